@@ -1,0 +1,62 @@
+PYTHON ?= python3
+BIN := .venv/bin
+HEXAPOD := $(BIN)/hexapod
+# `hexapod init` writes robot.toml and wiring.toml; they are used once they exist.
+ROBOT ?= $(wildcard robot.toml)
+BOARD ?= $(wildcard wiring.toml)
+FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
+WASM := node_modules/.package-lock.json
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: help install sim flash test lint soak bench figures
+.DELETE_ON_ERROR:
+
+help: ## list these targets
+	@sed -n 's/^\([a-z]*\):.*## \(.*\)/  make \1	\2/p' Makefile | expand -t 17
+
+install: .venv/tools ## put the hexapod command in .venv/bin
+
+sim: .venv/tools ## run the simulator and serve the phone page [ROBOT= BOARD= ARGS=]
+	@$(HEXAPOD) sim $(FILES) $(ARGS)
+
+flash: .venv/tools ## copy the firmware to a board [ROBOT= BOARD= PORT=]
+	@$(HEXAPOD) flash $(FILES) $(if $(PORT),--port "$(PORT)")
+
+test: lint ## run every check and test
+	$(BIN)/pytest -n auto $(ARGS)
+
+lint: .venv/dev $(WASM) ## run ruff, the type checker and the JavaScript linter
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright -p .ci/pyright-firmware.json
+	$(BIN)/pyright
+	$(BIN)/npm run --silent lint
+
+soak: .venv/dev ## one simulated hour of commands, noise and faults
+	SOAK_MINUTES=60 $(BIN)/pytest -q -s -n0 host_tests/firmware/test_soak.py
+
+bench: .venv/dev $(WASM) ## time the firmware on real MicroPython [JSON=1]
+	@$(HEXAPOD) bench $(if $(JSON),--json)
+
+figures: .venv/dev ## remake the pictures in docs/images
+	$(BIN)/python docs/figures.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12 ...")'
+	@$(PYTHON) -m venv .venv
+
+.venv/tools: pyproject.toml | $(BIN)/python
+	@echo "Installing the tools into .venv ..." >&2
+	@$(BIN)/pip install --quiet --editable . >&2
+	@touch $@
+
+# The ESP32 stubs get a folder of their own, as they would hide CPython's modules.
+.venv/dev: pyproject.toml | $(BIN)/python
+	@echo "Installing the test tools into .venv ..." >&2
+	@$(BIN)/pip install --quiet --editable '.[dev]' >&2
+	@$(BIN)/pip install --quiet --upgrade --target .venv/stubs 'micropython-esp32-stubs==1.29.*' >&2
+	@touch .venv/tools $@
+
+$(WASM): package.json | .venv/dev
+	@$(BIN)/npm install --silent --no-package-lock --no-audit --no-fund >&2
+	@touch $@

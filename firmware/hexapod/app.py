@@ -1,0 +1,116 @@
+"""Start-up, and the 50 Hz loop."""
+
+import gc
+from time import sleep_ms, sleep_us, ticks_diff, ticks_us
+
+import machine
+from micropython import const
+
+from hexapod import __version__, storage
+from hexapod.kinematics import Refusal
+from hexapod.links.serial import Uart, Usb
+
+_TICK_US = const(20000)
+
+
+class App:
+    def __init__(self) -> None:
+        machine.freq(240000000)
+        self.links: list = [Usb()]
+        self.robot = None
+        self._last_error = ""
+        self.links[0].send("# hexapod %s: the servos are limp. Try help, or stand" % __version__)
+        problem = ""
+        try:
+            self._assemble(storage.load("settings.json"))
+        except Exception as error:
+            problem = "settings.json is unusable: %s. Flash the robot again" % error
+            self.announce("fault config " + problem)
+        from hexapod.commands import Commands, reports
+
+        self._timing = reports.timing
+        # The pulses go first, so that a channel's writes are always a whole tick apart.
+        self._steps = [link.poll for link in self.links]
+        self._steps.append(Commands(self.links, self.robot, problem).serve)
+        if self.robot:
+            self._steps = [self._pulse] + self._steps + [self.robot.tick]
+        gc.collect()
+
+    def _assemble(self, settings: "dict | None") -> None:
+        if not settings:
+            raise ValueError("it is missing")
+        # Bluetooth goes first: it needs RAM from the pool that Python's heap grows into.
+        for kind in ("bluetooth", "uart"):
+            try:
+                if settings.get(kind) and kind == "uart":
+                    self.links.append(Uart(settings[kind]))
+                elif settings.get(kind):
+                    from hexapod.links.ble import Ble
+
+                    self.links.append(Ble(settings[kind]))
+            except Exception as error:
+                self.announce("fault hardware %s did not start: %r" % (kind, error))
+        from hexapod.robot import Robot
+
+        robot = self.robot = Robot(settings, self.announce)
+        if machine.reset_cause() == machine.WDT_RESET:
+            robot.fail("watchdog", "the loop hung and the board restarted")
+        for check in (robot.servos.start, robot.check_can_wake):
+            try:
+                check()
+            except Refusal as error:
+                robot.fail(error.code, str(error))
+
+    def announce(self, event: str) -> None:
+        for link in self.links:
+            if len(link.unsent) < 1024:
+                link.send("evt " + event)
+
+    def _pulse(self, ms: int) -> None:
+        self.robot.servos.write()  # type: ignore
+
+    def tick(self, ms: int) -> None:
+        for step in self._steps:
+            try:
+                step(ms)
+            except Exception as error:
+                self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        code, message = "internal", repr(error)
+        if isinstance(error, Refusal):
+            code, message = error.code, str(error)
+        robot = self.robot
+        # An error that comes back at every tick is told once.
+        if robot and (robot.mode != "off" or message != self._last_error):
+            robot.fail(code, message)
+        self._last_error = message
+
+    def loop(self) -> None:
+        timing = self._timing
+        try:
+            watchdog = machine.WDT(timeout=3000)
+            start = ticks_us()
+            while True:
+                # Sleep a whole tick from the last start, however late that was: no catching up.
+                spare = _TICK_US - ticks_diff(ticks_us(), start)
+                if spare > 0:
+                    sleep_ms(spare // 1000)
+                    sleep_us(max(0, _TICK_US - ticks_diff(ticks_us(), start)))
+                else:
+                    timing[1] += 1
+                timing[0] = max(timing[0], _TICK_US - spare)
+                last, start = start, ticks_us()
+                watchdog.feed()
+                self.tick((ticks_diff(start, last) + 500) // 1000)
+        finally:
+            # The watchdog outlives Ctrl-C and cannot be stopped. A day leaves mpremote in peace.
+            machine.WDT(timeout=86400000)
+            if self.robot:
+                self.robot.servos.off()
+                sleep_ms(20)
+                self.robot.servos.write()
+
+
+def run() -> None:
+    App().loop()

@@ -1,0 +1,166 @@
+"""The `cal` commands. This module is imported at the first one, to save RAM until then."""
+
+from hexapod import storage
+from hexapod import parse
+from hexapod.kinematics import JOINTS, Refusal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.robot import Robot
+
+_SEGMENTS = ("coxa", "femur", "tibia")
+_USAGES = {
+    "show": "",
+    "save": "",
+    "revert": "",
+    "reset": "",
+    "hold": "",
+    "joint": "LEG JOINT",
+    "trim": "LEG JOINT by",
+    "test": "LEG JOINT by",
+    "flip": "LEG JOINT",
+    "scale": "LEG JOINT measured",
+    "set": "LEG JOINT trim direction scale",
+}
+
+
+def run(robot: "Robot", words: "list[str]") -> str:
+    action = words[0] if words else "show"
+    if action not in _USAGES:
+        raise Refusal("syntax", "no command 'cal %s'; try help cal" % action[:24])
+    words, values = parse.arguments(words[1:], _USAGES[action])
+    joint = _index(*words) if words else 0
+    if action == "save":
+        _save(robot)
+    elif action != "show":
+        robot.need("off", "sitting", "calibrating")
+        if robot.mode == "sitting" and (robot.moving() or action not in ("hold", "joint")):
+            raise Refusal("state", "wait until it rests, then send cal hold or off")
+        if action in ("hold", "joint"):
+            _wake(robot, [joint] if words else list(range(18)))
+        elif action == "test":
+            return _test(robot, joint, values.get("by", 20))
+        elif words:
+            _adjust(robot, joint, action, values)
+        else:
+            _start_over(robot, action)
+    if words:
+        return _describe(robot, joint)
+    trims, directions, scales = zip(*robot.servos.calibration)
+    return "trim=%s direction=%s scale=%s horn=%s saved=%d" % (
+        parse.listed(trims),
+        ",".join(["%d" % direction for direction in directions]),
+        ",".join(["%.3f" % scale for scale in scales]),
+        parse.listed(_centres(robot)),
+        robot.servos.saved and not robot.servos.bad_file,
+    )
+
+
+def _index(leg: str, joint: str) -> int:
+    for names in (JOINTS, _SEGMENTS, ("coxia",)):
+        if joint in names:
+            return 3 * parse.leg(leg) + names.index(joint)
+    raise Refusal("syntax", "no joint '%s'; use coxa, femur or tibia" % joint[:24])
+
+
+def _describe(robot: "Robot", joint: int) -> str:
+    trim, direction, scale = robot.servos.calibration[joint]
+    text = "leg=%d joint=%s trim=%s direction=%d scale=%.3f"
+    return text % (joint // 3, JOINTS[joint % 3], parse.listed((trim,)), direction, scale)
+
+
+def _centres(robot: "Robot") -> "list[float]":
+    """The angles at which the horns are fitted, or as near as the limits allow."""
+    servos = robot.servos
+    return [min(max(each[7], low), high) for each, (low, high) in zip(servos.joints, servos.limits)]
+
+
+def _wake(robot: "Robot", joints: "list[int]") -> None:
+    robot.check_can_wake()
+    robot.wake("calibrating", _centres(robot), joints)
+    for joint in range(18):
+        if joint not in joints:
+            robot.servos.pulses[joint] = 0
+
+
+def _need_awake(robot: "Robot", joint: int) -> None:
+    if robot.mode != "calibrating" or not (robot.servos.pulses[joint] or joint in robot.asleep):
+        message = "its %s is limp; send cal hold or cal joint first" % _SEGMENTS[joint % 3]
+        raise Refusal("state", message, joint // 3)
+
+
+def _test(robot: "Robot", joint: int, by: float) -> str:
+    _need_awake(robot, joint)
+    angles = _centres(robot)
+    angles[joint] += by
+    robot.body.legs[joint // 3].check(joint % 3, angles[joint])
+    robot.move_joints(angles, 0.6)
+    ways = (("forward", "backward"), ("up", "down"), ("outward", "inward"))[joint % 3]
+    left_coxa = joint in (6, 9, 12)  # counter-clockwise is backward on the left
+    way = ways[(by < 0) != left_coxa] if by else "centre"
+    return "%s %s expect=%s" % (_describe(robot, joint), parse.fields("by", (by,)), way)
+
+
+def _adjust(robot: "Robot", joint: int, action: str, values: dict) -> None:
+    servos = robot.servos
+    trim, direction, scale = servos.calibration[joint]
+    if action == "set":
+        trim, scale = values.get("trim", trim), values.get("scale", scale)
+        direction = values.get("direction", direction)
+    else:
+        _need_awake(robot, joint)
+        if action == "trim":
+            trim += values.get("by", 0)
+        elif action == "flip":  # the trim turns round too, so that the centre stays where it is
+            trim, direction = -trim, -direction
+        else:
+            asked = robot.joints.target[joint] - _centres(robot)[joint]
+            if abs(asked) < 10 or not values.get("measured"):
+                raise Refusal("state", "send cal test by=45, then the angle it moved as measured=")
+            scale *= abs(asked / values["measured"])
+    for key, value, low, high in (("trim", trim, -45, 45), ("scale", scale, 0.4, 2.5)):
+        if not low <= value <= high:
+            message = "%s %.2f is outside %g to %g; check the horn and the servo's travel"
+            raise Refusal("range", message % (key, value, low, high), joint // 3)
+    if direction not in (1, -1):
+        raise Refusal("range", "direction is 1 or -1")
+    calibration = list(servos.calibration)
+    calibration[joint] = (round(trim, 2), int(direction), round(scale, 3))
+    servos.calibrate(calibration)
+    servos.saved = False
+    _apply(robot, robot.joints.target if action == "scale" else None)
+
+
+def _start_over(robot: "Robot", action: str) -> None:
+    servos = robot.servos
+    if action == "reset":
+        servos.calibrate(servos.factory())
+        servos.damage, servos.saved = "", False
+    else:
+        servos.load_calibration()
+        if servos.damage:
+            robot.off()
+    robot.fault = ""
+    _apply(robot, None)
+
+
+def _apply(robot: "Robot", angles: "list[float] | None") -> None:
+    """Ease the live joints from their present pulses to those of the new calibration."""
+    robot.recalibrated()
+    if robot.mode == "calibrating":
+        robot.joints.axes = []
+        robot.move_joints(angles or _centres(robot), 0)
+
+
+def _save(robot: "Robot") -> None:
+    servos = robot.servos
+    if servos.damage:
+        raise Refusal("config", "calibration.json is unusable; send cal reset first")
+    if robot.posed() and robot.moving():
+        raise Refusal("state", "writing to flash pauses the loop; stop first")
+    try:
+        old_name = "calibration.bad" if servos.bad_file else ""
+        storage.save("calibration.json", {"joints": servos.calibration}, old_name)
+    except OSError as error:
+        raise Refusal("hardware", "calibration.json could not be written (%s)" % error)
+    servos.saved, servos.bad_file = True, False

@@ -1,0 +1,57 @@
+"""Links: bytes in and out, turned into whole lines. None of them ever blocks the loop."""
+
+MAX_LINE = 200
+
+
+class Link:
+    """What all links share. A subclass adds `_read(ms)`, and `_write(data)`: bytes it took."""
+
+    def __init__(self) -> None:
+        self.drops = 0  # counts lost connections
+        self._clear()
+
+    def _clear(self) -> None:
+        self.lines: list = []  # bytes; or an int, for that many lines lost to an overflow
+        self.unsent = b""
+        self.job = None  # the command under way
+        self.watch = None  # (report, ms between two) while a stream is on
+        self.watch_in = 0
+        self._part = b""
+        self._damaged = False
+
+    def _read(self, ms: int) -> None:
+        raise NotImplementedError
+
+    def _write(self, data: bytes) -> int:
+        raise NotImplementedError
+
+    def poll(self, ms: int) -> None:
+        if self.unsent:
+            self.unsent = self.unsent[self._write(self.unsent) :]
+        self._read(ms)
+
+    def send(self, line: str) -> None:
+        self.unsent += line.encode() + b"\r\n"
+
+    def _feed(self, data: bytes, suspect: bool = False) -> None:
+        """Take in bytes. With `suspect`, some may be missing before or among them."""
+        pieces = data.replace(b"\r", b"\n").split(b"\n")
+        pieces[0] = self._part + pieces[0]
+        self._part = pieces.pop()[: MAX_LINE + 1]
+        for line in pieces:
+            if line:
+                self._queue(line[: MAX_LINE + 1], suspect or self._damaged)
+            self._damaged = False
+        if suspect:
+            self._damaged = True
+
+    def _queue(self, line: bytes, damaged: bool) -> None:
+        lines = self.lines
+        waiting = sum([16 if isinstance(each, int) else 16 + len(each) for each in lines])
+        # There is always some room kept for the two commands that make the robot safe.
+        if not damaged and waiting < (1200 if line.strip().lower() in (b"stop", b"off") else 1000):
+            lines.append(line)
+        elif lines and isinstance(lines[-1], int):
+            lines[-1] += 1
+        else:
+            lines.append(1)

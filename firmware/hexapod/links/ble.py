@@ -1,0 +1,151 @@
+"""Bluetooth LE: the Nordic UART Service, for one phone at a time."""
+
+import bluetooth
+from micropython import const
+
+from hexapod.links import Link
+from hexapod.links.pad import PACKET_SIZES, Pad
+
+_CONNECT = const(1)
+_DISCONNECT = const(2)
+_WRITE = const(3)
+_MTU = const(21)
+_ENCRYPTION = const(28)
+_BUFFER = const(512)
+_PAUSE = const(300)  # ms of quiet that end a line, for apps that send no line ending
+_UUID = "6E40000%d-B5A3-F393-E0A9-E50E24DCCA9E"
+
+
+class Ble(Link):
+    def __init__(self, wiring: dict) -> None:
+        # The handler runs on another thread, so it only adds to this list: bytes written, None
+        # for bytes lost, and (event, value) for the rest.
+        self._inbox: list = []
+        self._inbox_bytes = 0
+        self._pairing = None
+        super().__init__()
+        ble = self._ble = bluetooth.BLE()
+        if wiring.get("passkey") is not None:
+            from hexapod.links.pairing import Pairing
+
+            self._pairing = Pairing(ble, wiring["passkey"])
+        ble.irq(self._on_event)
+        ble.active(True)
+        ble.config(gap_name=wiring["name"])
+        if self._pairing:
+            ble.config(bond=True, mitm=True, le_secure=True, io=0)
+        service = bluetooth.UUID(_UUID % 1)
+        notify = (bluetooth.UUID(_UUID % 3), 0x10)
+        write = (bluetooth.UUID(_UUID % 2), 0x300C if self._pairing else 0x0C)
+        ((self._tx, self._rx),) = ble.gatts_register_services(((service, (notify, write)),))
+        ble.gatts_set_buffer(self._rx, _BUFFER, True)
+        name = wiring["name"].encode()
+        self._advert = b"\x02\x01\x06\x11\x07" + bytes(service)  # type: ignore
+        self._name = bytes((len(name) + 1, 0x09)) + name
+
+    def _clear(self) -> None:
+        super()._clear()
+        self._connection = None
+        self._trusted = self._ends_lines = False
+        self._chunk = 20
+        self._quiet = self._advertise_in = self._age = 0
+        self._pad = Pad()
+
+    def _on_event(self, event: int, data: tuple) -> object:
+        try:
+            inbox = self._inbox
+            if event == _WRITE:
+                written = self._ble.gatts_read(self._rx)
+                if self._inbox_bytes < _BUFFER and len(written) < _BUFFER:
+                    self._inbox_bytes += len(written) + 4
+                    inbox.append(written)
+                elif not inbox or inbox[-1] is not None:
+                    inbox.append(None)
+            elif event in (_CONNECT, _DISCONNECT):
+                inbox.append((event, data[0]))
+            elif event == _MTU:
+                inbox.append((event, data[1]))
+            elif event == _ENCRYPTION:
+                inbox.append((event, data[1] and data[2]))
+            elif self._pairing:
+                return self._pairing.on_event(event, data)
+        except Exception:  # one that escaped would unregister this handler for good
+            self._damaged = True
+        return None
+
+    def _read(self, ms: int) -> None:
+        self._quiet = min(self._quiet + ms, _PAUSE)
+        while self._inbox:
+            item = self._inbox.pop(0)
+            if isinstance(item, tuple):
+                self._on_change(*item)
+            elif item is None:
+                self._damaged = True
+            elif self._trusted:
+                self._quiet = 0
+                self._receive(item)
+        self._inbox_bytes = 0
+        if self._quiet == _PAUSE:
+            self._pad.packet = b""
+            if not self._ends_lines and (self._part or self._damaged):
+                self._feed(b"\n")
+        if self._connection is None:
+            if self._advertise_in >= 0:
+                self._advertise(ms)
+        elif not self._trusted:  # a phone that does not pair must not keep the owner out
+            self._age += ms
+            if self._age > 60000:
+                self._age = 0
+                self._ble.gap_disconnect(self._connection)
+        if self._pairing:
+            self._pairing.save()
+
+    def _advertise(self, ms: int) -> None:
+        self._advertise_in -= ms
+        if self._advertise_in < 0:
+            try:
+                self._ble.gap_advertise(100000, self._advert, resp_data=self._name)
+            except OSError:
+                self._advertise_in = 500
+
+    def _on_change(self, event: int, value: int) -> None:
+        if event == _MTU:
+            self._chunk = value - 3
+        elif event == _ENCRYPTION:
+            self._trusted = bool(value) or not self._pairing
+        elif event == _CONNECT and self._connection is None:
+            self._connection, self._trusted = value, not self._pairing
+            if self._pairing:
+                self._pairing.request(value)
+        elif event == _CONNECT:
+            self._ble.gap_disconnect(value)
+        elif self._connection in (value, None):  # a connection that failed has only this event
+            self.drops += 1
+            self._clear()
+
+    def _receive(self, data: bytes) -> None:
+        pad = self._pad
+        while data:
+            if pad.packet or (not self._part and data[0] == 33 and data[1:2] in PACKET_SIZES):
+                data, command = pad.feed(data)
+                if command:
+                    self._queue(command, False)
+                continue
+            end = data.replace(b"\r", b"\n").find(b"\n") + 1
+            if end:
+                self._ends_lines = True
+            self._feed(data[: end or None])
+            data = data[end:] if end else b""
+
+    def _write(self, data: bytes) -> int:
+        if not self._trusted:
+            return len(data)
+        sent = 0
+        try:
+            # A phone takes only a few notifications in each connection interval.
+            while sent < len(data) and sent < 60:
+                self._ble.gatts_notify(self._connection, self._tx, data[sent : sent + self._chunk])  # type: ignore
+                sent += self._chunk
+        except OSError:  # its buffers are full, or the phone has just gone: next tick will tell
+            pass
+        return sent

@@ -1,0 +1,71 @@
+"""The USB port and a hardware UART. Both drop input without a word when their buffer is full."""
+
+import select
+import sys
+from time import ticks_diff, ticks_ms
+
+from machine import UART
+
+from hexapod.links import Link
+
+
+class _Serial(Link):
+    _full = False
+
+    def _take(self, data: bytes, capacity: int) -> None:
+        """A read as big as the buffer may have a hole after it, so distrust all until it drains."""
+        self._feed(data, self._full)
+        self._full = len(data) >= capacity
+        if self._full:
+            self._damaged = True
+
+
+class Usb(_Serial):
+    """The REPL's port. Ctrl-C never gets here: it raises KeyboardInterrupt, as mpremote needs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._poll = select.poll()
+        self._poll.register(sys.stdin, select.POLLIN)
+        self._byte = bytearray(1)
+        self._mute = 0
+
+    def _waiting(self) -> bool:
+        for _ in self._poll.ipoll(0):
+            return True
+        return False
+
+    def _read(self, ms: int) -> None:
+        if self._mute > 0:
+            self._mute -= ms
+        if self._full or self._waiting():
+            data, byte, read = bytearray(), self._byte, sys.stdin.buffer.readinto  # type: ignore
+            while len(data) < 259 and self._waiting():  # a longer read would block until filled
+                read(byte)
+                data.append(byte[0])
+            self._take(bytes(data), 259)
+
+    def _write(self, data: bytes) -> int:
+        if self._mute > 0:
+            return 0
+        start = ticks_ms()
+        sys.stdout.buffer.write(data[:128])  # type: ignore  # any more than the FIFO holds blocks
+        if ticks_diff(ticks_ms(), start) > 200:  # native USB, with a host that does not read
+            self._mute = 10000
+        return 128
+
+
+class Uart(_Serial):
+    def __init__(self, wiring: dict) -> None:
+        super().__init__()
+        baud = wiring["baud"]
+        self._uart = UART(2, baudrate=baud, tx=wiring["tx"], rx=wiring["rx"], rxbuf=512)
+        self._per_tick = min(128, baud // 550)  # what the wire drains in a tick, so none blocks
+
+    def _read(self, ms: int) -> None:
+        # The driver fills its buffer 120 bytes at a time, so it can be full from 392 on.
+        if self._full or self._uart.any():
+            self._take(self._uart.read(384) or b"", 384)
+
+    def _write(self, data: bytes) -> int:
+        return self._uart.write(data[: self._per_tick]) or 0

@@ -1,0 +1,1 @@
+"""Moves and gaits: where the body and the feet are at each moment."""

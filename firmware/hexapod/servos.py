@@ -1,0 +1,121 @@
+"""From joint angles to pulses, within each servo's range and speed."""
+
+from hexapod import drivers, storage
+from hexapod.kinematics import Refusal
+
+
+class Servos:
+    def __init__(self, settings: dict) -> None:
+        # Each joint: low and high limit, pulse at each end, travel, speed, direction, horn.
+        self.joints = settings["joints"]
+        self._driver_of = drivers.make(settings)
+        self._drivers = list(set(self._driver_of))
+        self._switch = None
+        if settings.get("power"):
+            from hexapod.drivers.power import Switch
+
+            self._switch = Switch(settings["power"])
+        self.pulses = [0] * 18  # ns; 0 is limp
+        self._errors = self._skip = 0
+        self.load_calibration()
+
+    def factory(self) -> "list[tuple]":
+        """(trim, direction, scale) of each joint, before any calibration."""
+        return [(0, joint[6], 1) for joint in self.joints]
+
+    def load_calibration(self) -> None:
+        """Use the saved calibration. `damage` says what is wrong with a file that cannot be."""
+        self.damage, self.saved, self.bad_file = "", True, False
+        try:
+            data = storage.load("calibration.json")
+            self.calibrate([tuple(joint) for joint in data["joints"]] if data else self.factory())
+        except (ValueError, KeyError, TypeError, IndexError, Refusal) as error:
+            self.calibrate(self.factory())
+            self.damage, self.bad_file = str(error), True
+
+    def calibrate(self, calibration: "list[tuple]") -> None:
+        """Work out each joint's pulses, and its `limits` and `speeds` as the servo narrows them."""
+        maps, limits, speeds = [], [], []
+        for i, (low, high, shortest, longest, travel, speed, _, horn) in enumerate(self.joints):
+            trim, direction, scale = calibration[i]
+            low = max(low, horn - (travel / 2 + trim) / scale)
+            high = min(high, horn + (travel / 2 - trim) / scale)
+            if not low < high:
+                raise Refusal("limit", "that leaves a joint no travel", i // 3)
+            per_degree = direction * (longest - shortest) * 1000 / travel
+            gain = per_degree * scale
+            zero = (shortest + longest) * 500 + per_degree * trim - gain * horn
+            first, last = sorted((zero + gain * low, zero + gain * high))
+            # The driver rounds each pulse, which must not take it past a limit or the speed.
+            grain = self._driver_of[i].resolution
+            step = abs(gain) * speed / 50
+            step = int(max(step - grain, step / 2))
+            maps.append((gain, zero, int(first) + grain // 2 + 9, int(last) - grain // 2 - 9, step))
+            limits.append((low, high))
+            speeds.append(step * 50 / abs(gain))
+        self.calibration, self._maps, self.limits, self.speeds = calibration, maps, limits, speeds
+
+    def angle(self, joint: int) -> float:
+        """The angle that a joint's present pulse means."""
+        return (self.pulses[joint] - self._maps[joint][1]) / self._maps[joint][0]
+
+    def start(self) -> None:
+        """Set the drivers up, limp, or refuse with what is missing."""
+        self.off()
+        missing = None
+        for driver in self._drivers:  # try them all: a chip that is skipped would go on pulsing
+            try:
+                driver.start()
+            except Refusal as error:
+                missing = error
+        self._errors = self._skip = 0
+        if missing:
+            raise missing
+
+    def wake(self, joint: int, angle: float) -> None:
+        gain, zero, first, last, _ = self._maps[joint]
+        self.pulses[joint] = min(max(int(gain * angle + zero), first), last)
+        if self._switch:
+            self._switch.set(True)
+
+    def off(self) -> None:
+        self.pulses = [0] * 18
+        if self._switch:
+            self._switch.set(False)
+
+    def aim(self, angles: "list[float]") -> float:
+        """Move the live joints toward `angles`. If one tick is too short, the ticks needed."""
+        old, new, ticks, i = self.pulses, [0] * 18, 0, 0
+        for gain, zero, first, last, step in self._maps:
+            was = old[i]
+            if was:
+                pulse = int(gain * angles[i] + zero)
+                if pulse < first:
+                    pulse = first
+                elif pulse > last:
+                    pulse = last
+                if not -step <= pulse - was <= step:
+                    ticks = max(ticks, abs(pulse - was) / step)
+                new[i] = pulse
+            i += 1
+        if ticks:  # all go the same share of their way, which keeps the feet together
+            new = [was + int((new[i] - was) / ticks) for i, was in enumerate(old)]
+        self.pulses = new
+        return ticks
+
+    def write(self) -> None:
+        """Send the pulses. A third failed tick in a row is a refusal; one may be a glitch."""
+        if self._skip:
+            self._skip -= 1
+            return
+        failure = None
+        for driver in self._drivers:
+            try:
+                driver.write(self.pulses)
+            except OSError as error:
+                failure = error
+        self._errors = self._errors + 1 if failure else 0
+        if self._errors == 3 and any(self.pulses):
+            raise Refusal("hardware", str(failure))
+        if self._errors > 3:  # keep trying to cut the pulses, but a stuck bus takes 50 ms a try
+            self._skip = 25

@@ -1,0 +1,3 @@
+from hexapod.app import run
+
+run()

@@ -1,0 +1,3 @@
+from hexapod_tools.cli import main
+
+main()

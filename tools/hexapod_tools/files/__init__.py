@@ -1,0 +1,24 @@
+"""The files that people edit, and the settings that the board reads."""
+
+from typing import Any
+
+from hexapod_tools.files.robot import Robot
+from hexapod_tools.files.wiring import Wiring
+
+
+def settings(robot: Robot, wiring: Wiring) -> dict[str, Any]:
+    """The content of the board's settings.json."""
+    return {
+        "robot": robot.name,
+        "board": wiring.name,
+        "belly": robot.belly,
+        "stance": robot.stance,
+        "legs": [[leg.hip, leg.axis, leg.lengths] for leg in robot.legs],
+        "joints": [
+            [*j.limits, *j.pulse, j.travel, j.speed, j.direction, j.horn] for j in robot.joints
+        ],
+        "outputs": wiring.outputs,
+        "pca9685": wiring.oscillators,
+        **wiring.file.model_dump(include={"chip", "i2c", "uart", "battery", "power"}),
+        "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,
+    }

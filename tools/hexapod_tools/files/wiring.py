@@ -1,0 +1,242 @@
+"""The wiring file: which pin drives what."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from hexapod.kinematics import LEGS
+from hexapod_tools import paths
+from hexapod_tools.errors import FileError
+from hexapod_tools.files.robot import SEGMENTS
+from hexapod_tools.files.table import BadKey, ByLeg, Lowercase, Table, find, load, plain_name
+
+
+@dataclass(frozen=True)
+class _Chip:
+    pins: set[int]
+    reserved: dict[str, range | tuple[int, ...]]
+    input_only: range
+    adc: range
+    strapping: dict[int, str]
+    channels: dict[str, int]
+
+
+_CHIPS = {
+    "esp32": _Chip(
+        pins={*range(20), 21, 22, 23, 25, 26, 27, *range(32, 40)},
+        reserved={"the flash": range(6, 12), "the USB serial port": (1, 3)},
+        input_only=range(34, 40),
+        adc=range(32, 40),
+        strapping={
+            0: "held low at reset, it starts the bootloader",
+            2: "held high at reset, it blocks esptool",
+            5: "a servo on it may twitch at boot",
+            12: "held high at reset, it stops the board booting",
+            15: "a servo on it may twitch at boot",
+        },
+        channels={"pwm": 16, "rmt": 7},  # MicroPython 1.26 keeps the eighth RMT for itself
+    ),
+    "esp32s3": _Chip(
+        pins={*range(22), *range(26, 49)},
+        reserved={"the flash": range(26, 33), "USB": (19, 20), "the serial port": (43, 44)},
+        input_only=range(0),
+        adc=range(1, 11),
+        strapping=dict.fromkeys((0, 3, 45, 46), "nothing may pull it high or low at reset"),
+        channels={"pwm": 8, "rmt": 3},
+    ),
+}
+
+
+class Output(NamedTuple):
+    device: str  # "pwm", "rmt", or a PCA9685's address such as "0x40"
+    channel: int  # the GPIO number, or the PCA9685's channel
+
+    @property
+    def on_chip(self) -> bool:
+        return self.device in ("pwm", "rmt")
+
+
+def _address(text: str) -> str:
+    text = text.strip().lower()
+    if not re.fullmatch("0x[4-7][0-9a-f]", text) or text == "0x70":
+        raise ValueError(f"{text} is no PCA9685 address: 0x40 to 0x7f, except 0x70")
+    return text
+
+
+def _output(value: Any) -> Output:
+    if type(value) is int:
+        return Output("pwm", value)
+    match = isinstance(value, str) and re.fullmatch(r"\s*(\w+)\s*:\s*([0-9]+)\s*", value.lower())
+    if not match:
+        raise ValueError(f'{value!r} is not a GPIO number, "rmt:GPIO" or "0x40:CHANNEL"')
+    device, channel = match[1], int(match[2])
+    if device != "rmt" and _address(device) and channel > 15:
+        raise ValueError(f"{value}: a PCA9685 has channels 0 to 15")
+    return Output(device, channel)
+
+
+def _three(outputs: list[Output]) -> list[Output]:
+    if len(outputs) != 3:
+        raise ValueError("should list three outputs: coxa, femur, tibia")
+    return outputs
+
+
+def _name(name: str) -> str:
+    if not 0 < len(name.encode()) <= 29:
+        raise ValueError("should be 1 to 29 bytes long")
+    return name
+
+
+def _passkey(value: Any) -> Any:
+    """TOML has no numbers that start with 0, so a passkey may be quoted."""
+    return int(value) if isinstance(value, str) and re.fullmatch("[0-9]{6}", value) else value
+
+
+class _I2c(Table):
+    sda: int
+    scl: int
+    freq: Annotated[int, Field(ge=100_000, le=1_000_000)] = 400_000
+
+
+class _Pca9685(Table):
+    oscillator: Annotated[int, Field(ge=20_000_000, le=30_000_000)] = 25_000_000
+
+
+class _Uart(Table):
+    rx: int
+    tx: int
+    baud: Annotated[int, Field(ge=9600, le=115_200)] = 115_200
+
+
+class _Bluetooth(Table):
+    enabled: bool = True
+    name: Annotated[str, AfterValidator(_name)] = "hexapod"
+    passkey: Annotated[int, BeforeValidator(_passkey), Field(ge=0, le=999_999)] | None = None
+
+
+class _Battery(Table):
+    pin: int
+    ratio: Annotated[float, Field(ge=1, le=50)]
+    warn: Annotated[float, Field(gt=0, le=50)]
+    cutoff: Annotated[float, Field(gt=0, le=50)]
+
+    @model_validator(mode="after")
+    def _measurable(self) -> Self:
+        if self.cutoff >= self.warn:
+            raise BadKey("cutoff", f"should be below warn, which is {self.warn}")
+        if self.warn / self.ratio > 2.4:
+            raise BadKey("ratio", "the pin reads up to 2.45 V, less than warn; divide by more")
+        return self
+
+
+class _Power(Table):
+    pin: int
+    active: Annotated[Literal["high", "low"], Lowercase]
+
+
+class _File(Table):
+    format: Literal[1] = 1
+    chip: Annotated[Literal["esp32", "esp32s3"], Lowercase] = "esp32"
+    servos: ByLeg[
+        Annotated[list[Annotated[Output, BeforeValidator(_output)]], AfterValidator(_three)]
+    ]
+    pca9685: dict[Annotated[str, AfterValidator(_address)], _Pca9685] = {}
+    i2c: _I2c | None = None
+    uart: _Uart | None = None
+    bluetooth: _Bluetooth = _Bluetooth()
+    battery: _Battery | None = None
+    power: _Power | None = None
+
+
+class Use(NamedTuple):
+    key: str  # where the file says it
+    what: str
+    output: Output
+
+    @property
+    def place(self) -> str:
+        device, channel = self.output
+        return f"GPIO {channel}" if self.output.on_chip else f"PCA9685 {device} channel {channel}"
+
+
+@dataclass(frozen=True)
+class Wiring:
+    name: str
+    file: _File
+    outputs: list[Output]  # of the 18 joints
+    oscillators: dict[str, int]
+    uses: list[Use]  # of every pin and channel
+    warnings: list[str]
+
+
+def _uses(file: _File) -> list[Use]:
+    uses = []
+    for leg in LEGS:
+        if leg not in file.servos:
+            raise BadKey(f"servos.{leg}", "is missing")
+        for segment, output in zip(SEGMENTS, file.servos[leg], strict=True):
+            uses.append(Use(f"servos.{leg}", f"{leg} {segment}", output))
+    for key in ("i2c.sda", "i2c.scl", "uart.rx", "uart.tx", "battery.pin", "power.pin"):
+        table, field = key.split(".")
+        if part := getattr(file, table):
+            what = key.removesuffix(".pin").replace(".", " ")
+            uses.append(Use(key, what, Output("pwm", getattr(part, field))))
+    return uses
+
+
+def _check_pin(use: Use, name: str) -> None:
+    chip, pin = _CHIPS[name], use.output.channel
+    if pin not in chip.pins:
+        raise BadKey(use.key, f"the {name} has no {use.place}")
+    for owner, pins in chip.reserved.items():
+        if pin in pins:
+            raise BadKey(use.key, f"{use.place} belongs to {owner}")
+    if use.key == "battery.pin":
+        if pin not in chip.adc:
+            raise BadKey(use.key, f"should be on ADC1: GPIO {chip.adc[0]} to {chip.adc[-1]}")
+    elif pin in chip.input_only and use.key != "uart.rx":
+        raise BadKey(use.key, f"{use.place} is input-only, so it cannot drive the {use.what}")
+
+
+def _check(file: _File, uses: list[Use], addresses: list[str]) -> None:
+    taken: dict[str, Use] = {}
+    for use in uses:
+        if (first := taken.setdefault(use.place, use)) is not use:
+            raise BadKey(use.key, f"{use.place} is used twice: for {first.what} and {use.what}")
+        if use.output.on_chip:
+            _check_pin(use, file.chip)
+    for device, most in _CHIPS[file.chip].channels.items():
+        if (count := sum(use.output.device == device for use in uses[:18])) > most:
+            raise BadKey(
+                "servos",
+                f"too many outputs: {count} on {device.upper()}, and the {file.chip} has {most};"
+                ' move some to a PCA9685 or, on an esp32, to "rmt:GPIO"',
+            )
+    if addresses and not file.i2c:
+        raise BadKey("i2c", "is missing, and the PCA9685 needs it")
+    for address in file.pca9685:
+        if address not in addresses:
+            raise BadKey(f"pca9685.{address}", "no servo is on this address")
+
+
+def read_wiring(name: str | Path) -> Wiring:
+    path = find(name, paths.WIRINGS, "board")
+    file = load(path, _File)
+    try:
+        uses = _uses(file)
+        outputs = [use.output for use in uses[:18]]
+        addresses = sorted({output.device for output in outputs if not output.on_chip})
+        _check(file, uses, addresses)
+    except BadKey as error:
+        raise FileError(f"{path}: {error.key}: {error}") from error
+    strapping = _CHIPS[file.chip].strapping
+    warnings = [
+        f"{path.name}: {use.key}: {use.place} is a strapping pin: {strapping[use.output.channel]}"
+        for use in uses
+        if use.output.on_chip and use.output.channel in strapping
+    ]
+    oscillators = {each: file.pca9685.get(each, _Pca9685()).oscillator for each in addresses}
+    return Wiring(plain_name(path), file, outputs, oscillators, uses, warnings)

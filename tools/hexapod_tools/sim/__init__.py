@@ -1,0 +1,1 @@
+"""The simulator: the unmodified firmware on a fake ESP32."""

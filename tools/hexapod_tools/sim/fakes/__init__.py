@@ -1,0 +1,17 @@
+"""An ESP32 in software, as strict as the real one. It runs on CPython and on MicroPython.
+
+`chip` is the hardware. Each other module stands in for the MicroPython module of its name.
+"""
+
+from . import bluetooth, esp32, gc, machine, os, select, sys, time
+
+MODULES = {
+    "bluetooth": bluetooth,
+    "esp32": esp32,
+    "gc": gc,
+    "machine": machine,
+    "os": os,
+    "select": select,
+    "sys": sys,
+    "time": time,
+}

@@ -1,0 +1,7 @@
+def collect() -> None:
+    """The host's heap looks after itself."""
+
+
+def mem_free() -> int:
+    """The host's heap says nothing about a board's."""
+    return 0

@@ -1,0 +1,145 @@
+from errno import ENODEV, ETIMEDOUT
+
+from .chip import FRAME_US, Trap, chip
+from .pca9685 import Pca9685
+
+WDT_RESET = 3
+
+
+def freq(hertz: int) -> None:
+    if hertz not in (80000000, 160000000, 240000000):
+        raise ValueError("frequency must be 80MHz, 160MHz or 240MHz")
+
+
+def reset_cause() -> int:
+    return chip().reset_cause
+
+
+class Pin:
+    OUT = 3
+
+    def __init__(self, number: int, mode: int = -1, value: int = 0) -> None:
+        classic = chip().model == "esp32"
+        missing = (20, 24, 28, 29, 30, 31) if classic else (22, 23, 24, 25)
+        if number in missing or not 0 <= number <= (39 if classic else 48):
+            raise ValueError("invalid pin")
+        if number in (range(6, 12) if classic else range(26, 33)):
+            raise Trap("GPIO %d is the flash" % number)
+        self.number, self.input_only = number, classic and number >= 34
+        if mode == Pin.OUT:
+            if self.input_only:
+                raise ValueError("pin can only be input")
+            self.value(value)
+
+    def value(self, level: int) -> None:
+        chip().levels[self.number] = int(level)
+
+
+class PWM:
+    def __init__(self, pin: Pin, freq: int = 5000, duty_u16: int = 32768, duty_ns: int = -1) -> None:
+        self._chip = chip()
+        classic = self._chip.model == "esp32"
+        channels, self._dropped_bits = (16, 0) if classic else (8, 3)
+        if pin.input_only:
+            raise OSError(-258, "ESP_ERR_INVALID_ARG")
+        if pin.number not in self._chip.pwm and len(self._chip.pwm) == channels:
+            raise RuntimeError("out of PWM channels:%d" % channels)
+        if duty_ns >= 0:
+            raise RuntimeError("PWM is inactive")
+        self._pin, self._period, self._duty = pin.number, 1000000000 // freq, duty_u16
+        self._written_at, self.writes = self._chip.now, 0
+        self._chip.pwm[pin.number] = self
+
+    def duty_ns(self, ns: int) -> None:
+        if chip().pwm.get(self._pin) is not self:
+            raise RuntimeError("PWM is inactive")
+        if not isinstance(ns, int):
+            raise TypeError("can't convert float to int")
+        if not 0 <= ns <= self._period:
+            raise ValueError("duty_ns must be from 0 to %d ns" % self._period)
+        if self._chip.now - self._written_at < FRAME_US:
+            raise Trap("two writes to GPIO %d in one period block the chip or get lost" % self._pin)
+        duty = max((ns * 65536 + self._period // 2) // self._period, min(ns, 1))
+        self._duty = duty >> self._dropped_bits << self._dropped_bits
+        self._written_at = self._chip.now
+        self.writes += 1
+
+    def deinit(self) -> None:
+        if self._duty or chip().now - self._written_at < 2 * FRAME_US:
+            raise Trap("deinit() can clip a pulse; set the duty to 0 and wait 40 ms first")
+        del self._chip.pwm[self._pin]
+
+    def width(self) -> int:
+        return self._duty * self._period // 65536
+
+
+class UART:
+    def __init__(
+        self, number: int, baudrate: int, tx: int = 10, rx: int = 9, rxbuf: int = 256
+    ) -> None:
+        Pin(tx, Pin.OUT)
+        Pin(rx)
+        self._wire = chip().uart
+        self._wire.baud, self._wire.capacity = baudrate, rxbuf
+
+    def any(self) -> int:
+        return len(self._wire.received)
+
+    def read(self, count: int) -> "bytes | None":
+        return self._wire.take(count) or None
+
+    def write(self, data: bytes) -> int:
+        self._wire.transmit(chip(), data, 256)
+        return len(data)
+
+
+class I2C:
+    def __init__(self, number: int, sda: Pin, scl: Pin, freq: int = 400000) -> None:
+        if sda.input_only or scl.input_only:
+            raise ValueError("pin can only be input")
+        self._byte_us = 9000000 // freq
+
+    def _device(self, address: int, size: int) -> Pca9685:
+        chip().spend(50000 if chip().i2c_error == ETIMEDOUT else self._byte_us * size)
+        if chip().i2c_error:
+            raise OSError(chip().i2c_error, "bus error")
+        if address not in chip().i2c:
+            raise OSError(ENODEV, "ENODEV")
+        return chip().i2c[address]
+
+    def scan(self) -> "list[int]":
+        if chip().i2c_error:
+            chip().spend(112 * 50000 if chip().i2c_error == ETIMEDOUT else 0)
+            return []
+        all_call = any(device.registers[0] & 1 for device in chip().i2c.values())
+        return sorted(list(chip().i2c) + [0x70] * all_call)
+
+    def writeto(self, address: int, data: bytes) -> None:
+        self._device(address, len(data) + 1).write(bytes(data))
+
+    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
+        registers = self._device(address, len(buffer) + 3).registers
+        buffer[:] = registers[register : register + len(buffer)]
+
+
+class ADC:
+    ATTN_11DB = 3
+
+    def __init__(self, pin: Pin, atten: int = 0) -> None:
+        self._most = 2.45 if atten == ADC.ATTN_11DB else 0.95
+
+    def read_uv(self) -> int:
+        return int(min(max(chip().adc_volts, 0.142), self._most) * 1000000)
+
+
+class WDT:
+    """It cannot be stopped. Making another sets a new timeout."""
+
+    def __init__(self, timeout: int = 5000) -> None:
+        if timeout <= 0:
+            raise ValueError("WDT timeout too short")
+        self._timeout = timeout
+        self.feed()
+
+    def feed(self) -> None:
+        chip().watchdog_at = chip().now + 1000 * self._timeout

@@ -1,0 +1,72 @@
+"""The Bluetooth stack, and the one phone at its other end."""
+
+from binascii import hexlify, unhexlify
+from errno import ENOMEM, ENOTCONN
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+CONNECTION = 7
+TX, RX = 16, 19
+
+
+class Radio:
+    def __init__(self) -> None:
+        self.packets_a_frame = 4  # what the phone takes; 0 for one that never reads
+        self.power_down()
+
+    def power_down(self) -> None:
+        self.active = self.connected = self.authenticated = self.append = False
+        self.handler: Any = None
+        self.advertisement: Any = None
+        self.passkey = None  # the one that the phone's user types
+        self.mtu, self.capacity, self.write_flags = 23, 20, 0
+        self.value = b""
+        self.notifications: list[bytes] = []
+
+    def event(self, event: int, *data: object) -> object:
+        try:
+            return self.handler(event, data) if self.handler else None
+        except Exception:
+            self.handler = None
+
+    def act(self, actions: "list | tuple") -> None:
+        """What the phone does: ["connect", mtu, passkey], ["write", hex] or ["disconnect"]."""
+        for action in actions:
+            if action[0] == "connect":
+                self._connect(action[1], action[2])
+            elif action[0] == "disconnect":
+                self.disconnect()
+            elif self.connected and (self.authenticated or not self.write_flags & 0x2000):
+                data = unhexlify(action[1])
+                if len(data) > self.mtu - 3:
+                    raise ValueError("a phone cannot write more than MTU - 3 bytes")
+                self.value = ((self.value if self.append else b"") + data)[: self.capacity]
+                self.event(3, CONNECTION, RX)
+
+    def _connect(self, mtu: int, passkey: "int | None") -> None:
+        if self.advertisement:
+            self.connected, self.advertisement, self.passkey = True, None, passkey
+            self.mtu = min(mtu, 256)
+            self.event(1, CONNECTION, 0, bytes(6))
+            if mtu != 23:
+                self.event(21, CONNECTION, self.mtu)
+
+    def disconnect(self) -> None:
+        if self.connected:
+            self.connected = self.authenticated = False
+            self.notifications = []
+            self.event(2, CONNECTION, 0, bytes(6))
+
+    def notify(self, data: bytes) -> None:
+        if not self.connected:
+            raise OSError(ENOTCONN, "ENOTCONN")
+        if len(self.notifications) >= 12:
+            raise OSError(ENOMEM, "ENOMEM")
+        self.notifications.append(bytes(data[: self.mtu - 3]))
+
+    def report(self) -> dict:
+        count = self.packets_a_frame
+        packets, self.notifications = self.notifications[:count], self.notifications[count:]
+        return {"connected": self.connected, "packets": [hexlify(p).decode() for p in packets]}

@@ -1,0 +1,146 @@
+"""A simulated robot: a board, its links, and the servos on its pins."""
+
+import csv
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Self, TextIO
+
+from hexapod import storage
+from hexapod_tools import files, paths
+from hexapod_tools.files.robot import Robot
+from hexapod_tools.files.wiring import Wiring
+from hexapod_tools.sim.fakes.chip import POWER_ON
+from hexapod_tools.sim.runtimes import CPython, Message, MicroPython
+
+FRAME = 0.02  # seconds
+
+
+class Port:
+    """The host's end of a link, on the virtual clock. It can be a Client's transport."""
+
+    def __init__(self, simulator: "Simulator") -> None:
+        self._simulator = simulator
+        self.to_board = self.from_board = b""
+
+    def write(self, data: bytes) -> None:
+        self.to_board += data
+
+    def take(self) -> bytes:
+        data, self.from_board = self.from_board, b""
+        return data
+
+    def read(self) -> bytes:
+        self._simulator.step()
+        return self.take()
+
+    def now(self) -> float:
+        return self._simulator.frames * FRAME
+
+    def close(self) -> None:
+        self._simulator.close()
+
+
+class Phone(Port):
+    """A Bluetooth central."""
+
+    def __init__(self, simulator: "Simulator") -> None:
+        super().__init__(simulator)
+        self.actions: list[list] = []
+        self.connected = False
+        self._mtu = 23
+
+    def connect(self, mtu: int = 23, passkey: int | None = None) -> None:
+        self._mtu = mtu
+        self.actions.append(["connect", mtu, passkey])
+
+    def disconnect(self) -> None:
+        self.actions.append(["disconnect"])
+
+    def write(self, data: bytes) -> None:
+        size = self._mtu - 3
+        self.actions += [["write", data[i : i + size].hex()] for i in range(0, len(data), size)]
+
+
+class Simulator:
+    def __init__(
+        self, robot: Robot, wiring: Wiring, micropython: bool = False, folder: Path | None = None
+    ) -> None:
+        """`folder` holds the board's files. With a main.py in it, that firmware is what runs."""
+        self.robot, self.wiring = robot, wiring
+        self._scratch = tempfile.TemporaryDirectory(prefix="hexapod-")
+        self.folder = folder or Path(self._scratch.name)
+        flashed = (self.folder / "main.py").exists()
+        if not flashed:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            settings = storage.encode(files.settings(robot, wiring))
+            (self.folder / "settings.json").write_bytes(settings)
+        battery = wiring.file.battery
+        setup = {
+            "chip": wiring.file.chip,
+            "pca9685": wiring.oscillators,
+            "adc_volts": 1.1 * battery.warn / battery.ratio if battery else 0,
+            "folder": str(self.folder),
+            "main": str(self.folder / "main.py" if flashed else paths.MAIN),
+            "library": str(self.folder.resolve() if flashed else paths.PACKAGE.parent),
+        }
+        self.runtime = MicroPython(setup) if micropython else CPython(setup)
+        self._pins = [
+            str(out.channel) if out.on_chip else f"{out.device}:{out.channel}"
+            for out in wiring.outputs
+        ]
+        self.usb, self.uart, self.phone = Port(self), Port(self), Phone(self)
+        self.observers: list[Callable[[Simulator], None]] = []  # called after every frame
+        self.pulses = [0.0] * 18  # µs; 0 for none
+        self.running = True  # the firmware, that is
+        self.frames = 0
+        self._inputs: Message = {}
+
+    @property
+    def angles(self) -> list[float | None]:
+        """What each pulse means to a servo that is exactly as the robot file says."""
+        pairs = zip(self.robot.joints, self.pulses, strict=True)
+        return [joint.angle(pulse) if pulse else None for joint, pulse in pairs]
+
+    def reset(self, cause: int = POWER_ON) -> None:
+        self._inputs["reset"] = cause
+
+    def step(self) -> None:
+        inputs = {}
+        if self.frames:  # the first frame is the boot
+            inputs, self._inputs = self._inputs, {}
+            inputs.update(usb=self.usb.to_board.hex(), uart=self.uart.to_board.hex())
+            inputs["phone"], self.phone.actions = self.phone.actions, []
+            self.usb.to_board = self.uart.to_board = b""
+        report = self.runtime.step(inputs)
+        self.usb.from_board += bytes.fromhex(report["usb"])
+        self.uart.from_board += bytes.fromhex(report["uart"])
+        self.phone.from_board += bytes.fromhex("".join(report["phone"]["packets"]))
+        self.phone.connected, self.running = report["phone"]["connected"], report["running"]
+        self.pulses = [report["pulses"].get(pin, 0) / 1000 for pin in self._pins]
+        self.frames += 1
+        for observer in self.observers:
+            observer(self)
+
+    def close(self) -> None:
+        self.runtime.close()
+        self._scratch.cleanup()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def tracer(file: TextIO) -> Callable[[Simulator], None]:
+    """An observer that writes a CSV row for every frame."""
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(["t_ms", *(f"{kind}{i}" for kind in ("us", "deg") for i in range(18))])
+
+    def write_row(simulator: Simulator) -> None:
+        pulses = [f"{pulse:.2f}" if pulse else 0 for pulse in simulator.pulses]
+        angles = ["" if angle is None else f"{angle:z.3f}" for angle in simulator.angles]
+        writer.writerow([20 * (simulator.frames - 1), *pulses, *angles])
+
+    return write_row
