@@ -26,14 +26,14 @@ class App:
         except Exception as error:
             problem = "settings.json is unusable: %s. Flash the robot again" % error
             self.announce("fault config " + problem)
-        from hexapod.commands import Commands, reports
+        from hexapod.commands import Commands, status
 
-        self._timing = reports.timing
+        self._timing = status.timing
         # The pulses go first, so that a channel's writes are always a whole tick apart.
         self._steps = [link.poll for link in self.links]
         self._steps.append(Commands(self.links, self.robot, problem).serve)
         if self.robot:
-            self._steps = [self._pulse] + self._steps + [self.robot.tick]
+            self._steps = [self.robot.servos.write] + self._steps + [self.robot.tick]
         gc.collect()
 
     def _assemble(self, settings: "dict | None") -> None:
@@ -65,9 +65,6 @@ class App:
         for link in self.links:
             if len(link.unsent) < 1024:
                 link.send("evt " + event)
-
-    def _pulse(self, ms: int) -> None:
-        self.robot.servos.write()  # type: ignore
 
     def tick(self, ms: int) -> None:
         for step in self._steps:
@@ -109,7 +106,7 @@ class App:
             if self.robot:
                 self.robot.servos.off()
                 sleep_ms(20)
-                self.robot.servos.write()
+                self.robot.servos.write(20)
 
 
 def run() -> None:

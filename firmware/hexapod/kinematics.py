@@ -149,8 +149,10 @@ class Body:
         tilt = abs(pose[3]) + abs(pose[4])
         # Two cheap bounds clear nearly every pose: no tibia lies flat, and the body is high.
         upright = _inverse(self._terms, pose, feet, angles, 90.0 - tilt)
-        if upright and pose[2] - floor - self._depth > self._radius * tilt * 0.01746:
-            return
+        if not (upright and pose[2] - floor - self._depth > self._radius * tilt * 0.01746):
+            self._check_floor(pose, floor, angles)
+
+    def _check_floor(self, pose: "Numbers", floor: float, angles: "Numbers") -> None:
         a, b, c = _rotation(pose)[6:]
         level = floor - pose[2]
         for n, leg in enumerate(self.legs):
@@ -179,6 +181,7 @@ def _wrap(angle: float) -> float:
     return (angle + 180.0) % 360.0 - 180.0
 
 
+# native
 def _rotation(pose: "Numbers") -> "tuple[float, ...]":
     """Rx(pitch)·Ry(roll)·Rz(yaw), row by row."""
     roll, pitch, yaw = radians(pose[3]), radians(pose[4]), radians(pose[5])
@@ -200,6 +203,7 @@ def _posed(pose: "Numbers", points: "Rows") -> "Rows":
     ]
 
 
+# native
 def _inverse(
     legs: "Sequence[tuple]", pose: "Numbers", feet: "Rows", angles: "list[float]", flat: float = 0
 ) -> bool:

@@ -3,11 +3,13 @@
 from hexapod.kinematics import LEGS, Refusal
 from hexapod.links import MAX_LINE
 
+AXES = "x y z roll pitch yaw"
 # What phones and word processors put in the place of a space, a minus and a degree sign.
 _SPACES = "\t\u00a0\u2009\u202f\ufeff"
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
 _DEGREES = "\u00b0\u00ba"
 _UNITS = ("mm/s", "deg/s", "mm", "deg")
+_RANGES = {"t": (0, 60), "hz": (0, 25), "lift": (0, 1000)}
 
 
 def _text(line: bytes) -> str:
@@ -48,43 +50,33 @@ def split(line: bytes) -> "list[str]":
         text = text.strip() or ","
     words: list[str] = []
     for word in text.split():
-        last = words[-1] if words else ""
-        unit = "=" in last and (word in _UNITS or word == "s")
-        if last and (unit or word[0] == "=" or last[-1] == "="):
+        if words and (
+            word[0] == "="
+            or words[-1][-1] == "="
+            or ((word in _UNITS or word == "s") and "=" in words[-1])
+        ):
             words[-1] += word
         else:
             words.append(word)
     return words
 
 
-def number(key: str, text: str, low: float, high: float) -> float:
+def number(key: str, text: str) -> float:
     plain = text
-    for unit in ("s",) if key == "t" else _UNITS:
-        if plain.endswith(unit):
-            plain = plain[: -len(unit)]
-            break
     # float() alone would take "nan", "inf", "1_0", and on MicroPython even "." and "e5".
-    parts = [part[1:] if part[:1] in "+-" else part for part in plain.split("e", 1)]
-    parts[0] = parts[0].replace(".", "", 1)
-    for part in parts:
-        if not part.isdigit():
+    if not text.replace(".", "", 1).replace("-", "", text[:1] == "-").isdigit():
+        for unit in ("s",) if key == "t" else _UNITS:
+            if plain.endswith(unit):
+                plain = plain[: -len(unit)]
+                break
+        parts = [part[1:] if part[:1] in "+-" else part for part in plain.split("e", 1)]
+        if not (parts[0].replace(".", "", 1).isdigit() and (parts[1:] or ["0"])[0].isdigit()):
             raise Refusal("syntax", "%s=%s is not a number" % (key, text[:24]))
     value = float(plain)
+    low, high = _RANGES.get(key, (-10000, 10000))
     if not low <= value <= high:
         raise Refusal("range", "%s=%s is outside %g to %g" % (key, text[:24], low, high))
     return value
-
-
-def _range(key: str) -> "tuple[float, float]":
-    if key in ("x", "y", "z", "vx", "vy", "turn"):
-        return -10000, 10000
-    if key in ("fit", "points"):
-        return 0, 1
-    if key == "t":
-        return 0, 60
-    if key == "hz":
-        return 0, 25
-    return (0, 1000) if key == "lift" else (-360, 360)
 
 
 def arguments(words: "list[str]", usage: str) -> "tuple[list[str], dict]":
@@ -100,10 +92,10 @@ def arguments(words: "list[str]", usage: str) -> "tuple[list[str], dict]":
             raise Refusal("syntax", "unknown key '%s'; it takes: %s" % (key[:24], usage or "none"))
         if key in values:
             raise Refusal("syntax", key + " is given twice")
-        value = values[key] = text if key == "gait" else number(key, text, *_range(key))
+        value = values[key] = text if key == "gait" else number(key, text)
         if key in ("fit", "points") and value not in (0, 1):
             raise Refusal("range", key + " is 0 or 1")
-    wanted = len([name for name in names if name.isupper()])
+    wanted = usage.count("LEG") + usage.count("JOINT")
     if len(plain) != wanted:
         extra = "unexpected '%s'" % plain[wanted][:24] if len(plain) > wanted else "too few words"
         raise Refusal("syntax", "%s; it takes: %s" % (extra, usage or "nothing"))
@@ -116,6 +108,15 @@ def leg(word: str) -> int:
             return n
     code = "range" if word.lstrip("-").isdigit() else "syntax"
     raise Refusal(code, "no leg '%s'; use 0 to 5, right-front or rf" % word[:24])
+
+
+def changed(target: "list[float]", first: int, keys: str, values: dict) -> "list[float]":
+    """A copy of `target`, with the given keys replaced from index `first` on."""
+    target = list(target)
+    for i, key in enumerate(keys.split()):
+        if key in values:
+            target[first + i] = values[key]
+    return target
 
 
 def listed(values: "list[float] | tuple") -> str:

@@ -24,9 +24,9 @@ class Robot:
         self.servos = Servos(settings)
         self.battery = None
         if settings.get("battery"):
-            from hexapod.drivers.power import Battery
+            from hexapod.battery import Battery
 
-            self.battery = Battery(settings["battery"])
+            self.battery = Battery(settings["battery"], self)
         self._build(settings["legs"], settings["belly"], settings["stance"])
         self.angles = [0.0] * 18
         self.joints = Move(self.angles)
@@ -73,9 +73,8 @@ class Robot:
         if self.servos.damage:
             message = "calibration.json is unusable: %s. Restore a backup, or send cal reset"
             raise Refusal("config", message % self.servos.damage)
-        if self.battery and self.battery.level == "flat":
-            volts = self.battery.millivolts / 1000
-            raise Refusal("hardware", "the battery is flat at %.2f V; charge it" % volts)
+        if self.battery:
+            self.battery.check()
 
     def wake(self, mode: str, angles: "list[float]", joints: "list[int] | range") -> None:
         """Bring `joints` to `angles`: the limp ones a leg at a time, then the live ones."""
@@ -92,8 +91,8 @@ class Robot:
         servos, speeds = self.servos, None
         if not self.joints.axes or not all(servos.pulses):
             now = [servos.angle(i) if servos.pulses[i] else angles[i] for i in range(18)]
-            if self.posed() and self.moving() and not self.asleep:
-                speeds = [(a - b) * 50 for a, b in zip(self.angles, self._before)]
+            if self.angles is self.planner.angles and self.planner.move.axes:
+                speeds = [(a - b) * 50 for a, b in zip(self.angles, self.planner.before)]
             self.joints = Move(now)
         least = 2.5 * slowest(self.joints.now, angles, servos.speeds)
         self.joints.aim(list(angles), max(seconds, least), speeds)
@@ -163,43 +162,25 @@ class Robot:
         self.halts += 1
         self.mode = "off"
         self.asleep: list[int] = []
-        self.shutdown = None
+        self.shutdown: "Steps | None" = None  # the flat battery's sitting down
         self._behind = self._stuck = False
         self._pace = 1.0
-        self._before = self.angles
         self.joints.axes = []
         self.planner.reset(neutral(self.planner.target[6:8]))
 
     def fail(self, code: str, message: str) -> None:
         """Go limp, and say why."""
         self.off()
-        self.fault = code
-        self.announce("fault %s %s" % (code, message))
-
-    def _shut_down(self) -> "Steps":
-        try:
-            if self.mode != "calibrating":
-                yield from self.stand(sit=True)
-        except Refusal:
-            self.planner.stop()
-        while self.joints.axes or (self.posed() and self.planner.moving()):
-            yield
-        self.fail("battery", "the servos are off; charge the battery")
+        self.fault = code + " " + message
+        self.announce("fault " + self.fault)
 
     def tick(self, ms: int) -> None:
         """Work out the next pulses. Standing still, this allocates nothing."""
-        battery = self.battery
-        if battery and battery.poll(ms):
-            self.announce("battery level=%s volts=%.2f" % (battery.level, battery.millivolts / 1e3))
-            if battery.level == "flat" and self.mode != "off":
-                self.halts += 1
-                self.shutdown = self._shut_down()
-        if self.shutdown:
-            for _ in self.shutdown:
-                break
+        if self.battery:
+            self.battery.tick(ms)
         if self.asleep:
             self._wake_next(ms)
-        elif self.moving():
+        elif self.planner.walking or self.moving():
             self._advance(ms)
 
     def _wake_next(self, ms: int) -> None:
@@ -224,13 +205,10 @@ class Robot:
         seconds = (ms if ms < 30 else 30) * 0.001 * self._pace  # a stall is not made up in a rush
         if self.joints.axes:
             self.joints.advance(seconds)
-        elif self.posed():
-            self._before = self.angles
-            planner.angles = [0.0] * 18
+        elif planner.walking or self.posed():
             try:
                 planner.advance(seconds)
             except Refusal as error:
-                planner.angles = self.angles
                 if not self._stuck:
                     self.announce("halted %s %s" % (error.code, error))
                 self._stuck = True

@@ -1,21 +1,29 @@
 """From joint angles to pulses, within each servo's range and speed."""
 
+from math import trunc
+
 from hexapod import drivers, storage
 from hexapod.kinematics import Refusal
+
+
+def _shared(values: list) -> list:
+    """Most joints are alike; keeping one copy of each value saves RAM."""
+    return [values[values.index(value)] for value in values]
 
 
 class Servos:
     def __init__(self, settings: dict) -> None:
         # Each joint: low and high limit, pulse at each end, travel, speed, direction, horn.
-        self.joints = settings["joints"]
+        self.joints = _shared(settings["joints"])
         self._driver_of = drivers.make(settings)
         self._drivers = list(set(self._driver_of))
         self._switch = None
         if settings.get("power"):
-            from hexapod.drivers.power import Switch
+            from hexapod.drivers.switch import Switch
 
             self._switch = Switch(settings["power"])
         self.pulses = [0] * 18  # ns; 0 is limp
+        self._spare = [0] * 18
         self._errors = self._skip = 0
         self.load_calibration()
 
@@ -53,7 +61,8 @@ class Servos:
             maps.append((gain, zero, int(first) + grain // 2 + 9, int(last) - grain // 2 - 9, step))
             limits.append((low, high))
             speeds.append(step * 50 / abs(gain))
-        self.calibration, self._maps, self.limits, self.speeds = calibration, maps, limits, speeds
+        self.calibration, self._maps = _shared(calibration), _shared(maps)
+        self.limits, self.speeds = _shared(limits), _shared(speeds)
 
     def angle(self, joint: int) -> float:
         """The angle that a joint's present pulse means."""
@@ -83,30 +92,30 @@ class Servos:
         if self._switch:
             self._switch.set(False)
 
+    # native
     def aim(self, angles: "list[float]") -> float:
         """Move the live joints toward `angles`. If one tick is too short, the ticks needed."""
-        old, new, ticks, i = self.pulses, [0] * 18, 0, 0
+        old, new, ticks, i = self.pulses, self._spare, 0, 0
         for gain, zero, first, last, step in self._maps:
-            was = old[i]
+            pulse = was = old[i]
             if was:
-                pulse = int(gain * angles[i] + zero)
-                if pulse < first:
-                    pulse = first
-                elif pulse > last:
-                    pulse = last
-                if not -step <= pulse - was <= step:
+                pulse = trunc(gain * angles[i] + zero)
+                if not first <= pulse <= last:
+                    pulse = first if pulse < first else last
+                if pulse - was > step or was - pulse > step:
                     ticks = max(ticks, abs(pulse - was) / step)
-                new[i] = pulse
+            new[i] = pulse
             i += 1
         if ticks:  # all go the same share of their way, which keeps the feet together
-            new = [was + int((new[i] - was) / ticks) for i, was in enumerate(old)]
-        self.pulses = new
+            for i in range(18):
+                new[i] = old[i] + int((new[i] - old[i]) / ticks)
+        self.pulses, self._spare = new, old
         return ticks
 
-    def write(self) -> None:
+    def write(self, ms: int) -> None:
         """Send the pulses. A third failed tick in a row is a refusal; one may be a glitch."""
-        if self._skip:
-            self._skip -= 1
+        if self._skip > 0:
+            self._skip -= ms
             return
         failure = None
         for driver in self._drivers:
@@ -114,8 +123,11 @@ class Servos:
                 driver.write(self.pulses)
             except OSError as error:
                 failure = error
-        self._errors = self._errors + 1 if failure else 0
+        if not failure:
+            self._errors = 0
+            return
+        self._errors += 1
         if self._errors == 3 and any(self.pulses):
             raise Refusal("hardware", str(failure))
         if self._errors > 3:  # keep trying to cut the pulses, but a stuck bus takes 50 ms a try
-            self._skip = 25
+            self._skip = 500

@@ -3,17 +3,16 @@
 import json
 import os
 from binascii import crc32
-from errno import ENOENT
 
 
 def load(name: str) -> "dict | None":
     """The file's content, or None if there is no file. ValueError if it cannot be trusted."""
+    if name not in os.listdir():
+        return None
     try:
         with open(name, "rb") as file:
             text = file.read()
     except OSError as error:
-        if error.errno == ENOENT:
-            return None
         raise ValueError("it cannot be read (%s)" % error)
     # MicroPython's JSON reader accepts a lot of damage, so line 1 holds a checksum of the rest.
     try:

@@ -112,7 +112,7 @@ class Client:
         deadline = self._transport.now() + self.timeout + len(data) / 900
         while (line := self._next_line(deadline)) is not None:
             closing = re.match(r"ok\b|err \w", line)
-            if line and (show_reply or not closing):
+            if line and (show_reply or not line.startswith(("ok", "#"))):
                 self.on_line(line)
             if closing and line.startswith("err"):
                 raise CommandError(line)

@@ -1,4 +1,4 @@
-"""The `cal` commands. This module is imported at the first one, to save RAM until then."""
+"""The `cal` commands."""
 
 from hexapod import storage
 from hexapod import parse
@@ -24,7 +24,7 @@ _USAGES = {
 }
 
 
-def run(robot: "Robot", words: "list[str]") -> str:
+def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
     action = words[0] if words else "show"
     if action not in _USAGES:
         raise Refusal("syntax", "no command 'cal %s'; try help cal" % action[:24])
@@ -138,9 +138,9 @@ def _start_over(robot: "Robot", action: str) -> None:
         servos.damage, servos.saved = "", False
     else:
         servos.load_calibration()
-        if servos.damage:
-            robot.off()
     robot.fault = ""
+    if servos.damage:
+        robot.fail("config", "calibration.json is unusable: " + servos.damage)
     _apply(robot, None)
 
 

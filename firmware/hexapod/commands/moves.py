@@ -1,9 +1,10 @@
-"""The commands that move the robot."""
+"""The commands that move the whole robot."""
 
 from math import radians
 
 from hexapod import parse
-from hexapod.kinematics import JOINTS, Refusal
+from hexapod.kinematics import Refusal
+from hexapod.parse import AXES, changed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,20 +12,10 @@ if TYPE_CHECKING:
     from hexapod.motion.path import Steps
     from hexapod.robot import Robot
 
-AXES = "x y z roll pitch yaw"
 _GAITS = ("tripod", "tetrapod", "ripple", "wave")
 
 
-def changed(target: "list[float]", first: int, keys: str, values: dict) -> "list[float]":
-    """A copy of `target`, with the given keys replaced from index `first` on."""
-    target = list(target)
-    for i, key in enumerate(keys.split()):
-        if key in values:
-            target[first + i] = values[key]
-    return target
-
-
-def _need_feet_home(robot: "Robot") -> None:
+def need_feet_home(robot: "Robot") -> None:
     if any(robot.planner.target[8:]):
         raise Refusal("state", "a foot is away from its place; send stop first")
 
@@ -53,35 +44,6 @@ def pose(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
     return " ".join(reply)
 
 
-def foot(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    leg = parse.leg(words[0])
-    robot.need("standing")
-    if values.get("z", 0) < 0:
-        raise Refusal("ground", "the foot would be %.2f mm in the floor" % -values["z"], leg)
-    target = changed(robot.planner.target, 8 + 3 * leg, "x y z", values)
-    yield from robot.planner.go(target, values.get("t", 0.5))
-
-
-def stance(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    robot.need("standing")
-    _need_feet_home(robot)
-    yield from robot.planner.go(changed(robot.planner.target, 6, "hip leg", values), 0)
-
-
-def joint(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    legs = range(6) if words[0] == "all" else (parse.leg(words[0]),)
-    robot.need("standing", "sitting", "joints")
-    angles = list(robot.joints.target if robot.mode == "joints" else robot.angles)
-    for leg in legs:
-        if not robot.servos.pulses[3 * leg] and robot.state() != "waking":
-            raise Refusal("state", "it is limp; send stand first", leg)
-        for i, name in enumerate(JOINTS):
-            if name in values:
-                robot.body.legs[leg].check(i, values[name])
-                angles[3 * leg + i] = values[name]
-    robot.move_joints(angles, values.get("t", 0.5))
-
-
 def walk(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
     gait = values.get("gait", robot.planner.gait)
     if gait == "next":
@@ -89,7 +51,7 @@ def walk(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
     if gait not in _GAITS:
         raise Refusal("range", "no gait '%s'; use %s" % (gait[:24], ", ".join(_GAITS)))
     robot.need("standing", "walking")
-    _need_feet_home(robot)
+    need_feet_home(robot)
     seconds = values.get("t", 3)
     velocity = (values.get("vx", 0.0), values.get("vy", 0.0), radians(values.get("turn", 0.0)))
     yield from robot.planner.walk(velocity if seconds else (0, 0, 0), gait, values.get("lift"))

@@ -8,18 +8,21 @@ class Ledc:
     def __init__(self, outputs: "list[tuple[int, int]]", chip: str) -> None:
         self.resolution = 306 if chip == "esp32" else 2442
         # With no duty a channel starts at 50 %, and duty_ns is refused in the constructor.
-        self._channels = [[joint, PWM(Pin(n), freq=50, duty_u16=0), 0, 0] for joint, n in outputs]
+        self._channels = [
+            [joint, PWM(Pin(n), freq=50, duty_u16=0).duty_ns, 0, False] for joint, n in outputs
+        ]
 
     def start(self) -> None:
         pass
 
+    # native
     def write(self, pulses: "list[int]") -> None:
         for channel in self._channels:
-            joint, pwm, last, repeat = channel
+            joint, duty_ns, last, repeat = channel
             pulse = pulses[joint]
             # A write can be lost, so each value goes out twice; one can block, so no more.
             if pulse != last or repeat:
-                pwm.duty_ns(pulse)
+                duty_ns(pulse)
                 channel[2] = pulse
                 channel[3] = pulse != last
 

@@ -1,34 +1,26 @@
 """Links: bytes in and out, turned into whole lines. None of them ever blocks the loop."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.motion.path import Steps
+
 MAX_LINE = 200
 
 
 class Link:
-    """What all links share. A subclass adds `_read(ms)`, and `_write(data)`: bytes it took."""
+    """What all links share. A subclass adds `poll(ms)`, which writes `unsent` and reads."""
 
     def __init__(self) -> None:
-        self.drops = 0  # counts lost connections
+        self.dropped = False  # the connection was lost, and its walk has yet to be ended
         self._clear()
 
     def _clear(self) -> None:
         self.lines: list = []  # bytes; or an int, for that many lines lost to an overflow
         self.unsent = b""
-        self.job = None  # the command under way
-        self.watch = None  # (report, ms between two) while a stream is on
-        self.watch_in = 0
+        self.job: "Steps | None" = None  # the command under way
+        self.stream: "Steps | None" = None  # what `watch` started
         self._part = b""
         self._damaged = False
-
-    def _read(self, ms: int) -> None:
-        raise NotImplementedError
-
-    def _write(self, data: bytes) -> int:
-        raise NotImplementedError
-
-    def poll(self, ms: int) -> None:
-        if self.unsent:
-            self.unsent = self.unsent[self._write(self.unsent) :]
-        self._read(ms)
 
     def send(self, line: str) -> None:
         self.unsent += line.encode() + b"\r\n"

@@ -4,7 +4,6 @@ import bluetooth
 from micropython import const
 
 from hexapod.links import Link
-from hexapod.links.pad import PACKET_SIZES, Pad
 
 _CONNECT = const(1)
 _DISCONNECT = const(2)
@@ -48,8 +47,8 @@ class Ble(Link):
         self._connection = None
         self._trusted = self._ends_lines = False
         self._chunk = 20
-        self._quiet = self._advertise_in = self._age = 0
-        self._pad = Pad()
+        self._pause = self._advertise_in = self._age = 0
+        self._pad = None
 
     def _on_event(self, event: int, data: tuple) -> object:
         try:
@@ -73,8 +72,9 @@ class Ble(Link):
             self._damaged = True
         return None
 
-    def _read(self, ms: int) -> None:
-        self._quiet = min(self._quiet + ms, _PAUSE)
+    def poll(self, ms: int) -> None:
+        if self.unsent:
+            self.unsent = self.unsent[self._write(self.unsent) :]
         while self._inbox:
             item = self._inbox.pop(0)
             if isinstance(item, tuple):
@@ -82,12 +82,14 @@ class Ble(Link):
             elif item is None:
                 self._damaged = True
             elif self._trusted:
-                self._quiet = 0
+                self._pause = _PAUSE
                 self._receive(item)
-        self._inbox_bytes = 0
-        if self._quiet == _PAUSE:
-            self._pad.packet = b""
-            if not self._ends_lines and (self._part or self._damaged):
+            self._inbox_bytes = 0
+        if self._pause > 0:
+            self._pause -= ms
+            if self._pause <= 0 and self._pad:
+                self._pad.packet = b""
+            if self._pause <= 0 and not self._ends_lines:
                 self._feed(b"\n")
         if self._connection is None:
             if self._advertise_in >= 0:
@@ -120,17 +122,20 @@ class Ble(Link):
         elif event == _CONNECT:
             self._ble.gap_disconnect(value)
         elif self._connection in (value, None):  # a connection that failed has only this event
-            self.drops += 1
+            self.dropped = True
             self._clear()
 
     def _receive(self, data: bytes) -> None:
-        pad = self._pad
         while data:
-            if pad.packet or (not self._part and data[0] == 33 and data[1:2] in PACKET_SIZES):
-                data, command = pad.feed(data)
-                if command:
-                    self._queue(command, False)
-                continue
+            if (self._pad and self._pad.packet) or (data[0] == 33 and not self._part):  # "!"
+                from hexapod.links.pad import Pad
+
+                self._pad = self._pad or Pad()
+                data, command = self._pad.feed(data)
+                if command is not None:
+                    if command:
+                        self._queue(command, False)
+                    continue
             end = data.replace(b"\r", b"\n").find(b"\n") + 1
             if end:
                 self._ends_lines = True

@@ -4,7 +4,7 @@ Its packets are "!", a type letter, a payload and a checksum, with no line endin
 """
 
 # Button, colour, accelerometer, gyro, magnetometer, location, quaternion, and no letter yet.
-PACKET_SIZES = {b"B": 5, b"C": 6, b"A": 15, b"G": 15, b"M": 15, b"L": 15, b"Q": 19, b"": 2}
+_SIZES = {b"B": 5, b"C": 6, b"A": 15, b"G": 15, b"M": 15, b"L": 15, b"Q": 19, b"": 2}
 
 
 class Pad:
@@ -12,13 +12,13 @@ class Pad:
         self.packet = b""  # the start of one that is not whole yet
         self._held = 0  # bits 0 to 3: up, down, left, right
 
-    def feed(self, data: bytes) -> "tuple[bytes, bytes]":
-        """Take one packet from the front of `data`. Returns (the rest, a command or b"")."""
+    def feed(self, data: bytes) -> "tuple[bytes, bytes | None]":
+        """Take a packet off `data`. Returns (the rest, its command or b""; None if no packet)."""
         data = self.packet + data
-        size = PACKET_SIZES.get(data[1:2])
+        size = _SIZES.get(data[1:2])
         self.packet = data if size and len(data) < size else b""
         if not size:
-            return b"", data
+            return data, None
         if self.packet:
             return b"", b""
         whole = size == 5 and sum(data[:5]) & 255 == 255

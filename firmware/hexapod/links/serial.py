@@ -27,32 +27,37 @@ class Usb(_Serial):
         super().__init__()
         self._poll = select.poll()
         self._poll.register(sys.stdin, select.POLLIN)
-        self._byte = bytearray(1)
         self._mute = 0
 
-    def _waiting(self) -> bool:
+    def poll(self, ms: int) -> None:
+        if self.unsent:
+            self._write(ms)
         for _ in self._poll.ipoll(0):
-            return True
-        return False
+            self._read()
+            return
+        self._full = False
 
-    def _read(self, ms: int) -> None:
+    def _read(self) -> None:
+        data, byte, ready = bytearray(), bytearray(1), self._poll.ipoll
+        read = sys.stdin.buffer.readinto  # type: ignore
+        for _ in range(259):
+            for _ in ready(0):
+                read(byte)  # a longer read would block until it was filled
+                data += byte
+                break
+            else:
+                break
+        self._take(bytes(data), 259)
+
+    def _write(self, ms: int) -> None:
         if self._mute > 0:
             self._mute -= ms
-        if self._full or self._waiting():
-            data, byte, read = bytearray(), self._byte, sys.stdin.buffer.readinto  # type: ignore
-            while len(data) < 259 and self._waiting():  # a longer read would block until filled
-                read(byte)
-                data.append(byte[0])
-            self._take(bytes(data), 259)
-
-    def _write(self, data: bytes) -> int:
-        if self._mute > 0:
-            return 0
+            return
         start = ticks_ms()
-        sys.stdout.buffer.write(data[:128])  # type: ignore  # any more than the FIFO holds blocks
+        sys.stdout.buffer.write(self.unsent[:128])  # type: ignore  # more than the FIFO blocks
+        self.unsent = self.unsent[128:]
         if ticks_diff(ticks_ms(), start) > 200:  # native USB, with a host that does not read
             self._mute = 10000
-        return 128
 
 
 class Uart(_Serial):
@@ -62,10 +67,9 @@ class Uart(_Serial):
         self._uart = UART(2, baudrate=baud, tx=wiring["tx"], rx=wiring["rx"], rxbuf=512)
         self._per_tick = min(128, baud // 550)  # what the wire drains in a tick, so none blocks
 
-    def _read(self, ms: int) -> None:
+    def poll(self, ms: int) -> None:
+        if self.unsent:
+            self.unsent = self.unsent[self._uart.write(self.unsent[: self._per_tick]) or 0 :]
         # The driver fills its buffer 120 bytes at a time, so it can be full from 392 on.
         if self._full or self._uart.any():
             self._take(self._uart.read(384) or b"", 384)
-
-    def _write(self, data: bytes) -> int:
-        return self._uart.write(data[: self._per_tick]) or 0

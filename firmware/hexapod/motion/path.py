@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 def between(start: "list[float]", end: "list[float]", part: float) -> "list[float]":
-    return [a if a == end[i] else a + (end[i] - a) * part for i, a in enumerate(start)]
+    if part == 1.0:
+        return end
+    return [a if a == b else a + (b - a) * part for a, b in zip(start, end)]
 
 
 def slowest(before: "list[float]", after: "list[float]", speeds: "list[float]") -> float:
@@ -42,7 +44,7 @@ def _margin(body: Body, before: "list[float]", after: "list[float]") -> float:
 def check(
     body: Body,
     speeds: "list[float]",
-    solve: "Callable[[float], list[float]]",
+    solve: "Callable[[float], Steps]",
     angles: "list[float]",
     length: float,
     fit: bool,
@@ -55,14 +57,13 @@ def check(
     _, femur, tibia = body.legs[0].lengths
     leg = (femur + tibia) / max(length, 0.001)  # a leg's length, as a part of the path
     good, bad, refusal, rates = 0.0, 1.0, None, []
-    margin = _margin(body, angles, angles)
+    margin = _margin(body, angles, angles) if leg < 50 else 0
     while bad - good > (0.003 * leg if refusal else 0):
         # Near a limit the samples close up, so that the path cannot slip past it between two.
         part = good + leg * min(0.15, max(0.02, margin * 0.008))
         part = min(part, (good + bad) / 2 if refusal else 1.0)
-        yield
         try:
-            sample = solve(part)
+            sample = yield from solve(part)
             margin = _margin(body, angles, sample)
         except Refusal as error:
             if not fit:

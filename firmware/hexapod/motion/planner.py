@@ -28,7 +28,7 @@ class Planner:
     def __init__(self, body: Body, speeds: "list[float]", stance: "list[float]") -> None:
         self.body, self._speeds = body, speeds
         self.gait, self._lift = "tripod", 0.0
-        self.angles = [0.0] * 18
+        self.angles, self.before = [0.0] * 18, [0.0] * 18  # now, and a tick ago
         self.reset(neutral(stance))
 
     def reset(self, posture: "list[float]") -> None:
@@ -42,7 +42,7 @@ class Planner:
         self._grant = (STILL, 1.0)  # (stride, swings a second)
         self._next = None  # a move that waits for the feet: (seconds, until rest, clearance)
         self._clear = self._passage = 0.0  # the clearance at the target, and on the way to it
-        self._cleared = None  # the target that _clear is for
+        self._cleared = False  # _clear is exact, not just safe
         self._unsettled = self._restancing = self._feet_move = self._retried = False
 
     def moving(self) -> bool:
@@ -82,18 +82,21 @@ class Planner:
         ]
         needed = self.walking or start[6:8] != end[6:8]
 
-        def solve(part: float) -> "list[float]":
+        def solve(part: float) -> "Steps":
+            yield
             posture = path.between(start, end, part)
             angles = self.solve(posture, standing)
             if len(standing) < 6:  # `stop` must always be able to put the feet back
+                yield
                 self.solve(posture[:8] + [0.0] * 18)
             if rooms is not None:
+                yield
                 rooms.append(self._clearance(posture, angles, needed))
             return angles
 
         if not fit:  # what is wrong with the end says more than what is wrong on the way
             yield
-            solve(1.0)
+            self.solve(end, standing)
         angles = self.angles
         if start != self.move.now or self.walker.stepping:
             yield
@@ -101,6 +104,9 @@ class Planner:
                 angles = self.solve(start)
             except Refusal:  # braking may graze an edge; advance() sees to that
                 pass
+        if rooms is not None:
+            yield
+            rooms.append(self._clearance(start, angles, needed))
         x, y, _ = self.walker.home[1]
         lever = sqrt(x * x + y * y) / 57  # millimetres at a foot for each degree
         squares = [
@@ -130,6 +136,7 @@ class Planner:
         wait: bool = False,
     ) -> "Steps":
         """Move to `target`; with `wait`, once all else is at rest. Returns (part, refusal)."""
+        yield
         move, walker = self.move, self.walker
         restance = target[6:8] != move.target[6:8]
         wait = wait or restance or (walker.stepping and (not walk_on or any(target[8:])))
@@ -140,30 +147,35 @@ class Planner:
         if refusal:
             target = path.between(start, target, reached)
         least *= 3 if steps else 1.7 if move.axes else 1.25  # other motion adds to this move's
-        passage = min(rooms or [0.0 if reached else self._clear])
+        passage = min(rooms or [0.0])
         clear, grant = 0.0, self._grant
         if steps and (self.velocity or start[6:8] != target[6:8]):
-            clear, grant = yield from self._stride(target, self.velocity, self.gait, self._lift)
+            known = rooms[-1] if rooms and not refusal else 0.0
+            clear, grant = yield from self._stride(
+                target, known, self.velocity, self.gait, self._lift
+            )
             if start[6:8] != target[6:8]:  # a foot's home may move half its room in two swings
                 ways = zip(self._home(start), self._home(target))
                 way = max(abs(a[0] - b[0]) + abs(a[1] - b[1]) for a, b in ways)
                 least = max(least, 6 * way / (passage * grant[1]))
+        yield
         if not walk_on:
             self.halt()
         self.target, self._next = target, (max(seconds, least), wait, passage)
-        self._clear, self._cleared = (clear, target) if clear else (passage, None)
+        self._clear, self._cleared = clear or passage, bool(clear)
         self._grant, self._unsettled = grant, True
         self._start()
         return reached, refusal
 
     def _stride(
-        self, target: "list[float]", velocity: "tuple | None", gait: str, lift: float
+        self, target: "list[float]", clear: float, velocity: "tuple | None", gait: str, lift: float
     ) -> "Steps":
-        """(clearance, grant) for a walk in the posture `target`."""
-        clear = self._clear
-        if self._cleared is not target:
+        """(clearance, grant) for a walk in the posture `target`. `clear` is 0 if unknown."""
+        if not clear:
             yield
-            clear = self._clearance(target, self.solve(target), True)
+            angles = self.solve(target)
+            yield
+            clear = self._clearance(target, angles, True)
         size, home = stride.step_size(clear, lift), self._home(target)
         grant = yield from stride.grant(
             self.body, self._speeds, target, home, size, velocity or STILL, gait
@@ -172,6 +184,7 @@ class Planner:
 
     def walk(self, velocity: "tuple[float, ...]", gait: str, lift: "float | None") -> "Steps":
         """Walk at `velocity`: x and y in mm/s, and radians a second."""
+        yield
         lift = self._lift if lift is None else lift
         if (velocity, gait, lift) == (self.velocity, self.gait, self._lift):
             return
@@ -179,12 +192,13 @@ class Planner:
             self.gait, self._lift = gait, lift
             self.halt()
             return
-        clear, grant = yield from self._stride(self.target, velocity, gait, lift)
+        known = self._clear if self._cleared else 0.0
+        clear, grant = yield from self._stride(self.target, known, velocity, gait, lift)
         now = self.move.now
         if self.move.axes and not self.walker.stepping and now[2] > self.walker.home[0][2] / 3:
             yield  # the body is moving, and is high enough for the walk not to wait for it
             self._passage = min(clear, self._clearance(now, self.angles, False))
-        self._clear, self._cleared, self._grant = clear, self.target, grant
+        self._clear, self._cleared, self._grant = clear, True, grant
         self.velocity, self.gait, self._lift, self._unsettled = velocity, gait, lift, True
 
     def halt(self) -> None:
@@ -198,7 +212,7 @@ class Planner:
         if self.move.axes:
             self._clear = self._passage
         point = self.move.rest_point()
-        self.target, self._next, self._cleared = point[:8] + [0.0] * 18, None, None
+        self.target, self._next, self._cleared = point[:8] + [0.0] * 18, None, False
         self._aim(self.target, 0.6 if any(point[8:]) else 0)
 
     def _aim(self, target: "list[float]", seconds: float) -> None:
@@ -233,7 +247,7 @@ class Planner:
         self._unsettled = bool(move.axes) or not settled
 
     def advance(self, seconds: float) -> None:
-        """Update `angles`. A refusal means that they are not to be used, and that it stopped."""
+        """Update `angles`. A refusal leaves them as they were, and means that it has stopped."""
         if self._unsettled:
             self._start()
         move, walker = self.move, self.walker
@@ -249,7 +263,8 @@ class Planner:
         if walker.stepping:
             walker.advance(seconds, self._restancing)
         try:
-            self.body._place(move.now, walker.feet, walker.home[0][2], self.angles)
+            self.body._place(move.now, walker.feet, walker.home[0][2], self.before)
+            self.angles, self.before = self.before, self.angles
         except Refusal:
             # A takeover cuts the corner of the path that was checked. If that grazes an edge,
             # step back and go straight from rest; if that fails too, stop.

@@ -74,7 +74,7 @@ def clearance(
 
 def step_size(clear: float, lift: float) -> "tuple[float, float]":
     """(room, lift) that fit in a ball of radius `clear`. A lift of 0 asks for the usual one."""
-    lift = min(max(lift, 0.15 * clear) if lift else 0.42 * clear, 0.8 * clear)
+    lift = min(max(lift or 0.42 * clear, 0.15 * clear, 5.0), 0.8 * clear)
     return min(0.91 * clear, sqrt(clear * clear - lift * lift)), lift
 
 
@@ -105,6 +105,7 @@ def grant(
         if before:
             quickest = max(quickest, slowest(before, angles, speeds) / (phase - last) / _EFFORT)
         before, last = angles, phase
+    yield
     seconds = max(quickest, min(_EASY, longest / wanted) if wanted else _EASY)
     scale = min(1.0, wanted * seconds / longest)
     return (x * scale, y * scale, turn * scale), 1 / seconds

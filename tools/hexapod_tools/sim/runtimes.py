@@ -39,7 +39,7 @@ class CPython:
         }
         self.modules: dict[str, ModuleType] = {}
         self._builtins = vars(builtins) | {"__import__": self._import, "open": fakes.os.open}
-        self._firmware = greenlet(lambda _: self.chip.run(self._main))
+        self._firmware: greenlet | None = None
 
     def _main(self) -> None:
         self.modules.clear()
@@ -67,6 +67,8 @@ class CPython:
 
     def step(self, inputs: Message) -> Message:
         Chip.current, self._caller = self.chip, getcurrent()
+        if self._firmware is None:  # made here, as it belongs to the thread that steps it
+            self._firmware = greenlet(lambda _: self.chip.run(self._main))
         self._firmware.parent = self._caller
         return self._firmware.switch(inputs)
 

@@ -52,6 +52,10 @@ def open(name: str, mode: str = "r") -> object:
     return _open(name if "/" in name or "\\" in name else _path(name), mode)
 
 
+def listdir() -> "list[str]":
+    return os.listdir(chip().folder)
+
+
 def rename(old: str, new: str) -> None:
     _flash_write()
     _rename(_path(old), _path(new))

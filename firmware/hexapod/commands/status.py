@@ -1,0 +1,43 @@
+"""The `status` command."""
+
+import gc
+
+from hexapod.parse import AXES, fields, listed
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.links import Link
+    from hexapod.robot import Robot
+
+timing = [0, 0]  # the loop keeps its longest tick (µs) and its count of overruns here
+
+
+def summary(robot: "Robot") -> str:
+    text = "state=%s moving=%d %s" % (
+        robot.state(),
+        robot.moving(),
+        fields(AXES, robot.planner.move.now[:6]),
+    )
+    if robot.fault:
+        text += " fault=" + robot.fault.split()[0]
+    if robot.battery:
+        text += " " + robot.battery.fields()
+    return text
+
+
+def details(robot: "Robot") -> str:
+    return "%s angles=%s" % (summary(robot), listed(robot.angles))
+
+
+def status(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+    planner = robot.planner
+    if robot.fault:  # whoever asks may not have been connected when it was announced
+        link.send("# fault " + robot.fault)
+    return "%s %s gait=%s worst_us=%d overruns=%d free=%d" % (
+        details(robot),
+        fields("hip leg vx vy turn", planner.move.now[6:8] + planner.granted()),
+        planner.gait,
+        timing[0],
+        timing[1],
+        gc.mem_free(),
+    )

@@ -1,0 +1,108 @@
+"""Hardware that does nothing, so that the benchmark times the firmware alone. MicroPython only.
+
+It is used on a real board too, where it keeps the benchmark from moving any servo.
+"""
+
+import select
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+typed = bytearray(64)  # a line on its way in over USB
+cursor = [0, 0]  # how much of it has been read, and its length
+errors = []  # the replies and events that were not good news
+_READY = (None,)
+
+
+class _Part:
+    """Any pin, bus or radio. Each method has its exact arguments, as *args would allocate."""
+
+    OUT = ATTN_11DB = 3
+
+    def __init__(self, *_: object, **__: object) -> None:
+        pass
+
+    config = __init__
+
+    def duty_ns(self, _: object) -> None:
+        pass
+
+    irq = active = value = duty_ns
+
+    def write_pulses(self, _: object, __: object) -> None:
+        pass
+
+    writeto = register = write_pulses
+
+    def wait_done(self) -> bool:
+        return True
+
+    def any(self) -> int:
+        return 0
+
+    def read_uv(self) -> int:
+        return 2000000
+
+    def readfrom_mem_into(self, _: int, __: int, buffer: bytearray) -> None:
+        buffer[0] = 0x20
+
+    def gatts_register_services(self, _: object) -> tuple:
+        return ((1, 2),)
+
+    gatts_set_buffer = gap_advertise = __init__
+
+    def ipoll(self, _: int) -> tuple:
+        return _READY if cursor[0] < cursor[1] else ()
+
+    def readinto(self, buffer: bytearray) -> None:
+        buffer[0] = typed[cursor[0]]
+        cursor[0] += 1
+
+    def write(self, data: bytes) -> int:
+        if data.startswith(b"err") or data.startswith(b"evt"):
+            errors.append(data)
+        return len(data)
+
+
+class _Port:
+    buffer = _Part()
+
+
+class _Platform:
+    """Stands in for machine, esp32, bluetooth, select and sys at once."""
+
+    Pin = RMT = UART = I2C = ADC = BLE = poll = freq = _Part
+    stdin = stdout = _Port
+    WDT_RESET, POLLIN = 3, select.POLLIN
+    reset_cause = int
+
+    @staticmethod
+    def PWM(*_: object, **__: object) -> _Part:
+        """The real ones are not on the heap either."""
+        return _Port.buffer
+
+    @staticmethod
+    def UUID(_: str) -> bytes:
+        return bytes(16)
+
+
+def install() -> None:
+    modules: Any = sys.modules
+    for name in ("machine", "esp32", "bluetooth", "select", "sys"):
+        modules[name] = _Platform
+
+
+def type_line(line: bytes) -> None:
+    typed[: len(line)] = line
+    cursor[0], cursor[1] = 0, len(line)
+
+
+def run(app: "Any", line: bytes, ticks: int) -> None:
+    """Send a command and let time pass. A refusal or a fault would spoil the figures."""
+    type_line(line)
+    for _ in range(ticks):
+        app.tick(20)
+    if errors:
+        raise RuntimeError(errors[0])

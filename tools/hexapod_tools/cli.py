@@ -1,0 +1,270 @@
+"""The `hexapod` command. Each subcommand imports what it needs, so that the others start fast."""
+
+import contextlib
+import enum
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import rich
+import typer
+from typer import Argument, Option
+
+from hexapod_tools import paths
+from hexapod_tools.client import Client
+from hexapod_tools.errors import FileError, ToolError
+from hexapod_tools.files.robot import Robot, read_robot
+from hexapod_tools.files.table import find
+from hexapod_tools.files.wiring import Wiring, read_wiring
+from hexapod_tools.script import read_script, run_script
+
+app = typer.Typer(
+    help="Simulate, flash, calibrate and drive an ESP32 hexapod.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _shipped(folder: Path) -> str:
+    return "A file, or: " + ", ".join(sorted(path.stem for path in folder.glob("*.toml"))) + "."
+
+
+_ROBOT, _BOARD = "default", "esp32-direct"
+RobotName = Annotated[str, Option("--robot", metavar="NAME|FILE", help=_shipped(paths.ROBOTS))]
+BoardName = Annotated[str, Option("--board", metavar="NAME|FILE", help=_shipped(paths.WIRINGS))]
+Port = Annotated[str | None, Option(help="The serial port; found by itself if there is only one.")]
+Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
+Baud = Annotated[int, Option(help="The serial port's speed.")]
+KeepGoing = Annotated[bool, Option("--keep-going", help="Go on after an err.")]
+
+
+class Runtime(enum.StrEnum):
+    cpython = "cpython"
+    micropython = "micropython"
+
+
+def _files(robot: str, board: str) -> tuple[Robot, Wiring]:
+    both = read_robot(robot), read_wiring(board)
+    _warn(both[0].warnings + both[1].warnings)
+    return both
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _connect(port: str | None, ble: str | None, baud: int) -> Client:
+    if port and ble:
+        raise ToolError("give --port or --ble, not both")
+    return Client.bluetooth(ble) if ble else Client.serial(port, baud)
+
+
+@app.command()
+def sim(
+    robot: RobotName = _ROBOT,
+    board: BoardName = _BOARD,
+    script: Annotated[Path | None, Option(help="Run this on a virtual clock, and exit.")] = None,
+    trace: Annotated[Path | None, Option(help="Write every pulse to this CSV file.")] = None,
+    keep_going: KeepGoing = False,
+    runtime: Annotated[Runtime, Option(help="What runs the firmware.")] = Runtime.cpython,
+    physics: Annotated[bool, Option("--physics", help="Add MuJoCo; report torques.")] = False,
+    http: Annotated[int | None, Option(min=0, max=65535, help="The page's port.")] = None,
+    pty: Annotated[bool, Option("--pty", help="Offer a serial port, not a prompt.")] = False,
+    storage: Annotated[Path | None, Option(help="Keep the board's files in this folder.")] = None,
+) -> None:
+    """Run the firmware on a simulated ESP32."""
+    from hexapod_tools.sim.simulator import Simulator, tracer
+
+    description, wiring = read_robot(robot), read_wiring(board)
+    if script and (pty or http is not None):
+        raise FileError("--script runs on a virtual clock, so it cannot go with --pty or --http")
+    steps = read_script(script) if script else None
+    if steps is None:
+        wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
+    with contextlib.ExitStack() as stack:
+        observers = []
+        if physics:
+            from hexapod_tools.sim.physics import Physics
+
+            observers.append(world := Physics(description))
+            stack.callback(lambda: rich.print(world.report()))
+        if trace:
+            observers.append(tracer(stack.enter_context(trace.open("w", newline=""))))
+        simulator = Simulator(description, wiring, runtime == Runtime.micropython, storage)
+        simulator.observers += observers
+        if steps is None:
+            from hexapod_tools.sim.live import interact
+
+            return interact(simulator, http, pty)
+        client = stack.enter_context(Client(simulator.usb))
+        finished = run_script(client, steps, keep_going)
+        client.sleep(0.04)  # the last command's effect reaches the pins
+    raise typer.Exit(0 if finished else 1)
+
+
+@app.command()
+def init(
+    file: Annotated[Path, Argument(help="The robot file to write.")] = Path("robot.toml"),
+    robot: RobotName = _ROBOT,
+    board: BoardName = _BOARD,
+) -> None:
+    """Write your own robot file, and wiring.toml beside it, starting from shipped ones."""
+    copies = {
+        file: find(robot, paths.ROBOTS, "robot"),
+        file.with_name("wiring.toml"): find(board, paths.WIRINGS, "board"),
+    }
+    if file.exists() or len(copies) < 2:
+        raise FileError(f"{file} exists or is the wiring's name; give another")
+    for target, source in copies.items():
+        if target.exists():
+            print(f"Kept {target}.")
+        else:
+            target.write_bytes(source.read_bytes())
+            print(f"Wrote {target}.")
+    print("Put in your measurements, then run: hexapod check --robot {} --board {}".format(*copies))
+
+
+@app.command()
+def check(
+    file: Annotated[str | None, Argument(help="The robot file; the same as --robot.")] = None,
+    robot: RobotName = _ROBOT,
+    board: BoardName = _BOARD,
+    plot: Annotated[Path | None, Option(help="Draw the workspace to this PNG or SVG.")] = None,
+) -> None:
+    """Check the files, and report how far the robot can shift and tilt, and how fast it walks."""
+    from hexapod_tools import report
+
+    description, wiring = _files(file or robot, board)
+    print(f"The robot {description.name} and the wiring {wiring.name} are valid.")
+    rich.print(report.range_table(description), report.speed_table(description, wiring))
+    if plot:
+        report.plot_workspace(description, plot)
+        print(f"Wrote {plot}.")
+
+
+@app.command()
+def wiring(board: BoardName = _BOARD) -> None:
+    """Print which pin drives what."""
+    from hexapod_tools import report
+
+    pins = read_wiring(board)
+    rich.print(report.wiring_table(pins))
+    _warn(pins.warnings)
+
+
+@app.command()
+def build(
+    out: Annotated[Path, Option(help="The folder to write.")] = Path("build"),
+    robot: RobotName = _ROBOT,
+    board: BoardName = _BOARD,
+    native: Annotated[bool, Option(help="Compile the hot paths to ESP32 machine code.")] = False,
+) -> None:
+    """Write the files for a board, ready for `mpremote cp -r`."""
+    from hexapod_tools.build import build
+
+    written = build(*_files(robot, board), out, "xtensawin" if native else None)
+    print(f"Wrote {len(written)} files to {out}.")
+
+
+@app.command()
+def flash(
+    robot: RobotName = _ROBOT,
+    board: BoardName = _BOARD,
+    port: Port = None,
+    native: Annotated[bool, Option(help="Compile the hot paths to machine code.")] = True,
+) -> None:
+    """Copy the firmware and your settings to a board. Its calibration is kept."""
+    from hexapod_tools.flash import flash
+
+    if robot == _ROBOT:
+        _warn(["these are a generic robot's lengths; give your own with --robot (hexapod init)"])
+    flash(*_files(robot, board), port, native)
+
+
+@app.command()
+def calibrate(
+    port: Port = None,
+    ble: Ble = None,
+    baud: Baud = 115200,
+    scale: Annotated[bool, Option("--scale", help="Also measure each servo's travel.")] = False,
+    backup: Annotated[Path | None, Option(help="Only copy the calibration to this file.")] = None,
+    restore: Annotated[Path | None, Option(help="Only load it from this file.")] = None,
+) -> None:
+    """Set the direction and centre of all 18 joints, step by step."""
+    from hexapod_tools import calibrate
+
+    saved = calibrate.read_backup(restore) if restore else None
+    with _connect(port, ble, baud) as client:
+        if backup:
+            calibrate.back_up(client, backup)
+        if saved:
+            calibrate.restore(client, saved)
+        if not (backup or saved):
+            calibrate.guide(client, scale)
+
+
+@app.command()
+def console(port: Port = None, ble: Ble = None, baud: Baud = 115200) -> None:
+    """Type commands to a robot."""
+    from hexapod_tools.console import Console
+
+    with _connect(port, ble, baud) as client:
+        Console(client).run()
+
+
+@app.command()
+def run(
+    script: Annotated[Path, Argument(help="Commands, with `wait` and `sleep SECONDS`.")],
+    port: Port = None,
+    ble: Ble = None,
+    baud: Baud = 115200,
+    keep_going: KeepGoing = False,
+) -> None:
+    """Run a script of commands on a robot."""
+    steps = read_script(script)
+    with _connect(port, ble, baud) as client:
+        raise typer.Exit(0 if run_script(client, steps, keep_going) else 1)
+
+
+@app.command()
+def export(
+    out: Annotated[Path, Option(help="The folder to write.")] = Path("."),
+    robot: RobotName = _ROBOT,
+) -> None:
+    """Write the robot's model as NAME.urdf, and as MJCF in NAME.xml."""
+    from hexapod_tools.sim import model
+
+    description = read_robot(robot)
+    out.mkdir(parents=True, exist_ok=True)
+    for suffix, text in ((".urdf", model.urdf(description)), (".xml", model.mjcf(description))):
+        (path := out / (description.name + suffix)).write_text(text)
+        print(f"Wrote {path}.")
+
+
+@app.command()
+def bench(
+    port: Annotated[str | None, Option(help="Run it on the board at this serial port.")] = None,
+    as_json: Annotated[bool, Option("--json", help="End with one line of JSON.")] = False,
+) -> None:
+    """Time the firmware on real MicroPython: on this computer, or on a board."""
+    from hexapod_tools import bench
+
+    measured = bench.on_board(port) if port else bench.on_this_computer()
+    figures = {key: round(value, 3) for key, value in measured.items()}
+    rich.print(bench.table(figures))
+    if as_json:
+        print(json.dumps(figures))
+
+
+def main() -> None:
+    try:
+        app()
+    except ToolError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        print(f"error: {error.filename or 'output'}: {error.strerror or error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,141 @@
+"""The interactive prompt, for a real robot or the simulator."""
+
+import contextlib
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.history import FileHistory, History, InMemoryHistory
+from prompt_toolkit.patch_stdout import patch_stdout
+from typer import get_app_dir
+
+from hexapod.kinematics import LEGS
+from hexapod_tools import paths
+from hexapod_tools.client import Client, CommandError, LinkError
+from hexapod_tools.errors import ToolError
+from hexapod_tools.files.robot import SEGMENTS
+from hexapod_tools.files.text import decode
+from hexapod_tools.script import step_for, words_of
+
+GAITS = ("tripod", "tetrapod", "ripple", "wave")
+
+
+class Commands(Completer):
+    """Completes from the firmware's own help text."""
+
+    def __init__(self, extra: Iterable[str]) -> None:
+        self._usages: dict[str, list[str]] = {word: [] for word in extra}
+        for line in (paths.PACKAGE / "commands" / "help.txt").read_text().splitlines():
+            name, *usage = line.split(" - ")[0].split()
+            if name == "cal" and line.startswith(" "):
+                self._usages[f"cal {usage[0]}"] = usage[1:]
+            elif not line.startswith(" "):
+                self._usages[name] = usage
+
+    def _choices(self, words: list[str]) -> list[str]:
+        if words in ([], ["help"]):
+            return [name for name in self._usages if " " not in name]
+        if words == ["cal"]:
+            return [name[4:] for name in self._usages if name.startswith("cal ")]
+        count = 2 if words[0] == "cal" else 1
+        usage, given = self._usages.get(" ".join(words[:count]), []), words[count:]
+        place = usage[len(given)] if len(given) < len(usage) else ""
+        if place.startswith("LEG"):
+            return [*LEGS, *place.split("|")[1:]]
+        if place == "JOINT":
+            return list(SEGMENTS)
+        keys = [k for k in usage if k[-1] == "=" and not any(w.startswith(k) for w in given)]
+        return [k + gait for k in keys for gait in (GAITS if k == "gait=" else ("",))]
+
+    def get_completions(
+        self, document: Document, complete_event: CompleteEvent
+    ) -> Iterator[Completion]:
+        *words, last = (document.text_before_cursor.lower() + "|").split()
+        for choice in self._choices(words):
+            if choice.startswith(last[:-1]):
+                yield Completion(choice, 1 - len(last))
+
+
+def _history() -> History:
+    folder = Path(get_app_dir("hexapod"))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "history").touch()
+    except OSError:
+        return InMemoryHistory()
+    return FileHistory(folder / "history")
+
+
+class Console:
+    def __init__(self, client: Client, extras: dict[str, Callable[[], None]] | None = None) -> None:
+        """`extras` are words that the prompt handles itself."""
+        self._client, self._extras = client, extras or {}
+        self._busy = threading.Lock()
+        self._done = threading.Event()
+        client.on_line = lambda line: print(line, flush=True)
+
+    def run(self, toolbar: Callable[[], str] | None = None) -> bool:
+        """True if piped input ran out; False if the user left."""
+        listener = threading.Thread(target=self._listen, daemon=True)
+        listener.start()
+        try:
+            for line in self._typed(toolbar) if sys.stdin.isatty() else self._piped():
+                words = words_of(line)
+                if words in (["quit"], ["exit"]):
+                    return False
+                with self._busy:
+                    self._run(line, " ".join(words))
+        finally:
+            self._done.set()
+            listener.join()
+        return not sys.stdin.isatty()
+
+    def _run(self, line: str, plain: str) -> None:
+        try:
+            self._extras[plain]() if plain in self._extras else step_for(line)(self._client)
+        except KeyboardInterrupt:
+            self._client.send("stop")
+            if not sys.stdin.isatty():
+                raise
+        except CommandError:  # it has been printed, like any other reply
+            pass
+        except LinkError:
+            raise
+        except ToolError as error:
+            print(f"err syntax {error}", flush=True)
+
+    def _listen(self) -> None:
+        """Print what the robot says unasked. The next command will report a dead link."""
+        with contextlib.suppress(LinkError):
+            while not self._done.wait(0.01):
+                with self._busy:
+                    self._client.sleep(0.02)
+
+    def _piped(self) -> Iterator[str]:
+        for data in sys.stdin.buffer:
+            yield from decode(data).split("\n")
+
+    def _typed(self, toolbar: Callable[[], str] | None) -> Iterator[str]:
+        print("# Tab completes, Ctrl-C sends stop, and Ctrl-D leaves.")
+        session: PromptSession[str] = PromptSession(
+            "hexapod> ",
+            history=_history(),
+            completer=Commands(["wait", "sleep", "quit", *self._extras]),
+            complete_while_typing=False,
+            auto_suggest=AutoSuggestFromHistory(),
+            bottom_toolbar=toolbar,
+            refresh_interval=0.1,
+        )
+        with patch_stdout():
+            while True:
+                try:
+                    yield from session.prompt().splitlines()
+                except KeyboardInterrupt:
+                    yield "stop"
+                except EOFError:
+                    return

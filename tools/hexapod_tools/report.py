@@ -1,0 +1,98 @@
+"""What a robot can do, and how it is wired, as tables and a plot."""
+
+from pathlib import Path
+
+import numpy as np
+from rich.table import Table
+
+from hexapod import batch
+from hexapod.kinematics import LEGS
+from hexapod_tools.client import Client, CommandError
+from hexapod_tools.console import GAITS
+from hexapod_tools.errors import FileError
+from hexapod_tools.files.robot import Robot
+from hexapod_tools.files.wiring import Wiring
+from hexapod_tools.sim.simulator import Simulator
+
+_AXES = ("x", "y", "z", "roll", "pitch", "yaw")
+
+
+def wiring_table(wiring: Wiring) -> Table:
+    table = Table("What", "Where", "Driven by", title=f"{wiring.name} ({wiring.file.chip})")
+    for i, use in enumerate(wiring.uses):
+        driver = use.output.device.upper() if use.output.on_chip else "I2C"
+        table.add_row(use.what, use.place, driver if i < 18 else "", end_section=i == 17)
+    return table
+
+
+def _reasons(robot: Robot, poses: np.ndarray) -> list:
+    body = robot.body
+    return batch.solve_poses(body, poses, body.stance(*robot.stance))[1]  # type: ignore
+
+
+def _size(robot: Robot) -> float:
+    return max(sum(leg.lengths) for leg in robot.legs)
+
+
+def range_table(robot: Robot) -> Table:
+    title = "How far the body can go from neutral, one axis at a time"
+    table = Table("Axis", "From", "stopped by", "To", "stopped by", title=title)
+    for i, axis in enumerate(_AXES):
+        cells = []
+        for sign in (-1, 1):
+            steps = sign * np.arange(0, 2 * _size(robot) if i < 3 else 180, 0.1)
+            reasons = _reasons(robot, np.outer(steps, np.eye(6)[i]))
+            end = next((n for n, reason in enumerate(reasons) if reason), 0)
+            _, leg, why = reasons[end] or ("", None, "nothing")
+            cause = why if leg is None else f"{why} ({LEGS[leg]})"
+            cells += [f"{steps[end - 1]:z.1f} {'mm' if i < 3 else 'deg'}", cause]
+        table.add_row(axis, *cells)
+    return table
+
+
+def speed_table(robot: Robot, wiring: Wiring) -> Table:
+    """The speeds that the firmware grants when asked for too much."""
+    table = Table("Gait", "Forward mm/s", "Sideways mm/s", "Turn deg/s", title="Top speed")
+    with Simulator(robot, wiring) as simulator:
+        client = Client(simulator.usb)
+        try:
+            client.send("stand")
+            for gait in GAITS:
+                keys = ("vy", "vx", "turn")
+                granted = [client.send(f"walk {key}=9999 gait={gait}")[key] for key in keys]
+                table.add_row(gait, *(f"{speed:.0f}" for speed in granted))
+        except CommandError as error:
+            table.caption = f"It cannot walk: {error}"
+    return table
+
+
+def plot_workspace(robot: Robot, path: Path) -> None:
+    from matplotlib.colors import ListedColormap
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+
+    colours = {
+        "possible": "#2a9d8f",
+        "reach": "#e5e7eb",
+        "limit": "#f4c98b",
+        "ground": "#b9a697",
+        "unstable": "#e99a8c",
+    }
+    codes = {code: n for n, code in enumerate(colours)}
+    figure = Figure(figsize=(12, 4.6), layout="constrained")
+    for plot, (a, b) in zip(figure.subplots(1, 3), ((0, 1), (1, 2), (3, 4)), strict=True):
+        span, unit = (0.7 * _size(robot), "mm") if a < 3 else (50, "degrees")
+        across, up = np.meshgrid(*[np.linspace(-span, span, 201)] * 2)
+        poses = np.outer(across, np.eye(6)[a]) + np.outer(up, np.eye(6)[b])
+        found = [codes[reason[0]] if reason else 0 for reason in _reasons(robot, poses)]
+        palette = ListedColormap(list(colours.values()))
+        plot.pcolormesh(across, up, np.reshape(found, up.shape), cmap=palette, vmin=0, vmax=4)
+        plot.plot(0, 0, "w+")
+        plot.set(xlabel=f"{_AXES[a]} ({unit})", ylabel=f"{_AXES[b]} ({unit})", aspect=1)
+    figure.suptitle(f"Poses of {robot.name}, and what stops the rest")
+    patches = [Patch(color=colour, label=code) for code, colour in colours.items()]
+    figure.legend(handles=patches, loc="outside lower center", ncols=5, frameon=False)
+    try:
+        figure.savefig(path, dpi=90)
+    except (OSError, ValueError) as error:
+        raise FileError(f"{path}: {error}") from error

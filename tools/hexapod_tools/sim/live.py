@@ -1,0 +1,119 @@
+"""The simulator in real time, on a thread of its own, with its page and its pty."""
+
+import asyncio
+import contextlib
+import math
+import os
+import queue
+import threading
+import time
+from concurrent.futures import Future
+
+from hexapod.kinematics import LEGS
+from hexapod_tools.client import Client, LinkError
+from hexapod_tools.console import Console
+from hexapod_tools.errors import ToolError
+from hexapod_tools.files.robot import SEGMENTS
+from hexapod_tools.sim import server
+from hexapod_tools.sim.simulator import FRAME, Simulator
+
+
+def view(simulator: Simulator) -> str:
+    """Each joint's angle, decoded from the pulse on its pin."""
+    cells = [
+        "limp" if angle is None else f"{angle:z.1f}° {pulse:5.0f} µs"
+        for angle, pulse in zip(simulator.angles, simulator.pulses, strict=True)
+    ]
+    rows = [["", *SEGMENTS], *([f"{n} {LEGS[n]}", *cells[3 * n : 3 * n + 3]] for n in range(6))]
+    return "\n".join("{:15}{:>18}{:>18}{:>18}".format(*row) for row in rows)
+
+
+class Live:
+    """Also a Client's transport, to the USB link."""
+
+    now = staticmethod(time.monotonic)
+
+    def __init__(self, simulator: Simulator, http: int | None, pty: bool = False) -> None:
+        self._simulator = simulator
+        self._to_board: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._from_board: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._closing = False
+        self._pty, self.pty_name = self._open_pty() if pty else (None, "")
+        started: Future[str] = Future()
+        self._thread = threading.Thread(
+            target=lambda: asyncio.run(self._run(http, started)), daemon=True
+        )
+        self._thread.start()
+        self.url = started.result()
+
+    @staticmethod
+    def _open_pty() -> tuple[int, str]:
+        if not hasattr(os, "openpty"):
+            raise ToolError("--pty needs Linux or macOS")
+        import tty
+
+        ours, theirs = os.openpty()  # theirs stays open, so that terminals can come and go
+        tty.setraw(theirs)
+        os.set_blocking(ours, False)
+        return ours, os.ttyname(theirs)
+
+    async def _run(self, http: int | None, started: "Future[str]") -> None:
+        with self._simulator:
+            try:
+                runner, url = await server.start(self._simulator, http)
+            except Exception as error:
+                return started.set_exception(error)
+            started.set_result(url)
+            due = time.monotonic()
+            while not self._closing:
+                self._step()
+                due = max(due + FRAME, time.monotonic() - 0.1)
+                await asyncio.sleep(due - time.monotonic())
+            await runner.cleanup()
+
+    def _step(self) -> None:
+        usb = self._simulator.usb
+        while not self._to_board.empty():
+            usb.write(self._to_board.get())
+        self._simulator.step()
+        self._simulator.uart.take()  # nothing is wired to it
+        if self._pty is None:
+            if usb.from_board:
+                self._from_board.put(usb.take())
+            return
+        with contextlib.suppress(BlockingIOError):  # as on a wire, what nobody reads is lost
+            os.write(self._pty, usb.take())
+        with contextlib.suppress(BlockingIOError):
+            usb.write(os.read(self._pty, 230))
+
+    def write(self, data: bytes) -> None:
+        self._to_board.put(data)
+
+    def read(self) -> bytes:
+        if not self._thread.is_alive():
+            raise LinkError("the simulator has stopped")
+        try:
+            return self._from_board.get(timeout=FRAME)
+        except queue.Empty:
+            return b""
+
+    def close(self) -> None:
+        self._closing = True
+        self._thread.join()
+
+
+def interact(simulator: Simulator, http: int | None, pty: bool) -> None:
+    """Run until the user leaves the prompt; or, with none to leave, until Ctrl-C."""
+    with Client(live := Live(simulator, http, pty)) as client:
+        print(f"# The phone page is at {live.url}", flush=True)
+        if pty:
+            print(f"# The robot's serial port is {live.pty_name}", flush=True)
+        else:
+            console = Console(client, {"view": lambda: print(view(simulator), flush=True)})
+            if not console.run(lambda: view(simulator)):
+                return
+        if pty or http is not None:
+            with contextlib.suppress(KeyboardInterrupt):
+                client.sleep(math.inf)
+        else:
+            client.wait()
