@@ -8,6 +8,7 @@ from micropython import const
 
 from hexapod import __version__, storage
 from hexapod.kinematics import Refusal
+from hexapod.links import Link
 from hexapod.links.serial import Uart, Usb
 
 _TICK_US = const(20000)
@@ -19,7 +20,7 @@ class App:
         self.links: list = [Usb()]
         self.robot = None
         self._last_error = ""
-        self.links[0].send("# hexapod %s: the servos are limp. Try help, or stand" % __version__)
+        self._greet(self.links[0])
         problem = ""
         try:
             self._assemble(storage.load("settings.json"))
@@ -44,6 +45,7 @@ class App:
             try:
                 if settings.get(kind) and kind == "uart":
                     self.links.append(Uart(settings[kind]))
+                    self._greet(self.links[-1])
                 elif settings.get(kind):
                     from hexapod.links.ble import Ble
 
@@ -60,6 +62,9 @@ class App:
                 check()
             except Refusal as error:
                 robot.fail(error.code, str(error))
+
+    def _greet(self, link: Link) -> None:
+        link.send("# hexapod %s: the servos are limp. Try help, or stand" % __version__)
 
     def announce(self, event: str) -> None:
         for link in self.links:

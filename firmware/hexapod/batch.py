@@ -10,7 +10,8 @@ from hexapod.kinematics import _SLACK, JOINTS, Body, Leg, Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable
+    from collections.abc import Callable
+    from typing import Any
 
     from hexapod.kinematics import Rows
 
@@ -19,7 +20,7 @@ try:
     from ulab import numpy as np  # type: ignore
 except ImportError:
     try:
-        import numpy as np  # type: ignore
+        import numpy as np
     except ImportError:
         np = None
 
@@ -98,7 +99,8 @@ def _leg(leg: Leg, x: "Any", y: "Any", z: "Any", reasons: list) -> "list":
         _mark(reasons, out < 1e-7, _ASK)
         behind = _wrap(alpha + 180.0)
         tucked = ((alpha < low) | (alpha > high)) & (behind >= low) & (behind <= high)
-        alpha, out = np.where(tucked, behind, alpha), np.where(tucked, -out, out)
+        # Multiplying by the mask stands in for np.where, which crashes ulab's WebAssembly build.
+        alpha, out = alpha + (behind - alpha) * tucked, out - out * tucked * 2
     out = out - coxa
     span = out * out + z * z
     area = (span - far) * (-span + near)
@@ -109,7 +111,7 @@ def _leg(leg: Leg, x: "Any", y: "Any", z: "Any", reasons: list) -> "list":
     area = np.sqrt(area)
     beta = (np.arctan2(z, out) + np.arctan2(area, span + excess)) * _DEGREES
     if np.max(beta) > limits[3]:
-        beta = np.where(beta > limits[3], _wrap(beta), beta)
+        beta = beta + (_wrap(beta) - beta) * (beta > limits[3])
     angles = [alpha, beta, np.arctan2(span - squares, area) * _DEGREES]
     for j, values in enumerate(angles):
         low, high = limits[2 * j : 2 * j + 2]

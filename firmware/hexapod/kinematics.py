@@ -7,7 +7,7 @@ from math import atan2, cos, isfinite, radians, sin, sqrt
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Sequence
+    from collections.abc import Sequence
 
     Numbers = Sequence[float]
     Rows = Sequence[Numbers]
@@ -49,7 +49,7 @@ class Leg:
         terms += (femur * femur + tibia * tibia, femur * femur - tibia * tibia)
         for low, high in limits:
             terms += (low - _SLACK, high + _SLACK)
-        self._terms = tuple(terms + [self])
+        self._terms: tuple = tuple(terms + [self])
 
     def inverse(self, x: float, y: float, z: float) -> "list[float]":
         """[alpha, beta, gamma] that put the foot at a point of the body frame."""

@@ -3,6 +3,10 @@
 from hexapod.kinematics import LEGS, Refusal
 from hexapod.links import MAX_LINE
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.kinematics import Numbers
+
 AXES = "x y z roll pitch yaw"
 # What phones and word processors put in the place of a space, a minus and a degree sign.
 _SPACES = "\t\u00a0\u2009\u202f\ufeff"
@@ -119,10 +123,12 @@ def changed(target: "list[float]", first: int, keys: str, values: dict) -> "list
     return target
 
 
-def listed(values: "list[float] | tuple") -> str:
+def listed(values: "Numbers") -> str:
     """Numbers as replies give them."""
     return ",".join(["%.2f" % value for value in values]).replace("-0.00", "0.00")
 
 
-def fields(keys: str, values: "list[float] | tuple") -> str:
-    return " ".join([key + "=" + text for key, text in zip(keys.split(), listed(values).split(","))])
+def fields(keys: str, values: "Numbers") -> str:
+    return " ".join(
+        [key + "=" + text for key, text in zip(keys.split(), listed(values).split(","))]
+    )

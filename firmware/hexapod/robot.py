@@ -12,7 +12,7 @@ from hexapod.servos import Servos
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Callable
+    from collections.abc import Callable
 
     from hexapod.motion.path import Steps
 
@@ -82,7 +82,7 @@ class Robot:
             self.servos.start()
         pulses = self.servos.pulses
         self.asleep = [joint for joint in joints if not pulses[joint]]
-        self._wake_in, self.fault = 0, ""
+        self._wake_in, self.fault = 60, ""  # an `off` just before this must reach the pins first
         self._direct(angles, 1.0)
         self.mode = mode
 

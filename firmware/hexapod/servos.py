@@ -16,7 +16,8 @@ class Servos:
         # Each joint: low and high limit, pulse at each end, travel, speed, direction, horn.
         self.joints = _shared(settings["joints"])
         self._driver_of = drivers.make(settings)
-        self._drivers = list(set(self._driver_of))
+        # LEDC, the finest, goes first: no I2C transfer may shift its writes closer than a tick.
+        self._drivers = sorted(set(self._driver_of), key=lambda driver: driver.resolution)
         self._switch = None
         if settings.get("power"):
             from hexapod.drivers.switch import Switch

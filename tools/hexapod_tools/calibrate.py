@@ -141,7 +141,9 @@ def guide(client: Client, scale: bool) -> None:
         client.send("cal save")
         print("Saved. Put the robot on the floor, and send stand.")
     except (typer.Abort, KeyboardInterrupt):
-        print("\nNot saved. The changes hold until a reset: `cal save` keeps them, `cal revert` not.")
+        print(
+            "\nNot saved. The changes hold until a reset: `cal save` keeps them, `cal revert` not."
+        )
         raise
     finally:
         client.send("off")

@@ -40,7 +40,9 @@ def open_serial(port: str, baud: int = 115200) -> serial.Serial:
     except (OSError, ValueError) as error:
         code, text = getattr(error, "errno", None), str(error)
         if code in (errno.EBUSY, errno.EAGAIN) or (os.name == "nt" and "PermissionError" in text):
-            cure = "is busy. Close the program that has it open: a terminal, Thonny or a browser tab"
+            cure = (
+                "is busy. Close the program that has it open: a terminal, Thonny or a browser tab"
+            )
         elif code in (errno.EACCES, errno.EPERM):
             cure = (
                 "gives no permission. Run `sudo usermod -aG dialout $USER` (on Arch, uucp), then"

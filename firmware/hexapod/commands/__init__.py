@@ -8,7 +8,7 @@ from hexapod.kinematics import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Callable
+    from collections.abc import Callable
 
     from hexapod.links import Link
     from hexapod.motion.path import Steps

@@ -1,7 +1,6 @@
 """The `cal` commands."""
 
-from hexapod import storage
-from hexapod import parse
+from hexapod import parse, storage
 from hexapod.kinematics import JOINTS, Refusal
 
 TYPE_CHECKING = False

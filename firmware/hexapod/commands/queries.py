@@ -19,21 +19,26 @@ def solve(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
     angles = robot.planner.solve(posture)
     yield
     legs = robot.body.forward(angles)
-    p1, p2 = [",".join([listed(leg[i]) for leg in legs]) for i in (0, 1)]  # type: ignore
+    p1, p2 = [",".join([listed(leg[i]) for leg in legs]) for i in (0, 1)]
     return "angles=%s p1=%s p2=%s" % (listed(angles), p1, p2)
 
 
 def ik(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     leg = robot.body.legs[parse.leg(words[0])]
     angles = leg.inverse(*changed([0.0] * 3, 0, "x y z", values))
-    p1, p2, _ = [listed(point) for point in leg.forward(*angles)]  # type: ignore
-    return "%s p1=%s p2=%s case=%d" % (fields("alpha beta gamma", angles), p1, p2, leg.case(*angles))
+    p1, p2, _ = [listed(point) for point in leg.forward(*angles)]
+    return "%s p1=%s p2=%s case=%d" % (
+        fields("alpha beta gamma", angles),
+        p1,
+        p2,
+        leg.case(*angles),
+    )
 
 
 def fk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     leg = robot.body.legs[parse.leg(words[0])]
     points = leg.forward(*changed([0.0] * 3, 0, "alpha beta gamma", values))
-    return "p1=%s p2=%s p3=%s" % tuple([listed(point) for point in points])  # type: ignore
+    return "p1=%s p2=%s p3=%s" % tuple([listed(point) for point in points])
 
 
 def info(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
@@ -48,7 +53,7 @@ def info(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
         ("limits", robot.servos.limits),
     ):
         yield
-        text += " %s=%s" % (key, ",".join([listed(row) for row in rows]))  # type: ignore
+        text += " %s=%s" % (key, ",".join([listed(row) for row in rows]))
     return text
 
 

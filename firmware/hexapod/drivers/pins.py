@@ -34,7 +34,7 @@ class Rmt:
 
     def __init__(self, outputs: "list[tuple[int, int]]") -> None:
         self._channels = [
-            (joint, RMT(i, pin=Pin(n), clock_div=80), [0, 100])  # type: ignore
+            (joint, RMT(i, pin=Pin(n), clock_div=80), [0, 100])
             for i, (joint, n) in enumerate(outputs)
         ]
 

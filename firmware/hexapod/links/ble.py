@@ -5,6 +5,10 @@ from micropython import const
 
 from hexapod.links import Link
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _CONNECT = const(1)
 _DISCONNECT = const(2)
 _WRITE = const(3)
@@ -23,7 +27,8 @@ class Ble(Link):
         self._inbox_bytes = 0
         self._pairing = None
         super().__init__()
-        ble = self._ble = bluetooth.BLE()
+        ble = bluetooth.BLE()
+        self._ble: "Any" = ble  # the stubs take a connection handle for a memoryview
         if wiring.get("passkey") is not None:
             from hexapod.links.pairing import Pairing
 
@@ -149,7 +154,7 @@ class Ble(Link):
         try:
             # A phone takes only a few notifications in each connection interval.
             while sent < len(data) and sent < 60:
-                self._ble.gatts_notify(self._connection, self._tx, data[sent : sent + self._chunk])  # type: ignore
+                self._ble.gatts_notify(self._connection, self._tx, data[sent : sent + self._chunk])
                 sent += self._chunk
         except OSError:  # its buffers are full, or the phone has just gone: next tick will tell
             pass

@@ -24,7 +24,7 @@ class Pairing:
     def request(self, connection: int) -> None:
         """Ask the phone to pair. Left alone, many would write unpaired and hear nothing."""
         try:
-            self._ble.gap_pair(connection)
+            self._ble.gap_pair(connection)  # type: ignore  # the stub has the wrong type
         except OSError:  # it has begun already
             pass
 

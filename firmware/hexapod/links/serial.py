@@ -39,7 +39,7 @@ class Usb(_Serial):
 
     def _read(self) -> None:
         data, byte, ready = bytearray(), bytearray(1), self._poll.ipoll
-        read = sys.stdin.buffer.readinto  # type: ignore
+        read = sys.stdin.buffer.readinto
         for _ in range(259):
             for _ in ready(0):
                 read(byte)  # a longer read would block until it was filled
@@ -54,7 +54,7 @@ class Usb(_Serial):
             self._mute -= ms
             return
         start = ticks_ms()
-        sys.stdout.buffer.write(self.unsent[:128])  # type: ignore  # more than the FIFO blocks
+        sys.stdout.buffer.write(self.unsent[:128])  # more than the FIFO blocks
         self.unsent = self.unsent[128:]
         if ticks_diff(ticks_ms(), start) > 200:  # native USB, with a host that does not read
             self._mute = 10000

@@ -8,7 +8,7 @@ from math import cos, sin, sqrt
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Sequence
+    from collections.abc import Sequence
 
 # The legs that lift on each beat, the swings from one beat to the next, and the share of the room
 # that a stride may take. The rest is for changing course, which a slow gait needs more of.
@@ -76,6 +76,7 @@ class Walker:
         self._swings: list[list] = []  # [(leg, x and y to land at), phase, way gone, lift]
         self._gaps = [[0.0, 0.0] for _ in home]  # what is left of each foot's way through the air
         self._steering = False
+        self._caution = 1.0  # shortens the stride until the feet suit the next gait
         self._ramp, self._ramp_left = STILL, 0.0  # the stride to come, and the swings until then
 
     def go(self, stride: "tuple[float, ...]", rate: float, gait: str) -> None:
@@ -201,10 +202,16 @@ class Walker:
         oldest, beats = GAITS[self.gait][0][self._beat], GAITS[gait][0]
         for beat, legs in enumerate(beats):
             if legs[0] in oldest or oldest[0] in legs:
-                if self.stride == STILL or self._reach(self.stride, (gait, beat, wait)) <= self._room:
+                if (
+                    self.stride == STILL
+                    or self._reach(self.stride, (gait, beat, wait)) <= self._room
+                ):
                     self.gait, self._beat, self._wait = gait, beat, wait
                     self._allowed, self._steering, self._ramp_left = self.stride, True, 0.0
+                    self._caution = 1.0
                     return
+        self._caution *= 0.8
+        self._steering = True
 
     def _steer(self) -> None:
         """Plan the next ramp toward the goal: as steep as is smooth and as the feet's room allows.
@@ -213,8 +220,8 @@ class Walker:
         """
         stride, goal, home, down = self.stride, self._goal, self.home, grounded(self.gait)
         most = longest_stride(self.gait, self._next_room)
-        if self.gait != self._next_gait:  # at this stride the feet are sure to suit the new gait
-            most = min(most, self._room / (grounded(self._next_gait) + down / 2 + 0.8))
+        if self.gait != self._next_gait:
+            most = self._caution * min(most, longest_stride(self._next_gait, self._next_room))
         travel = foot_travel(goal, home)
         if travel > most * 1.001:
             goal = _mix(STILL, goal, most / travel)

@@ -31,7 +31,9 @@ class Move:
             point[i] += speed * brake / 2
         return point
 
-    def aim(self, target: "list[float]", seconds: float, speeds: "list[float] | None" = None):
+    def aim(
+        self, target: "list[float]", seconds: float, speeds: "list[float] | None" = None
+    ) -> None:
         """Take over from the move under way, or from values that move at `speeds`."""
         under_way = [(i, v, _BRAKE) for i, v in enumerate(speeds)] if speeds else self._speeds()
         coasts = {i: (speed * brake / 2, brake) for i, speed, brake in under_way if speed}

@@ -6,7 +6,8 @@ from hexapod.kinematics import Body, Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable, Generator
+    from collections.abc import Callable, Generator
+    from typing import Any
 
     # Long jobs are generators. Each `yield` hands the processor back to the loop.
     Steps = Generator[Any, None, Any]

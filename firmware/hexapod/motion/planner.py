@@ -60,7 +60,9 @@ class Planner:
         stance = posture[6:8]
         return self.walker.home if stance == self._stance else self.body.stance(*stance)
 
-    def solve(self, posture: "list[float]", standing: "list[int] | range" = range(6)):
+    def solve(
+        self, posture: "list[float]", standing: "list[int] | range" = range(6)
+    ) -> "list[float]":
         """The angles of a posture with the feet at rest, or a refusal."""
         home, angles = self._home(posture), [0.0] * 18
         feet = _offset(home, posture) if any(posture[8:]) else home

@@ -8,6 +8,7 @@ from hexapod.motion.path import slowest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from hexapod.kinematics import Numbers
     from hexapod.motion.path import Steps
 
 _QUICKEST = 0.2  # seconds in a swing: ten ticks are the fewest that draw a smooth step
@@ -40,7 +41,7 @@ def _leg_clearance(leg: Leg, alpha: float, beta: float, gamma: float) -> float:
     return least
 
 
-def _left_of(start: "list[float]", end: "list[float]", point: "list[float]") -> float:
+def _left_of(start: "Numbers", end: "Numbers", point: "Numbers") -> float:
     dx, dy = end[0] - start[0], end[1] - start[1]
     return (dx * (point[1] - start[1]) - dy * (point[0] - start[0])) / sqrt(
         dx * dx + dy * dy + 1e-6
@@ -60,8 +61,8 @@ def clearance(
         reach = _leg_clearance(leg, *angles[3 * n : 3 * n + 3])
         balance = 0.7 * _left_of(home[n - 2], foot, pose)
         apart = 0.42 * min(
-            _left_of(body.legs[n - 1].hip, beside, foot),  # type: ignore
-            -_left_of(leg.hip, foot, beside),  # type: ignore
+            _left_of(body.legs[n - 1].hip, beside, foot),
+            -_left_of(leg.hip, foot, beside),
         )
         least = min(least, reach, balance, apart)
         if least < 0.03 * (leg.lengths[1] + leg.lengths[2]):

@@ -87,14 +87,16 @@ def on_this_computer() -> dict[str, float]:
         prepare(bytecode)
         figures = timings(native)
         plain = timings(bytecode)
-        figures |= {f"bytecode_{key}": plain[key] for key in TARGETS if "_vs_" in key and key in plain}
+        figures |= {
+            f"bytecode_{key}": plain[key] for key in TARGETS if "_vs_" in key and key in plain
+        }
         if has_wasm():
             figures |= heap(bytecode) | batch(bytecode)
     return figures
 
 
 def on_board(port: str) -> dict[str, float]:
-    """Time the firmware that is on the board. Its pins and radio are stand-ins, so nothing moves."""
+    """Time the firmware on the board. Its pins and radio are stand-ins, so nothing moves."""
     sit_down(port)
     with Repl(port) as board, tempfile.TemporaryDirectory() as scratch:
         if "settings.json" not in board.files(""):
@@ -145,6 +147,8 @@ def table(figures: dict[str, float]) -> Table:
     for key in dict.fromkeys([*TARGETS, *figures]):
         value, verdict = figures.get(key), ""
         if key in TARGETS:
-            verdict = f"at most {TARGETS[key]}" + (": MISSED" if (value or 0) > TARGETS[key] else "")
+            verdict = f"at most {TARGETS[key]}" + (
+                ": MISSED" if (value or 0) > TARGETS[key] else ""
+            )
         rows.add_row(key, "not measured" if value is None else f"{value:.2f}", verdict)
     return rows

@@ -7,7 +7,9 @@ from time import ticks_diff, ticks_us  # type: ignore
 from hexapod import batch
 from hexapod.kinematics import Body, Leg, hips
 
-_BODY = Body([Leg(n, (h[0], h[1], 0), h[2], (60, 130, 150)) for n, h in enumerate(hips(70, 115, 120))])
+_BODY = Body(
+    [Leg(n, (h[0], h[1], 0), h[2], (60, 130, 150)) for n, h in enumerate(hips(70, 115, 120))]
+)
 _FEET = _BODY.stance()
 _times: dict = {}
 

@@ -10,7 +10,8 @@ import idle_board  # type: ignore
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable
+    from collections.abc import Callable
+    from typing import Any
 
 _CALLS = 40
 _WALKS = (
@@ -106,7 +107,7 @@ def run(rounds: int) -> None:
     try:
         from ikengine import IKEngine  # type: ignore
 
-        peer = IKEngine(60, 130, 150, 120)
+        peer: Any = IKEngine(60, 130, 150, 120)
         contenders["peer"] = lambda i: peer.shift_lean(*poses[i & 7])
     except ImportError:
         pass

@@ -146,7 +146,8 @@ def _given(table: Table) -> dict[str, Any]:
 
 
 def _joint(file: _File, own: _Override, n: int, name: str) -> Joint:
-    values = {"direction": 1, "horn": 0} | _given(file.servo) | _given(getattr(file.servo, name))
+    values: dict[str, Any] = {"direction": 1, "horn": 0}
+    values |= _given(file.servo) | _given(getattr(file.servo, name))
     if LEGS[n].startswith("left"):
         # In a mirror, a femur or tibia servo faces the other way. A coxa servo still faces up.
         values["horn" if name == "alpha" else "direction"] *= -1

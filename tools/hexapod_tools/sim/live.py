@@ -76,7 +76,6 @@ class Live:
         while not self._to_board.empty():
             usb.write(self._to_board.get())
         self._simulator.step()
-        self._simulator.uart.take()  # nothing is wired to it
         if self._pty is None:
             if usb.from_board:
                 self._from_board.put(usb.take())

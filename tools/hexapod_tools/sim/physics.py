@@ -71,7 +71,7 @@ class Physics:
             joints = range(3 * n, 3 * n + 3)
             table.add_row(leg, *(f"{self.peaks[i]:5.1f} {shares[i]:5.0%}" for i in joints))
         worst = shares.max()
-        verdict = "too weak" if worst > 0.9 else "working hard" if worst > 0.6 else "strong enough"
+        verdict = "too weak" if worst > 0.8 else "working hard" if worst > 0.5 else "strong enough"
         x, y, z = self.position
         table.caption = (
             f"The servos are {verdict} for {model.mass(robot):.2f} kg.\n"

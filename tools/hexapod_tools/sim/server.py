@@ -81,6 +81,6 @@ async def start(simulator: Simulator, port: int | None) -> tuple[web.AppRunner, 
     for choice in (8000, 0) if port is None else (port,):
         with contextlib.suppress(OSError):
             await web.TCPSite(runner, "127.0.0.1", choice).start()
-            return runner, f"http://127.0.0.1:{runner.addresses[-1][1]}/"
+            return runner, "http://{}:{}/".format(*runner.addresses[-1])
     await runner.cleanup()
     raise ToolError(f"port {port} is in use or not allowed; choose another with --http")

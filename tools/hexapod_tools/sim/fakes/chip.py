@@ -7,7 +7,8 @@ from .radio import Radio
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable
+    from collections.abc import Callable
+    from typing import Any
 
 FRAME_US = 20000
 POWER_ON, HARD_RESET, WATCHDOG = 1, 2, 3
@@ -72,7 +73,7 @@ class Chip:
         self.pwm: dict[int, Any] = {}
         self.rmt: dict[int, Any] = {}
         self.levels: dict[int, int] = {}
-        self.watchdog_at = None
+        self.watchdog_at: int | None = None
         self.running = True
         self.usb.received = b""
         self.uart.capacity = 0
@@ -84,7 +85,9 @@ class Chip:
 
     def pulses(self) -> "dict[str, int]":
         """The width in ns of the pulse on every output that has one."""
-        found = {str(pin): out.width() for pins in (self.pwm, self.rmt) for pin, out in pins.items()}
+        found = {
+            str(pin): out.width() for pins in (self.pwm, self.rmt) for pin, out in pins.items()
+        }
         for address, device in self.i2c.items():
             for channel in range(16):
                 found["0x%02x:%d" % (address, channel)] = device.width(channel)

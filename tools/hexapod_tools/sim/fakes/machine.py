@@ -36,7 +36,9 @@ class Pin:
 
 
 class PWM:
-    def __init__(self, pin: Pin, freq: int = 5000, duty_u16: int = 32768, duty_ns: int = -1) -> None:
+    def __init__(
+        self, pin: Pin, freq: int = 5000, duty_u16: int = 32768, duty_ns: int = -1
+    ) -> None:
         self._chip = chip()
         classic = self._chip.model == "esp32"
         channels, self._dropped_bits = (16, 0) if classic else (8, 3)

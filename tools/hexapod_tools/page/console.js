@@ -1,0 +1,42 @@
+// A console. What the robot sends only ever becomes text, never markup.
+import { $, complain } from "./ui.js";
+
+export function setUpConsole(robot) {
+  const history = JSON.parse(localStorage.getItem("hexapod-history") ?? "[]");
+  let place = history.length;
+
+  robot.on("line", (line) => {
+    const log = $("log");
+    const atEnd = log.scrollHeight - log.scrollTop - log.clientHeight < 40;
+    const row = log.appendChild(document.createElement("div"));
+    row.textContent = line;
+    row.dataset.kind = line.match(/^(>|#|err|evt)/)?.[0] ?? "ok";
+    if (log.childElementCount > 300) log.firstElementChild.remove();
+    if (atEnd) log.scrollTop = log.scrollHeight;
+  });
+
+  function recall(step) {
+    place = Math.max(0, Math.min(history.length, place + step));
+    $("command").value = history[place] ?? "";
+  }
+  $("earlier").addEventListener("click", () => recall(-1));
+  $("command").addEventListener("keydown", (event) => {
+    const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    recall(step);
+  });
+
+  $("prompt").addEventListener("submit", (event) => {
+    event.preventDefault();
+    // Control characters could end the firmware, and a blank line or a comment gets no reply.
+    const line = $("command")
+      .value.replace(/\p{Cc}/gu, " ")
+      .trim();
+    if (!line || line.startsWith("#")) return;
+    if (history.at(-1) !== line) history.push(line);
+    localStorage.setItem("hexapod-history", JSON.stringify(history.slice(-100)));
+    recall(history.length);
+    robot.send(line).catch((error) => error.line || complain(error));
+  });
+}

@@ -1,0 +1,83 @@
+// Puts the page together: connecting, the status chips and the tabs.
+import { setUpCalibrate } from "./calibrate.js";
+import { setUpConsole } from "./console.js";
+import { setUpDrive } from "./drive.js";
+import { setUpPose } from "./pose.js";
+import { Robot } from "./robot.js";
+import { bluetooth, serial, simulator } from "./transports.js";
+import { $, notice, onPress } from "./ui.js";
+import { View } from "./view.js";
+
+const LINKS = { offline: "Connect", connecting: "Connecting…", reconnecting: "Reconnecting…" };
+const robot = new Robot();
+const view = new View($("view"));
+const stop = setUpDrive(robot, view);
+// A second finger makes no click while the first is on a stick; a key makes no pointerdown.
+$("stop").addEventListener("pointerdown", stop);
+$("stop").addEventListener("click", (event) => event.detail || stop());
+setUpPose(robot, view);
+setUpCalibrate(robot, view);
+setUpConsole(robot);
+
+function chip(id, text, tone) {
+  $(id).hidden = !text;
+  if ($(id).textContent !== text) $(id).textContent = text;
+  $(id).dataset.tone = tone;
+}
+
+robot.on("problem", (text) => notice(text, "bad"));
+robot.on("link", (link) => {
+  const online = robot.link === "online";
+  chip("link", LINKS[link] ?? link, online ? "good" : link === "offline" ? "bad" : "warn");
+  document.body.classList.toggle("offline", !online);
+  $("state").hidden = $("battery").hidden = true;
+  $("disconnect").hidden = link === "offline";
+  if (online) view.fit(robot.info);
+});
+robot.on("state", (state) => {
+  const name = state.state === "off" ? "limp" : state.state;
+  chip("state", state.fault ? `${state.fault} fault` : name, state.fault ? "bad" : "");
+  const tone = { ok: "good", low: "warn", flat: "bad" }[state.battery];
+  const level = state.battery === "ok" ? "" : ` ${state.battery}`;
+  chip("battery", tone ? `${state.volts.toFixed(1)} V${level}` : "", tone);
+  view.show(state);
+});
+
+for (const tab of document.querySelectorAll("nav button")) {
+  tab.addEventListener("click", () => {
+    document.body.dataset.tab = tab.value;
+    for (const each of tab.parentElement.children) {
+      each.setAttribute("aria-current", each === tab);
+      $(each.value).hidden = each !== tab;
+    }
+    $("log").scrollTop = $("log").scrollHeight;
+  });
+}
+
+async function connect(kind) {
+  $("connect").close();
+  try {
+    await robot.connect(await { bluetooth, serial, simulator }[kind]());
+  } catch (error) {
+    const cancelled = error.name === "NotFoundError" && /cancel|selected/i.test(error.message);
+    if (!cancelled) notice(`Not connected: ${error.message}`, "bad");
+  }
+}
+
+const local = ["127.0.0.1", "localhost"].includes(location.hostname);
+const usable = { bluetooth: navigator.bluetooth, serial: navigator.serial, simulator: local };
+for (const [kind, present] of Object.entries(usable)) {
+  $(`use-${kind}`).hidden = !present;
+  onPress(`use-${kind}`, () => connect(kind));
+}
+$("no-bluetooth").hidden = Boolean(usable.bluetooth);
+onPress("link", () => $("connect").showModal());
+onPress("disconnect", () => {
+  $("connect").close();
+  return robot.disconnect();
+});
+
+await robot.disconnect();
+if (local) connect("simulator");
+else $("connect").showModal();
+navigator.serviceWorker?.register("offline.js");

@@ -1,0 +1,37 @@
+// The service worker. The network goes first, so that an update shows at the next visit.
+const CACHE = "hexapod";
+const FILES = [
+  "./",
+  "calibrate.js",
+  "console.js",
+  "drive.js",
+  "icon.svg",
+  "main.js",
+  "manifest.webmanifest",
+  "pose.js",
+  "robot.js",
+  "style.css",
+  "transports.js",
+  "ui.js",
+  "view.js",
+];
+
+self.addEventListener("install", (event) => {
+  self.skipWaiting();
+  event.waitUntil(caches.open(CACHE).then((cache) => cache.addAll(FILES)));
+});
+
+async function load(request) {
+  const cache = await caches.open(CACHE);
+  try {
+    const options = { cache: "no-cache", signal: AbortSignal.timeout(3000) };
+    const response = await fetch(request.url, options);
+    if (response.ok) await cache.put(request, response.clone());
+    return response;
+  } catch {
+    const saved = request.mode === "navigate" ? "./" : request;
+    return (await cache.match(saved)) ?? Response.error();
+  }
+}
+
+self.addEventListener("fetch", (event) => event.respondWith(load(event.request)));

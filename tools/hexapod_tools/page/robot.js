@@ -1,0 +1,222 @@
+// The text protocol: one command in flight, replies matched in order, and reconnecting.
+export const LEGS = [
+  "right-middle",
+  "right-front",
+  "left-front",
+  "left-middle",
+  "left-back",
+  "right-back",
+];
+const REPLY_MS = 4000;
+const WATCH = "watch hz=15 points=1";
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+function fields(line) {
+  const pairs = [...line.matchAll(/(\w+)=(\S*)/g)].map(([, key, text]) => {
+    if (!/^(-?\d+(\.\d+)?,)+$/.test(`${text},`) || key === "points") return [key, text];
+    const numbers = text.split(",").map(Number);
+    return [key, numbers.length > 1 ? numbers : numbers[0]];
+  });
+  return Object.fromEntries(pairs);
+}
+
+// Events: "link" (how it is connected), "line" (for the console), "state" and "problem".
+export class Robot extends EventTarget {
+  link = "offline";
+  state = {};
+  info = null;
+  #transport = null;
+  #wire = null;
+  #writing = Promise.resolve();
+  #text = "";
+  #greeting = null;
+  #waiting = [];
+  #sent = [];
+  #silence;
+
+  on(type, listener) {
+    this.addEventListener(type, (event) => listener(event.detail));
+  }
+
+  #emit(type, detail) {
+    this.dispatchEvent(new CustomEvent(type, { detail }));
+  }
+
+  #setLink(link) {
+    this.link = link;
+    this.#emit("link", link === "online" ? this.#transport.name : link);
+  }
+
+  // A femur and a tibia, in mm: the scale for sliders and speeds.
+  get size() {
+    return this.info ? this.info.lengths[1] + this.info.lengths[2] : 200;
+  }
+
+  async connect(transport) {
+    await this.disconnect();
+    this.#transport = transport;
+    this.#setLink("connecting");
+    try {
+      await this.#open(transport);
+    } catch (error) {
+      if (this.#transport !== transport) return;
+      await this.disconnect();
+      throw error;
+    }
+  }
+
+  async disconnect() {
+    if (this.link === "online" && this.state.moving) await this.stop();
+    this.#transport = null;
+    await this.#hangUp();
+    this.#setLink("offline");
+  }
+
+  async #open(transport) {
+    let wire = null;
+    wire = await transport.open(
+      (text) => wire === this.#wire && this.#receive(text),
+      (why) => wire && wire === this.#wire && this.#lost(why),
+    );
+    if (this.#transport !== transport) return wire.close();
+    this.#wire = wire;
+    await this.#greet(wire, transport.name === "Bluetooth" ? 60 : 8);
+    this.info = await this.#ask("info");
+    this.state = await this.#ask("status");
+    await this.#ask(WATCH);
+    this.#setLink("online");
+    this.#emit("state", this.state);
+  }
+
+  // "~" spoils any half-sent command. The error for a made-up one marks where our replies begin.
+  async #greet(wire, tries) {
+    for (let left = tries; left > 0 && wire === this.#wire; left--) {
+      const word = `hello${Math.random().toString(36).slice(2, 8)}`;
+      const answered = new Promise((resolve) => {
+        this.#greeting = { word, resolve };
+      });
+      this.#write(`~\n${word}\n`).catch(() => {}); // refused until the phone has paired
+      if (await Promise.race([answered, pause(1000)])) return;
+    }
+    throw new Error("the robot does not answer");
+  }
+
+  async #hangUp() {
+    const wire = this.#wire;
+    this.#wire = null;
+    this.#text = "";
+    this.#writing = Promise.resolve();
+    this.state = {};
+    for (const command of [...this.#sent.splice(0), ...this.#waiting.splice(0)]) {
+      clearTimeout(command.timer);
+      command.reject(new Error("the link was lost"));
+    }
+    try {
+      await wire?.close();
+    } catch {
+      // It is gone already.
+    }
+  }
+
+  async #lost(finalReason) {
+    const [transport, wasOnline] = [this.#transport, this.link === "online"];
+    if (wasOnline) this.#setLink("reconnecting");
+    await this.#hangUp();
+    if (finalReason) {
+      await this.disconnect();
+      this.#emit("problem", finalReason);
+    }
+    while (wasOnline && this.#transport === transport && this.link !== "online") {
+      await pause(700);
+      if (this.#transport === transport) await this.#open(transport).catch(() => this.#hangUp());
+    }
+  }
+
+  #write(text) {
+    const wire = this.#wire;
+    const done = this.#writing.then(() => wire.write(text));
+    this.#writing = done.catch(() => {});
+    return done;
+  }
+
+  #receive(text) {
+    const lines = (this.#text + text).split("\n");
+    this.#text = lines.pop().slice(-4096);
+    for (const line of lines) this.#handle(line.trim());
+  }
+
+  #handle(line) {
+    if (this.#greeting) {
+      if (!line.includes(this.#greeting.word)) return;
+      this.#greeting.resolve(true);
+      this.#greeting = null;
+    } else if (line.startsWith("evt watch") && line.includes("points=")) {
+      // If the stream dries up, asking again either restarts it or shows that the link is dead.
+      clearTimeout(this.#silence);
+      this.#silence = setTimeout(() => this.send(WATCH, "watch").catch(() => {}), 3000);
+      this.state = fields(line);
+      this.#emit("state", this.state);
+    } else if (/^(ok|err)\b/.test(line)) {
+      this.#close(line);
+    } else if (line) {
+      this.#emit("line", line);
+      if (line.includes("# hexapod ")) this.#lost(); // it has restarted
+      const problem = line.match(/^(?:evt|#) (?:fault|halted) \w+ (.*)/);
+      if (problem) this.#emit("problem", problem[1]);
+    }
+  }
+
+  #close(line) {
+    const command = this.#sent.shift();
+    if (!command) return;
+    clearTimeout(command.timer);
+    if (!command.key || line.startsWith("err")) this.#emit("line", line);
+    if (line.startsWith("ok")) command.resolve(fields(line));
+    else command.reject(Object.assign(new Error(line.replace(/^err \w+ /, "")), { line }));
+    this.#next();
+  }
+
+  #transmit(command) {
+    const wire = this.#wire;
+    const lost = () => wire === this.#wire && this.#lost();
+    this.#sent.push(command);
+    if (!command.key) this.#emit("line", `> ${command.line}`);
+    command.timer = setTimeout(lost, REPLY_MS);
+    this.#write(`${command.line}\n`).catch(lost);
+  }
+
+  #next() {
+    if (!this.#sent.length && this.#waiting.length) this.#transmit(this.#waiting.shift());
+  }
+
+  #ask(line) {
+    return new Promise((resolve, reject) => this.#transmit({ line, key: line, resolve, reject }));
+  }
+
+  #drop(unwanted) {
+    for (const command of this.#waiting.filter(unwanted)) command.resolve(null);
+    this.#waiting = this.#waiting.filter((command) => !unwanted(command));
+  }
+
+  // Resolves to the reply's fields, or to null if it was dropped. A command with a `key` replaces
+  // any that waits under the same key, so a slow link sends the newest and builds no queue.
+  send(line, key) {
+    return new Promise((resolve, reject) => {
+      if (this.link !== "online") throw new Error("not connected");
+      if (key) this.#drop((command) => command.key === key);
+      this.#waiting.push({ line, key, resolve, reject });
+      this.#next();
+    });
+  }
+
+  // Drops all that waits, and does not wait for the command in flight.
+  stop() {
+    this.#drop(() => true);
+    if (this.link !== "online") return Promise.resolve();
+    return this.#ask("stop").catch(() => {});
+  }
+
+  async untilStill() {
+    while ((await this.send("status", "status"))?.moving) await pause(100);
+  }
+}
