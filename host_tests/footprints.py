@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+
 from rig import leg_points
 
 _TRIPLES = np.array(list(itertools.combinations(range(6), 3)))

@@ -96,6 +96,7 @@ class Rig:
         self.sim.observers.append(self._check)
         self.send, self.wait, self.sleep = self.client.send, self.client.wait, self.client.sleep
         self.sleep(0.1)
+        self.sim.uart.take()  # its boot banner
 
     def _check(self, sim):
         before = self.history[-1] if self.history else sim.pulses

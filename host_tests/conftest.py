@@ -1,0 +1,58 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+pytest.register_assert_rewrite("rig", "footprints")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def make_rig():
+    from rig import Rig
+
+    rigs = []
+
+    def make(*args, **options):
+        rigs.append(Rig(*args, **options))
+        return rigs[-1]
+
+    yield make
+    for each in rigs:
+        each.sim.close()
+
+
+@pytest.fixture
+def rig(make_rig):
+    return make_rig()
+
+
+@pytest.fixture
+def standing(rig):
+    rig.do("stand")
+    return rig
+
+
+@pytest.fixture
+def hexapod(monkeypatch, capsys):
+    """Runs the `hexapod` command in this process: (exit status, stdout, stderr)."""
+    from hexapod_tools import cli
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["hexapod", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            cli.main()
+        return end.value.code or 0, *capsys.readouterr()
+
+    return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
+    return report

@@ -1,0 +1,163 @@
+"""Each fault ends in a safe state, a named evt or err, and a robot that still answers."""
+
+import errno
+
+import numpy as np
+import pytest
+
+from rig import BATTERY, wiring_text
+
+
+def explode(*_):
+    raise ZeroDivisionError("planted")
+
+
+@pytest.fixture
+def on_i2c(make_rig):
+    rig = make_rig(board="esp32-pca9685")
+    rig.do("stand")
+    rig.send("walk vy=50 t=60")
+    rig.sleep(0.5)
+    return rig
+
+
+def test_one_i2c_glitch_does_not_drop_the_robot(on_i2c):
+    on_i2c.chip.i2c_error = errno.ENODEV
+    on_i2c.sleep(0.02)
+    on_i2c.chip.i2c_error = 0
+    on_i2c.sleep(1)
+    assert on_i2c.send("status")["state"] == "walking"
+
+
+@pytest.mark.parametrize("error", [errno.ENODEV, errno.ETIMEDOUT])
+def test_a_failed_bus(on_i2c, error):
+    on_i2c.chip.i2c_error = error
+    on_i2c.sleep(2)
+    (event,) = on_i2c.events()
+    assert event.startswith("evt fault hardware PCA9685 0x4")
+    assert on_i2c.refused("stand").startswith("err hardware PCA9685")
+    on_i2c.chip.i2c_error = 0
+    on_i2c.sleep(0.6)
+    assert on_i2c.limp()  # cut as soon as the chips could be reached again
+    on_i2c.do("stand")
+    assert all(on_i2c.sim.pulses) and "fault" not in on_i2c.send("status")
+
+
+@pytest.mark.parametrize("content", [None, b"", b'{"format": 1, "crc": 1, "data":\n{}}', b"\xff"])
+def test_missing_or_bad_settings(rig, content):
+    path = rig.sim.folder / "settings.json"
+    path.unlink() if content is None else path.write_bytes(content)
+    rig.sim.reset()
+    rig.sleep(0.2)
+    assert rig.events()[0].startswith("evt fault config settings.json is unusable")
+    assert rig.refused("stand").startswith("err config settings.json")
+    assert rig.send("help") == rig.send("off") == {} and rig.limp()
+
+
+def test_an_exception_in_a_command(standing):
+    before = standing.sim.pulses
+    standing.module("motion.path").between = explode
+    assert "internal error" in standing.refused("pose z=20")
+    assert standing.do("status")["state"] == "standing" and standing.sim.pulses == before
+
+
+def test_an_exception_in_the_loop(standing):
+    standing.send("pose z=20 t=2")
+    standing.module("kinematics")._inverse = explode
+    standing.sleep(1)
+    assert standing.events() == ["evt fault internal ZeroDivisionError('planted')"]
+    assert standing.limp() and standing.send("status")["fault"] == "internal"
+
+
+def test_a_link_that_raises_at_every_tick_is_told_once(standing):
+    standing.chip.uart.buffer(b"x")
+    standing.chip.uart.take = explode
+    standing.sleep(2)
+    assert len(standing.events()) == 1 and standing.limp()
+    assert standing.send("status")["state"] == "off"
+
+
+def test_a_hung_loop_restarts_limp(on_i2c):
+    def hang(*_):
+        while True:
+            on_i2c.chip.spend(1000)
+
+    on_i2c.module("kinematics")._inverse = hang
+    on_i2c.sleep(3.5)
+    assert on_i2c.events() == ["evt fault watchdog the loop hung and the board restarted"]
+    assert on_i2c.limp() and on_i2c.send("stand") == {}
+
+
+@pytest.mark.parametrize("flooder", ["uart", "phone"])
+@pytest.mark.parametrize("line", [b"pose z=9 fit=1\n", b"help\n", b"\xfe" * 15])
+def test_stop_works_at_once_while_another_link_floods(standing, flooder, line):
+    standing.phone()
+    standing.chip.radio.packets_a_frame = 0  # and the phone never reads
+    standing.send("walk vy=50 t=60")
+    for _ in range(100):
+        getattr(standing.sim, flooder).write(line * (230 // len(line)))
+        standing.sleep(0.02)
+    getattr(standing.sim, flooder).write(line * 30)
+    assert standing.raw(b"stop\n", seconds=0.06) == ["ok"]
+    status = standing.send("status")
+    assert (status["state"], status["overruns"]) == ("standing", 0)
+
+
+def test_stop_also_drops_a_move_that_is_still_being_checked(standing):
+    before = standing.sim.pulses
+    assert standing.raw(b"pose z=-100 yaw=20\n", standing.sim.uart, 0.08) == []
+    standing.do("stop")
+    assert standing.sim.uart.take().startswith(b"err state the robot was stopped")
+    assert standing.sim.pulses == before
+
+
+def test_a_usb_host_that_never_reads_stalls_the_loop_only_rarely(standing):
+    standing.send("watch hz=20")
+    standing.chip.usb_blocked = True
+    standing.sleep(9)
+    assert " overruns=1 " in standing.raw(b"status\n", standing.sim.uart)[0]
+
+
+def test_a_move_across_the_wrap_of_the_ticks(rig):
+    ticks = rig.sim.runtime.platform["time"]
+    rig.send("stand")
+    rig.send("pose z=40 t=4")
+    before = ticks.ticks_ms(), ticks.ticks_us()
+    rig.wait()
+    assert ticks.ticks_ms() < before[0] and ticks.ticks_us() < before[1]
+    assert rig.sim.frames * 0.02 == pytest.approx(5.9, abs=0.3)
+
+
+@pytest.fixture
+def on_battery(make_rig):
+    rig = make_rig(board=wiring_text(extra=BATTERY))
+    rig.do("stand")
+    return rig
+
+
+def supply(rig, volts, seconds):
+    rig.chip.adc_volts = volts / 4
+    rig.sleep(seconds)
+
+
+def test_short_sags_do_not_trip_the_battery_guard(on_battery):
+    for _ in range(5):
+        supply(on_battery, 5, 1)
+        supply(on_battery, 7.4, 1)
+    assert not on_battery.events() and on_battery.send("status")["battery"] == "ok"
+
+
+def test_a_flat_battery_warns_then_sits_and_switches_off(on_battery):
+    on_battery.send("walk vy=50 t=60")
+    supply(on_battery, 6.9, 4)
+    assert on_battery.events() == ["evt power battery=low volts=6.90"]
+    supply(on_battery, 6.4, 2.6)
+    assert "battery is flat" in on_battery.refused("stand")
+    on_battery.do("stop")  # it must not leave the robot to drop from half way
+    assert on_battery.events()[-1].startswith("evt fault battery") and on_battery.limp()
+    last = [pulses for pulses in on_battery.history if all(pulses)][-1]
+    assert np.abs(np.array(last[1::3]) - 1500).min() > 700  # the femurs were folded up
+    supply(on_battery, 6.9, 3)
+    assert on_battery.refused("stand").startswith("err hardware the battery is at 6.90 V")
+    supply(on_battery, 8.2, 3)
+    assert on_battery.send("stand") == {}

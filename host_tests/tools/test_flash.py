@@ -1,0 +1,134 @@
+"""The real mpremote, against real MicroPython on a pty."""
+
+import errno
+import json
+import os
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+import serial
+
+from hexapod_tools import repl, transports
+from hexapod_tools.client import Client
+from rig import wiring_text
+from standin import StandIn, raw_pty
+
+
+@pytest.fixture
+def plug_in(tmp_path):
+    boards = []
+
+    def make(**facts):
+        (tmp_path / "flash").mkdir(exist_ok=True)
+        boards.append(StandIn(tmp_path / "flash", **facts))
+        return boards[-1]
+
+    yield make
+    for board in boards:
+        board.close()
+
+
+def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_path):
+    board = plug_in()
+    (board.folder / "main.py").write_text("blink()")
+    status, out, _ = hexapod("flash", "--port", board.port)
+    assert status == 0 and "answers" in out and "anyone in range" in out
+    assert (board.folder / "main.py.old1").read_text() == "blink()"
+    assert not any(map(any, board.pulses))
+
+    with Client.serial(board.port) as robot:
+        for command in ("cal set 5 tibia trim=3", "cal save", "stand"):
+            robot.send(command)
+        robot.wait()
+    (board.folder / "hexapod" / "parse").mkdir()
+    for stale in ("hexapod/robot.py", "hexapod/parse/old.mpy", "notes.txt"):
+        (board.folder / stale).write_text("raise SystemExit")
+    locked = tmp_path / "locked.toml"
+    locked.write_text(wiring_text().replace("# passkey", "passkey"))
+    status, out, _ = hexapod("flash", "--port", board.port, "--robot", "phoenix", "--board", locked)
+    assert status == 0 and "Sitting" in out and "anyone in range" not in out
+    assert [pulses for pulses in board.pulses if any(pulses)][-1][1] > 2200  # it was resting
+    assert not (board.folder / "hexapod/robot.py").exists()
+    assert not (board.folder / "hexapod/parse").exists() and (board.folder / "notes.txt").exists()
+    with Client.serial(board.port) as robot:
+        assert robot.send("info")["robot"] == "phoenix"
+        assert robot.send("cal show")["trim"][17] == 3
+
+    before = sorted(board.folder.rglob("*"))
+    status, out, _ = hexapod("bench", "--port", board.port, "--json")
+    assert status == 0 and json.loads(out.splitlines()[-1])["idle_bytes"] == 0
+    assert sorted(board.folder.rglob("*")) == before
+
+
+def test_an_interrupted_flash_boots_limp_and_can_be_repeated(plug_in, hexapod, monkeypatch):
+    board = plug_in()
+    assert hexapod("flash", "--port", board.port, "--no-native")[0] == 0
+    write = repl.Repl.write
+
+    def unplug_part_way(self, name, data):
+        write(self, name, data[:50] if "robot" in name else data)
+        if "robot" in name:
+            raise serial.SerialException("device disconnected")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(repl.Repl, "write", unplug_part_way)
+        status, _, error = hexapod("flash", "--port", board.port)
+    assert status == 1 and "run this again" in error
+    assert not (board.folder / "main.py").exists() and not any(map(any, board.pulses))
+    assert hexapod("flash", "--port", board.port)[0] == 0
+
+
+def test_plain_mpremote_copies_a_build_that_boots(plug_in, hexapod, tmp_path):
+    assert hexapod("build", "--robot", "aiwm", "--out", tmp_path / "out")[0] == 0
+    board = plug_in()
+    words = f"connect {board.port} resume cp -r hexapod settings.json main.py : + reset".split()
+    subprocess.run(
+        [sys.executable, "-m", "mpremote", *words], cwd=tmp_path / "out", check=True, timeout=90
+    )
+    with Client.serial(board.port) as robot:
+        assert robot.send("info")["robot"] == "aiwm"
+        robot.send("help")
+        robot.send("stand")
+        robot.wait()
+    assert board.pulses[-1] == pytest.approx([1500] * 18, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "facts, cure",
+    [
+        ({"machine": "Generic ESP32S3 module with ESP32S3"}, "choose another with --board"),
+        ({"machine": "Raspberry Pi Pico with RP2040"}, "is for an esp32"),
+        ({"machine": "Generic ESP32 module with SPIRAM with ESP32"}, "PSRAM has GPIO 16"),
+        ({"version": (1, 25, 0, "")}, "from 1.26 on with esptool"),
+    ],
+)
+def test_the_wrong_board_is_left_untouched(plug_in, hexapod, facts, cure):
+    board = plug_in(**facts)
+    status, _, error = hexapod("flash", "--port", board.port)
+    assert status == 1 and cure in error and not any(board.folder.iterdir())
+
+
+def test_no_board_and_several(hexapod, monkeypatch):
+    ports = [SimpleNamespace(device="COM1", vid=None)]
+    monkeypatch.setattr(transports.list_ports, "comports", lambda: ports)
+    assert "no board found. Plug" in hexapod("flash")[2]
+    ports += [SimpleNamespace(device=f"COM{v}", vid=v, description="") for v in (7, 0x10C4)]
+    assert transports.find_port() == "COM4292"
+    ports.append(SimpleNamespace(device="COM9", vid=0x303A, description="S3"))
+    assert "Choose one with --port" in hexapod("flash")[2]
+
+
+def test_a_missing_busy_forbidden_or_silent_port(hexapod, monkeypatch, tmp_path):
+    assert "no board found" in hexapod("flash", "--port", tmp_path / "ttyUSB0")[2]
+    port = os.ttyname(raw_pty()[1])
+    with serial.Serial(port, exclusive=True):
+        assert "is busy. Close the program" in hexapod("flash", "--port", port)[2]
+    assert "Install it once with esptool" in hexapod("flash", "--port", port)[2]
+
+    def forbid(*_, **__):  # root, which CI may be, can open anything
+        raise serial.SerialException(errno.EACCES, "could not open port")
+
+    monkeypatch.setattr(serial, "serial_for_url", forbid)
+    assert "usermod -aG dialout" in hexapod("flash", "--port", port)[2]

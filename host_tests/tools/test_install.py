@@ -1,0 +1,42 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from rig import ROOT
+
+
+def run(*command, **options):
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_works_when_installed_outside_the_checkout(tmp_path, source):
+    copy, site = tmp_path / "copy", tmp_path / "site"
+    for name in ("firmware", "boards", "tools"):
+        shutil.copytree(ROOT / name, copy / name)
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, copy)
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--outdir", tmp_path, copy)  # by way of an sdist
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        for words in ("init -q", "add .", "-c user.name=test -c user.email=test commit -qm test"):
+            run("git", *words.split(), cwd=copy)
+        package = "git+" + copy.as_uri()
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, package)
+    shutil.rmtree(copy)
+
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    code = "from hexapod_tools.paths import *; print(PACKAGE, MAIN, ROBOTS, WIRINGS, sep='\\n')"
+    places = run(sys.executable, "-c", code, **options).splitlines()
+    assert all(place.startswith(str(site)) for place in places)
+    assert (site / "hexapod_tools" / "page" / "index.html").exists()
+    (tmp_path / "s.txt").write_text("help\nstand\nwait\nstatus\n")
+    for runtime in ("cpython", "micropython"):
+        words = f"sim --robot phoenix --script s.txt --runtime {runtime}".split()
+        assert "ok state=standing" in run(
+            sys.executable, site / "bin" / "hexapod", *words, **options
+        )
