@@ -97,9 +97,6 @@ class Bluetooth:
     def gap_passkey(self, connection, action, passkey):
         self.passkey = passkey
 
-    def gap_pair(self, connection):
-        self.connection.request_pairing()
-
     def gap_disconnect(self, connection):
         self._start(self.connection.disconnect())
 

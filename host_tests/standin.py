@@ -12,7 +12,7 @@ from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.sim.runtimes import micropython_command
 from hexapod_tools.sim.simulator import Simulator
 
-# What the unix port lacks: the board's name, a reset, and littlefs's answer to stat("").
+# What the unix port lacks: the board's name, a reset, a radio, and littlefs's stat("").
 PRELUDE = """
 import os as _os, sys as _sys
 class _Module:
@@ -26,6 +26,7 @@ _facts = _Module(_sys.implementation, _machine={machine!r}, version={version!r})
 _sys.modules["sys"] = _Module(_sys, implementation=_facts)
 _sys.modules["os"] = _Module(_os, stat=lambda path: _os.stat(path or "."))
 _sys.modules["machine"] = _Module(None, reset=_sys.exit, freq=abs)
+_sys.modules["bluetooth"] = _Module(None, BLE=lambda: _Module(None, irq=id, active=id))
 """
 
 

@@ -6,7 +6,7 @@ or the (code, leg, why) of the plain solver's Refusal. A refused row's angles me
 
 from math import isfinite, radians
 
-from hexapod.kinematics import _SLACK, JOINTS, Body, Leg, Refusal
+from hexapod.kinematics import _ROUNDING, _SLACK, JOINTS, Body, Leg, Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -105,8 +105,8 @@ def _leg(leg: Leg, x: "Any", y: "Any", z: "Any", reasons: list) -> "list":
     span = out * out + z * z
     area = (span - far) * (-span + near)
     if np.min(area) < 0:
-        _mark(reasons, span > far + 1e-9, ("reach", leg.number, "far"))
-        _mark(reasons, span < near - 1e-9, ("reach", leg.number, "near"))
+        _mark(reasons, span > far + _ROUNDING * far, ("reach", leg.number, "far"))
+        _mark(reasons, span < near - _ROUNDING * far, ("reach", leg.number, "near"))
         area = np.maximum(area, 0.0)
     area = np.sqrt(area)
     beta = (np.arctan2(z, out) + np.arctan2(area, span + excess)) * _DEGREES

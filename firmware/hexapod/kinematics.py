@@ -17,6 +17,8 @@ JOINTS = ("alpha", "beta", "gamma")
 NEUTRAL = (0, 0, 0, 0, 0, 0)  # x, y, z, roll, pitch, yaw
 _LIMITS = ((-90, 90), (-90, 90), (-90, 90))
 _SLACK = 0.001  # degrees and mm: rounding must not refuse a point that is exactly at a limit
+# The same for a straight or folded leg, as a share of its length squared. A board has 32-bit floats.
+_ROUNDING = 1e-14 if 1 + 1e-12 > 1 else 2e-6
 
 
 class Refusal(Exception):
@@ -236,7 +238,7 @@ def _inverse(
         # Heron's formula gives the triangle p1-p2-p3 its angles with no acos to leave its domain.
         area = (far - span) * (span - near)
         if not area >= 0.0:
-            if not near - 1e-9 <= span <= far + 1e-9:
+            if not near - _ROUNDING * far <= span <= far + _ROUNDING * far:
                 leg._refuse_reach(root(span))
             area = 0.0
         area = root(area)

@@ -74,6 +74,25 @@ def test_an_unpaired_phone_hears_nothing_and_is_shown_out(make_rig):
     assert rig.phone(passkey=12345).send("stand") == {}
 
 
+@pytest.mark.parametrize("board, passkey", [("esp32-direct", None), (LOCKED, 12345)], ids=range(2))
+def test_the_connect_event_may_come_after_the_first_write(make_rig, board, passkey):
+    rig = make_rig(board=board)
+    rig.do("stand")
+    rig.chip.radio.reports_late = True
+    rig.phone(passkey=passkey)
+    assert rig.raw(b"stop\n", rig.sim.phone) == []
+    rig.chip.radio.event(1, 7, 0, bytes(6))
+    assert rig.raw(b"", rig.sim.phone) == ["ok"]
+    rig.sleep(62)
+    assert rig.sim.phone.connected and not rig.limp()
+
+
+def test_advertising_that_ends_with_no_event_starts_again(rig):
+    rig.chip.radio.advertisement = None
+    rig.sleep(5.1)
+    assert rig.chip.radio.advertisement
+
+
 def test_the_bluefruit_pad_is_a_remote(rig):
     def status(*keys):
         reply = rig.send("status")

@@ -92,7 +92,7 @@ def test_a_robot_with_a_passkey(make_rig, mtu):
     rig = make_rig(board=wiring_text().replace("# passkey = 123456", "passkey = 246810"))
 
     async def scene(air):
-        for guess in (111111, None):
+        for guess in (None, 111111):
             stranger = await air.phone(mtu)
             with pytest.raises(ATT_Error, match="INSUFFICIENT_AUTH"):
                 await stranger.write(b"stand\n")
@@ -105,7 +105,7 @@ def test_a_robot_with_a_passkey(make_rig, mtu):
 
         owner = await air.phone(mtu)
         await owner.pair(246810)
-        await air.run(0.2)
+        await air.run(0.4)
         assert await air.ask(owner, b"stop\n") == ["ok"]
         await owner.connection.disconnect()
 

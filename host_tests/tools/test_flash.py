@@ -33,8 +33,8 @@ def plug_in(tmp_path):
 def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_path):
     board = plug_in()
     (board.folder / "main.py").write_text("blink()")
-    status, out, _ = hexapod("flash", "--port", board.port)
-    assert status == 0 and "answers" in out and "anyone in range" in out
+    status, out, error = hexapod("flash", "--port", board.port)
+    assert status == 0 and "answers" in out and "anyone in range" in out, error
     assert (board.folder / "main.py.old1").read_text() == "blink()"
     assert not any(map(any, board.pulses))
 
@@ -47,8 +47,8 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
         (board.folder / stale).write_text("raise SystemExit")
     locked = tmp_path / "locked.toml"
     locked.write_text(wiring_text().replace("# passkey", "passkey"))
-    status, out, _ = hexapod("flash", "--port", board.port, "--robot", "phoenix", "--board", locked)
-    assert status == 0 and "Sitting" in out and "anyone in range" not in out
+    status, out, error = hexapod("flash", "--port", board.port, "--robot", "phoenix", "--board", locked)
+    assert status == 0 and "Sitting" in out and "anyone in range" not in out, error
     assert [pulses for pulses in board.pulses if any(pulses)][-1][1] > 2200  # it was resting
     assert not (board.folder / "hexapod/robot.py").exists()
     assert not (board.folder / "hexapod/parse").exists() and (board.folder / "notes.txt").exists()
@@ -57,13 +57,14 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
         assert robot.send("cal show")["trim"][17] == 3
 
     before = sorted(board.folder.rglob("*"))
-    status, out, _ = hexapod("bench", "--port", board.port, "--json")
-    assert status == 0 and json.loads(out.splitlines()[-1])["idle_bytes"] == 0
+    status, out, error = hexapod("bench", "--port", board.port, "--json")
+    assert status == 0 and json.loads(out.splitlines()[-1])["idle_bytes"] == 0, error
     assert sorted(board.folder.rglob("*")) == before
+    Client.serial(board.port).close()  # the firmware is back
 
 
 def test_an_interrupted_flash_boots_limp_and_can_be_repeated(plug_in, hexapod, monkeypatch):
-    board = plug_in()
+    board = plug_in(machine="Generic ESP32-UNICORE module with ESP32-UNICORE")
     assert hexapod("flash", "--port", board.port, "--no-native")[0] == 0
     write = repl.Repl.write
 

@@ -36,7 +36,7 @@ def _check_board(board: Repl, wiring: Wiring) -> str | None:
     machine, version, mpy = board.value(
         "[getattr(sys.implementation, key, 0) for key in ('_machine', 'version', '_mpy')]"
     )
-    found = re.search(r"with (ESP32\S*)", str(machine))
+    found = re.search(r"with (ESP32(?:-?[SCHP]\d+)?)", str(machine))
     chip = found[1].lower().replace("-", "") if found else str(machine)
     if chip != wiring.file.chip:
         raise ToolError(

@@ -89,7 +89,7 @@ def plot_workspace(robot: Robot, path: Path) -> None:
         plot.pcolormesh(across, up, np.reshape(found, up.shape), cmap=palette, vmin=0, vmax=4)
         plot.plot(0, 0, "w+")
         plot.set(xlabel=f"{_AXES[a]} ({unit})", ylabel=f"{_AXES[b]} ({unit})", aspect=1)
-    figure.suptitle(f"Poses of {robot.name}, and what stops the rest")
+    figure.suptitle(f"Poses of {robot.name}, and how the rest are refused")
     patches = [Patch(color=colour, label=code) for code, colour in colours.items()]
     figure.legend(handles=patches, loc="outside lower center", ncols=5, frameon=False)
     try:

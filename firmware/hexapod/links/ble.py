@@ -26,13 +26,13 @@ class Ble(Link):
         self._inbox: list = []
         self._inbox_bytes = 0
         self._pairing = None
-        super().__init__()
         ble = bluetooth.BLE()
         self._ble: "Any" = ble  # the stubs take a connection handle for a memoryview
         if wiring.get("passkey") is not None:
             from hexapod.links.pairing import Pairing
 
             self._pairing = Pairing(ble, wiring["passkey"])
+        super().__init__()
         ble.irq(self._on_event)
         ble.active(True)
         ble.config(gap_name=wiring["name"])
@@ -40,7 +40,8 @@ class Ble(Link):
             ble.config(bond=True, mitm=True, le_secure=True, io=0)
         service = bluetooth.UUID(_UUID % 1)
         notify = (bluetooth.UUID(_UUID % 3), 0x10)
-        write = (bluetooth.UUID(_UUID % 2), 0x300C if self._pairing else 0x0C)
+        # With a passkey every write has a response, as it is the refusal that makes a phone pair.
+        write = (bluetooth.UUID(_UUID % 2), 0x3008 if self._pairing else 0x0C)
         ((self._tx, self._rx),) = ble.gatts_register_services(((service, (notify, write)),))
         ble.gatts_set_buffer(self._rx, _BUFFER, True)
         name = wiring["name"].encode()
@@ -50,9 +51,11 @@ class Ble(Link):
     def _clear(self) -> None:
         super()._clear()
         self._connection = None
-        self._trusted = self._ends_lines = False
+        self._trusted = not self._pairing
+        self._asked = self._ends_lines = False
         self._chunk = 20
-        self._pause = self._advertise_in = self._age = 0
+        self._pause = 0
+        self._wait = 0  # ms until it advertises, shows a stranger out, or may notify
         self._pad = None
 
     def _on_event(self, event: int, data: tuple) -> object:
@@ -87,7 +90,7 @@ class Ble(Link):
             elif item is None:
                 self._damaged = True
             elif self._trusted:
-                self._pause = _PAUSE
+                self._pause, self._asked = _PAUSE, True
                 self._receive(item)
             self._inbox_bytes = 0
         if self._pause > 0:
@@ -96,34 +99,34 @@ class Ble(Link):
                 self._pad.packet = b""
             if self._pause <= 0 and not self._ends_lines:
                 self._feed(b"\n")
-        if self._connection is None:
-            if self._advertise_in >= 0:
-                self._advertise(ms)
+        if self._wait > 0:
+            self._wait -= ms
+        elif self._connection is None:
+            self._advertise()
         elif not self._trusted:  # a phone that does not pair must not keep the owner out
-            self._age += ms
-            if self._age > 60000:
-                self._age = 0
-                self._ble.gap_disconnect(self._connection)
+            self._wait = 1000
+            self._ble.gap_disconnect(self._connection)
         if self._pairing:
             self._pairing.save()
 
-    def _advertise(self, ms: int) -> None:
-        self._advertise_in -= ms
-        if self._advertise_in < 0:
-            try:
-                self._ble.gap_advertise(100000, self._advert, resp_data=self._name)
-            except OSError:
-                self._advertise_in = 500
+    def _advertise(self) -> None:
+        self._wait = 5000  # and then again: a phone that gives up early can end it with no event
+        try:
+            self._ble.gap_advertise(100000, self._advert, resp_data=self._name)
+        except OSError:
+            self._wait = 500
 
     def _on_change(self, event: int, value: int) -> None:
+        """The ESP32's stack can report writes, the MTU and encryption before the connection."""
         if event == _MTU:
             self._chunk = value - 3
         elif event == _ENCRYPTION:
-            self._trusted = bool(value) or not self._pairing
+            if value and self._pairing:
+                # A notification while the stack is storing its keys could deadlock with it.
+                self._trusted, self._wait = True, 300
         elif event == _CONNECT and self._connection is None:
-            self._connection, self._trusted = value, not self._pairing
-            if self._pairing:
-                self._pairing.request(value)
+            self._connection = value
+            self._wait = 0 if not self._pairing else 300 if self._trusted else 60000
         elif event == _CONNECT:
             self._ble.gap_disconnect(value)
         elif self._connection in (value, None):  # a connection that failed has only this event
@@ -148,8 +151,10 @@ class Ble(Link):
             data = data[end:] if end else b""
 
     def _write(self, data: bytes) -> int:
-        if not self._trusted:
-            return len(data)
+        if self._connection is None or not self._trusted:
+            return 0 if self._asked else len(data)
+        if self._wait > 0:
+            return 0
         sent = 0
         try:
             # A phone takes only a few notifications in each connection interval.

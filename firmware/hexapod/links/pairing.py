@@ -21,13 +21,6 @@ class Pairing:
         except ValueError:  # the phones will have to pair again
             pass
 
-    def request(self, connection: int) -> None:
-        """Ask the phone to pair. Left alone, many would write unpaired and hear nothing."""
-        try:
-            self._ble.gap_pair(connection)  # type: ignore  # the stub has the wrong type
-        except OSError:  # it has begun already
-            pass
-
     def on_event(self, event: int, data: tuple) -> object:
         if event == 29:  # get a secret: by its key, or else by its place among its type
             kind, index, key = data

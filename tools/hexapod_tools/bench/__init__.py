@@ -30,14 +30,23 @@ TARGETS = {
 }
 _HERE = Path(__file__).parent
 _WASM = paths.TOOLS.parent.parent / "node_modules/@micropython/micropython-webassembly-pyscript"
+# The stopped firmware is freed first, and the stand-ins must be gone before the reset.
 _ON_BOARD = """
-import gc, machine, sys
+import bluetooth, machine, sys
 machine.freq(240000000)
+bluetooth.BLE().irq(None)
+bluetooth.BLE().active(False)
+globals().pop("run", None)
 for name in [name for name in sys.modules if name.startswith("hexapod")]:
     del sys.modules[name]
 sys.path.insert(0, "hexapod/bench")
-import timing
-timing.run(32)
+real = dict(sys.modules)
+try:
+    import timing
+    timing.run(32)
+finally:
+    sys.modules.clear()
+    sys.modules.update(real)
 """
 _LIVE = ["gc.collect()", "gc.collect()", "print(gc.mem_alloc())"]
 

@@ -51,7 +51,10 @@ class _Part:
     def gatts_register_services(self, _: object) -> tuple:
         return ((1, 2),)
 
-    gatts_set_buffer = gap_advertise = __init__
+    gatts_set_buffer = __init__
+
+    def gap_advertise(self, _: int, __: bytes, resp_data: bytes) -> None:
+        pass
 
     def ipoll(self, _: int) -> tuple:
         return _READY if cursor[0] < cursor[1] else ()

@@ -85,8 +85,8 @@ def _three(outputs: list[Output]) -> list[Output]:
 
 
 def _name(name: str) -> str:
-    if not 0 < len(name.encode()) <= 29:
-        raise ValueError("should be 1 to 29 bytes long")
+    if not re.fullmatch("[ -~]{1,29}", name):  # beyond ASCII, a file's code page is a guess
+        raise ValueError(f"should be 1 to 29 ASCII characters, not {name!r}")
     return name
 
 

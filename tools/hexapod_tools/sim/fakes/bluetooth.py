@@ -56,9 +56,6 @@ class BLE:
     def gap_disconnect(self, connection: int) -> None:
         _radio().disconnect()
 
-    def gap_pair(self, connection: int) -> None:
-        _radio().event(31, CONNECTION, 3, 0)
-
     def gap_passkey(self, connection: int, action: int, passkey: int) -> None:
         radio = _radio()
         good = radio.authenticated = radio.passkey == passkey

@@ -14,6 +14,7 @@ TX, RX = 16, 19
 class Radio:
     def __init__(self) -> None:
         self.packets_a_frame = 4  # what the phone takes; 0 for one that never reads
+        self.reports_late = False  # leaves the connect event to the test, as NimBLE can delay it
         self.power_down()
 
     def power_down(self) -> None:
@@ -49,9 +50,12 @@ class Radio:
         if self.advertisement:
             self.connected, self.advertisement, self.passkey = True, None, passkey
             self.mtu = min(mtu, 256)
-            self.event(1, CONNECTION, 0, bytes(6))
+            if not self.reports_late:
+                self.event(1, CONNECTION, 0, bytes(6))
             if mtu != 23:
                 self.event(21, CONNECTION, self.mtu)
+            if passkey is not None:
+                self.event(31, CONNECTION, 3, 0)
 
     def disconnect(self) -> None:
         if self.connected:
