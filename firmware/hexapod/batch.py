@@ -88,7 +88,7 @@ def _wrap(angles: "Any") -> "Any":
 def _leg(leg: Leg, x: "Any", y: "Any", z: "Any", reasons: list) -> "list":
     """kinematics._inverse for one leg, on arrays. Returns [alpha, beta, gamma]."""
     hx, hy, hz, axis, coxa, near, far, squares, excess = leg._terms[:9]
-    limits = leg._terms[9:15]
+    limits = [end for low, high in leg.limits for end in (low - _SLACK, high + _SLACK)]
     x, y, z = x - hx, y - hy, z - hz
     out = np.sqrt(x * x + y * y)
     alpha = np.arctan2(y, x) * _DEGREES - axis

@@ -17,7 +17,7 @@ JOINTS = ("alpha", "beta", "gamma")
 NEUTRAL = (0, 0, 0, 0, 0, 0)  # x, y, z, roll, pitch, yaw
 _LIMITS = ((-90, 90), (-90, 90), (-90, 90))
 _SLACK = 0.001  # degrees and mm: rounding must not refuse a point that is exactly at a limit
-# The same for a straight or folded leg, as a share of its length squared. A board has 32-bit floats.
+# The same for a straight or folded leg, as a share of its length squared, in 64 or 32-bit floats.
 _ROUNDING = 1e-14 if 1 + 1e-12 > 1 else 2e-6
 
 
@@ -49,8 +49,8 @@ class Leg:
         terms = [hip[0], hip[1], hip[2], _wrap(axis), coxa]
         terms += ((femur - tibia) ** 2, (femur + tibia) ** 2)
         terms += (femur * femur + tibia * tibia, femur * femur - tibia * tibia)
-        for low, high in limits:
-            terms += (low - _SLACK, high + _SLACK)
+        for pair in limits:
+            terms += pair
         self._terms: tuple = tuple(terms + [self])
 
     def inverse(self, x: float, y: float, z: float) -> "list[float]":

@@ -39,7 +39,7 @@ class Robot:
     def _build(self, shapes: list, belly: float, stance: "list[float]") -> None:
         limits = self.servos.limits
         legs = [
-            Leg(n, hip, axis, lengths, limits[3 * n : 3 * n + 3])
+            Leg(n, tuple(hip), axis, tuple(lengths), limits[3 * n : 3 * n + 3])
             for n, (hip, axis, lengths) in enumerate(shapes)
         ]
         self.body = Body(legs, belly)
@@ -88,13 +88,11 @@ class Robot:
 
     def _direct(self, angles: "list[float]", seconds: float) -> None:
         """Ease the joints straight to `angles`."""
-        servos, speeds = self.servos, None
-        if not self.joints.axes or not all(servos.pulses):
-            now = [servos.angle(i) if servos.pulses[i] else angles[i] for i in range(18)]
-            if self.angles is self.planner.angles and self.planner.move.axes:
-                speeds = [(a - b) * 50 for a, b in zip(self.angles, self.planner.before)]
-            self.joints = Move(now)
-        least = 2.5 * slowest(self.joints.now, angles, servos.speeds)
+        servos, moving = self.servos, self.moving() and not self.asleep
+        now = [servos.angle(i) if servos.pulses[i] else angles[i] for i in range(18)]
+        speeds = [servos.speed(i) if moving else 0 for i in range(18)]
+        self.joints = Move(now)
+        least = 2.5 * slowest(now, angles, servos.speeds)
         self.joints.aim(list(angles), max(seconds, least), speeds)
         self.angles = self.joints.now
 
@@ -120,11 +118,8 @@ class Robot:
         else:
             try:
                 yield from planner.go(target, 1.0, walk_on=False)
-            except Refusal:
-                if not sit or planner.walker.stepping:
-                    raise
-                yield from planner.go(top, 0.5, walk_on=False)  # level out first
-                yield from planner.go(target, 1.0, wait=True)
+            except Refusal:  # no straight way there: put the feet down and level out first
+                yield from planner.go(target, 0.5, walk_on=False, level=True)
         self.mode = "sitting" if sit else "standing"
 
     def move_joints(self, angles: "list[float]", seconds: float) -> None:
@@ -211,7 +206,7 @@ class Robot:
             except Refusal as error:
                 if not self._stuck:
                     self.announce("halted %s %s" % (error.code, error))
-                self._stuck = True
+                self._stuck, self.mode = True, "standing"
                 return
             self.angles, self._stuck = planner.angles, False
         # Plans keep under the servos' speed. Where two add up to more, time itself slows down.

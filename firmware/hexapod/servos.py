@@ -24,7 +24,7 @@ class Servos:
 
             self._switch = Switch(settings["power"])
         self.pulses = [0] * 18  # ns; 0 is limp
-        self._spare = [0] * 18
+        self._spare = [0] * 18  # those of the tick before
         self._errors = self._skip = 0
         self.load_calibration()
 
@@ -69,6 +69,11 @@ class Servos:
         """The angle that a joint's present pulse means."""
         return (self.pulses[joint] - self._maps[joint][1]) / self._maps[joint][0]
 
+    def speed(self, joint: int) -> float:
+        """Degrees a second, over the last tick in which anything moved."""
+        now, before = self.pulses[joint], self._spare[joint]
+        return (now - before) * 50 / self._maps[joint][0] if now and before else 0
+
     def start(self) -> None:
         """Set the drivers up, limp, or refuse with what is missing."""
         self.off()
@@ -89,7 +94,7 @@ class Servos:
             self._switch.set(True)
 
     def off(self) -> None:
-        self.pulses = [0] * 18
+        self.pulses, self._spare = [0] * 18, [0] * 18
         if self._switch:
             self._switch.set(False)
 

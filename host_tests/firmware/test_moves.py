@@ -123,7 +123,7 @@ def test_a_joystick_at_20_hz_is_answered_without_a_backlog(standing, size):
 
 
 def test_an_impossible_end_is_refused_and_nothing_changes(standing):
-    before = standing.sim.pulses
+    start = len(standing.history)
     assert standing.refused("pose z=200") == (
         "err reach leg 0 right-middle: foot too far, 373.36 mm from the coxa's end;"
         " the limit is 280.00"
@@ -131,7 +131,7 @@ def test_an_impossible_end_is_refused_and_nothing_changes(standing):
     assert standing.refused("pose z=-151").startswith("err ground leg 0 right-middle: the body")
     assert standing.refused("pose z=-140 x=100").startswith("err limit leg 0 right-middle: beta")
     standing.do("pose x=0")
-    assert standing.history[-40:] == [before] * 40
+    assert not np.ptp(standing.history[start:], axis=0).any()
 
 
 def test_an_impossible_path_between_possible_ends_is_refused(make_rig):

@@ -47,7 +47,9 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
         (board.folder / stale).write_text("raise SystemExit")
     locked = tmp_path / "locked.toml"
     locked.write_text(wiring_text().replace("# passkey", "passkey"))
-    status, out, error = hexapod("flash", "--port", board.port, "--robot", "phoenix", "--board", locked)
+    status, out, error = hexapod(
+        "flash", "--port", board.port, "--robot", "phoenix", "--board", locked
+    )
     assert status == 0 and "Sitting" in out and "anyone in range" not in out, error
     assert [pulses for pulses in board.pulses if any(pulses)][-1][1] > 2200  # it was resting
     assert not (board.folder / "hexapod/robot.py").exists()

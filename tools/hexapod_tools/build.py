@@ -20,6 +20,8 @@ def compile_module(source: str, name: str, out: Path, arch: str | None = None) -
     Given an architecture, each function under a `# native` comment becomes machine code. The
     source cannot hold the decorator itself, as CPython has no `micropython` to take it from.
     """
+    # Imports for the type checker are never run, but their names would still take RAM.
+    source = source.replace("TYPE_CHECKING = False\nif TYPE_CHECKING:", "if False:")
     if arch:
         source = re.sub(r"(?m)^( *)# native$", r"\1@micropython.native", source)
     out.parent.mkdir(parents=True, exist_ok=True)

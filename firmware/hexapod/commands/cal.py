@@ -147,7 +147,6 @@ def _apply(robot: "Robot", angles: "list[float] | None") -> None:
     """Ease the live joints from their present pulses to those of the new calibration."""
     robot.recalibrated()
     if robot.mode == "calibrating":
-        robot.joints.axes = []
         robot.move_joints(angles or _centres(robot), 0)
 
 

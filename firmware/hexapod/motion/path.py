@@ -52,11 +52,10 @@ def check(
 ) -> "Steps":
     """Follow `solve(part)` from 0, where the joints are at `angles`, to 1.
 
-    `length` is about how far a foot travels against the body. Returns (the part that is possible,
-    the seconds that it needs at full servo speed, the refusal that ended it or None).
+    `length` is how far a foot travels, in legs. Returns (the part that is possible, the
+    seconds that it needs at full servo speed, the refusal that ended it or None).
     """
-    _, femur, tibia = body.legs[0].lengths
-    leg = (femur + tibia) / max(length, 0.001)  # a leg's length, as a part of the path
+    leg = 1 / max(length, 1e-6)  # a leg's length, as a part of the path
     good, bad, refusal, rates = 0.0, 1.0, None, []
     margin = _margin(body, angles, angles) if leg < 50 else 0
     while bad - good > (0.003 * leg if refusal else 0):
@@ -75,6 +74,4 @@ def check(
         good, angles = part, sample
     # The S-curve's speed at a point of the path is just under this square root.
     seconds = max([0.0] + [3.3 * rate * sqrt(at * (good - at)) for at, rate in rates])
-    if refusal:
-        good = max(0.0, good - 0.002 * leg)  # stay off the very edge
     return good, seconds, refusal

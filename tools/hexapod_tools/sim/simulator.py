@@ -66,11 +66,11 @@ class Simulator:
     def __init__(
         self, robot: Robot, wiring: Wiring, micropython: bool = False, folder: Path | None = None
     ) -> None:
-        """`folder` holds the board's files. With a main.py in it, that firmware is what runs."""
+        """`folder` holds the board's files. If a build is in it, that is what runs."""
         self.robot, self.wiring = robot, wiring
         self._scratch = tempfile.TemporaryDirectory(prefix="hexapod-")
         self.folder = folder or Path(self._scratch.name)
-        flashed = (self.folder / "main.py").exists()
+        flashed = all((self.folder / name).exists() for name in ("main.py", "hexapod/app.mpy"))
         if not flashed:
             self.folder.mkdir(parents=True, exist_ok=True)
             settings = storage.encode(files.settings(robot, wiring))
