@@ -111,7 +111,7 @@ class Commands:
     def _run(self, link: "Link", line: "bytes | int") -> "Steps":
         if isinstance(line, int):
             raise Refusal("syntax", "input overflowed and this line was dropped; send less at once")
-        if len(line) > 24:  # reading it in has been work enough for this tick
+        if len(line) > 10:  # reading it in has been work enough for this tick
             yield
         words = parse.split(line)
         if not words:
