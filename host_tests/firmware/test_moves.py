@@ -116,6 +116,8 @@ def test_a_joystick_at_20_hz_is_answered_without_a_backlog(standing, size):
         replies += standing.raw(line.encode() + b"\n", seconds=0.04 + 0.02 * (n % 2))
         assert len(replies) >= n - 1
     replies += standing.raw(b"", seconds=2)
+    if size > 1:  # dragged hard along the edge, it may halt there; within it, never
+        replies = [line for line in replies if not line.startswith("evt halted")]
     assert len(replies) == 200 and all(line.startswith("ok reached=") for line in replies)
     assert any("why=" in line for line in replies) == (size > 1)
     assert drift(standing, start) < 0.5

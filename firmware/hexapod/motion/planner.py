@@ -174,7 +174,7 @@ class Planner:
             yield
             # The body moved on meanwhile. If it went far, that was not the path it would take.
             now, kept, waits = self._origin(target)
-            if (fit and not waits) or self._distance(first, now) < 0.04:
+            if self._distance(first, now) < 0.04:
                 break
         if not walk_on:
             self.halt()
@@ -282,7 +282,7 @@ class Planner:
         elif not (self._restancing or self._feet_move):
             settled = walker.confine(*stride.step_size(clear, self._lift))
             self.walking = self.walking or bool(self.velocity and clear)
-            self._unsettled = bool(move.axes) or not settled
+            self._unsettled = not settled
         if self.walking:
             walker.go(self._grant[0], self._grant[1], self.gait)
 
@@ -293,6 +293,8 @@ class Planner:
         move, walker = self.move, self.walker
         if move.axes:
             move.advance(seconds)
+            if self._cleared and not move.axes:  # the feet may now take all of the target's room
+                self._unsettled = True
             if self._restancing:
                 self._stance = move.now[6:8]
                 walker.home = self.body.stance(*self._stance)

@@ -130,7 +130,9 @@ def timings(folder: Path, rounds: int = 480) -> dict[str, float]:
 def heap(folder: Path) -> dict[str, float]:
     """Live heap after boot, while walking, and with every module that a command can load."""
     # The firmware's built-in imports come first: this port, unlike a board, loads some from Python.
-    start = "import gc, os, time, json, math, struct, binascii, idle_board\nidle_board.install()"
+    start = (
+        "import gc, io, os, time, json, math, struct, binascii, idle_board\nidle_board.install()"
+    )
     stages = {
         "heap_kb": "from hexapod.app import App\napp = App()\nidle_board.run(app, b'', 5)",
         "heap_walking_kb": r"idle_board.run(app, b'stand\nwalk vy=99 t=9\n', 250)",

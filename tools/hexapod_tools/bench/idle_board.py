@@ -3,6 +3,7 @@
 It is used on a real board too, where it keeps the benchmark from moving any servo.
 """
 
+import io
 import select
 import sys
 
@@ -10,8 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-typed = bytearray(64)  # a line on its way in over USB
-cursor = [0, 0]  # how much of it has been read, and its length
+typed = io.BytesIO()  # a line on its way in over USB; its readinto is in C, as the board's is
+length = [0]
 errors = []  # the replies and events that were not good news
 _READY = (None,)
 
@@ -57,11 +58,9 @@ class _Part:
         pass
 
     def ipoll(self, _: int) -> tuple:
-        return _READY if cursor[0] < cursor[1] else ()
+        return _READY if typed.tell() < length[0] else ()
 
-    def readinto(self, buffer: bytearray) -> None:
-        buffer[0] = typed[cursor[0]]
-        cursor[0] += 1
+    readinto = staticmethod(typed.readinto)
 
     def write(self, data: bytes) -> int:
         if data.startswith(b"err") or data.startswith(b"evt"):
@@ -98,8 +97,9 @@ def install() -> None:
 
 
 def type_line(line: bytes) -> None:
-    typed[: len(line)] = line
-    cursor[0], cursor[1] = 0, len(line)
+    typed.seek(0)
+    length[0] = typed.write(line)
+    typed.seek(0)
 
 
 def run(app: "Any", line: bytes, ticks: int) -> None:
