@@ -57,11 +57,10 @@ class App:
         robot = self.robot = Robot(settings, self.announce)
         if machine.reset_cause() == machine.WDT_RESET:
             robot.fail("watchdog", "the loop hung and the board restarted")
-        for check in (robot.servos.start, robot.check_can_wake):
-            try:
-                check()
-            except Refusal as error:
-                robot.fail(error.code, str(error))
+        try:
+            robot.prepare()
+        except Refusal as error:
+            robot.fail(error.code, str(error))
 
     def _greet(self, link: Link) -> None:
         link.send("# hexapod %s: the servos are limp. Try help, or stand" % __version__)

@@ -69,7 +69,9 @@ class Robot:
             cure = "stop" if state == "walking" else "stand" if "standing" in states else "sit"
             raise Refusal("state", "not while the state is %s; send %s first" % (state, cure))
 
-    def check_can_wake(self) -> None:
+    def prepare(self) -> None:
+        """Get the limp servos ready to wake, or refuse."""
+        self.servos.start()
         if self.servos.damage:
             message = "calibration.json is unusable: %s. Restore a backup, or send cal reset"
             raise Refusal("config", message % self.servos.damage)
@@ -78,8 +80,6 @@ class Robot:
 
     def wake(self, mode: str, angles: "list[float]", joints: "list[int] | range") -> None:
         """Bring `joints` to `angles`: the limp ones a leg at a time, then the live ones."""
-        if self.mode == "off":
-            self.servos.start()
         pulses = self.servos.pulses
         self.asleep = [joint for joint in joints if not pulses[joint]]
         self._wake_in, self.fault = 60, ""  # an `off` just before this must reach the pins first
@@ -101,7 +101,7 @@ class Robot:
         if sit and self.mode == "off":
             return
         if self.mode == "off":
-            self.check_can_wake()
+            self.prepare()
         top = target = neutral(planner.target[6:8])
         if sit or not self.posed():
             rest = yield from planner.rest()

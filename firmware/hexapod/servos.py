@@ -101,6 +101,8 @@ class Servos:
     # native
     def aim(self, angles: "list[float]") -> float:
         """Move the live joints toward `angles`. If one tick is too short, the ticks needed."""
+        if self._errors:  # the last pulses have yet to arrive, so the next would be a jump
+            return 2
         old, new, ticks, i = self.pulses, self._spare, 0, 0
         for gain, zero, first, last, step in self._maps:
             pulse = was = old[i]

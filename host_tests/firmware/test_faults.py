@@ -22,10 +22,12 @@ def on_i2c(make_rig):
 
 
 def test_one_i2c_glitch_does_not_drop_the_robot(on_i2c):
-    on_i2c.chip.i2c_error = errno.ENODEV
-    on_i2c.sleep(0.02)
-    on_i2c.chip.i2c_error = 0
-    on_i2c.sleep(1)
+    on_i2c.send("walk vy=999 t=60")
+    for _ in range(20):  # nor does it make a joint jump, which the rig would see
+        on_i2c.chip.i2c_error = errno.ENODEV
+        on_i2c.sleep(0.04)
+        on_i2c.chip.i2c_error = 0
+        on_i2c.sleep(0.26)
     assert on_i2c.send("status")["state"] == "walking"
 
 

@@ -37,6 +37,16 @@ class Talker:
         self.port.write(line + b"\n")
         self.owed += _gets_reply(line)
 
+    def forgive_overflows(self, wire):
+        """A line ending that the chip itself drops, during a flash write, gets no reply."""
+        buffer = wire.buffer
+
+        def counting(data):
+            self.owed -= data[wire.capacity - len(wire.received) :].count(b"\n")
+            buffer(data)
+
+        wire.buffer = counting
+
     def listen(self):
         *lines, self.text = (self.text + self.port.take()).split(b"\r\n")
         self.since = self.since + 1 if self.owed else 0
@@ -72,6 +82,7 @@ def test_soak(make_rig, board):
     rig, rng = make_rig(board=wiring_text(board, BATTERY)), random.Random(board)
     rig.phone()
     talkers = [Talker(port) for port in (rig.sim.usb, rig.sim.uart, rig.sim.phone)]
+    talkers[0].forgive_overflows(rig.chip.usb)
     phone, ticks = talkers[2], round(MINUTES * 3000)
     mend, mend_at, moving = None, 0, 0
     for tick in range(ticks + 500):

@@ -75,7 +75,8 @@ def _centres(robot: "Robot") -> "list[float]":
 
 
 def _wake(robot: "Robot", joints: "list[int]") -> None:
-    robot.check_can_wake()
+    if robot.mode == "off":
+        robot.prepare()
     robot.wake("calibrating", _centres(robot), joints)
     for joint in range(18):
         if joint not in joints:
