@@ -1,9 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 HEXAPOD := $(BIN)/hexapod
-# `hexapod init` writes robot.toml and wiring.toml; they are used once they exist.
-ROBOT ?= $(wildcard robot.toml)
-BOARD ?= $(wildcard wiring.toml)
 FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
 WASM := node_modules/.package-lock.json
 export PATH := $(abspath $(BIN)):$(PATH)

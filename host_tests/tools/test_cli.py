@@ -4,6 +4,7 @@ import select
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from prompt_toolkit.document import Document
@@ -116,6 +117,18 @@ def test_init_then_check(hexapod, tmp_path, monkeypatch):
     status, out, _ = hexapod("check", "robot.toml", "--board", "wiring.toml", "--plot", "space.png")
     assert status == 0 and "-81.0 mm" in out  # the tibia's 106, less the belly's 25
     assert (tmp_path / "space.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_own_files_are_the_default_and_a_cramped_stance_is_named(hexapod):
+    assert hexapod("init", "--board", "esp32s3-pca9685")[0] == 0
+    robot, wiring = Path("robot.toml"), Path("wiring.toml")
+    wiring.write_text(wiring.read_text().replace('"esp32s3"', '"ESP32-S3"'))
+    assert "PCA9685 0x41" in hexapod("wiring")[1]
+    robot.write_text(robot.read_text().replace("beta = [-90, 90]", "beta = [0, 180]"))
+    status, out, error = hexapod("check")
+    assert status == 0 and "cannot walk" in out and "robot.toml: limits.beta: the stance" in error
+    wiring.unlink()
+    assert "Kept robot.toml" in hexapod("init")[1] and "RMT" in hexapod("wiring")[1]
 
 
 def test_build_compiles_every_module_and_spares_source(hexapod, tmp_path):

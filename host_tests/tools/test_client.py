@@ -13,7 +13,7 @@ import typer
 
 from hexapod_tools import calibrate
 from hexapod_tools.client import Client, CommandError, LinkError
-from rig import ROOT
+from rig import ROOT, robot_text
 
 
 @pytest.fixture
@@ -57,6 +57,21 @@ def test_backup_and_restore(port, hexapod, tmp_path):
     copy.write_text(copy.read_text().replace("[-2.0, ", "["))
     status, _, error = hexapod("calibrate", "--port", port, "--restore", copy)
     assert status == 2 and "copy.toml: trim:" in error
+    copy.write_text("[body]")
+    assert hexapod("calibrate", "--port", port, "--backup", copy)[0] == 2
+    assert copy.read_text() == "[body]"
+
+
+def test_the_guide_gives_the_horn_angles_before_they_are_fitted(make_rig, monkeypatch, capsys):
+    def confirm(question, **_):
+        if "fitted" in question:
+            raise typer.Abort
+
+    monkeypatch.setattr(typer, "confirm", confirm)
+    rig = make_rig(robot_text(extra="[servo.femur]\nhorn = 35\n"))
+    with pytest.raises(typer.Abort):
+        calibrate.guide(rig.client, scale=False)
+    assert "then 35 degrees up" in capsys.readouterr().out
 
 
 def test_the_guide_puts_a_badly_built_robot_right(rig, monkeypatch):

@@ -105,9 +105,11 @@ def test_files_read_the_same_however_they_were_saved(tmp_path, hexapod, save, ca
         (
             "board",
             WIRING.replace("# passkey = ", "passkey = 9"),
-            "bluetooth.passkey: should be less",
+            "bluetooth.passkey: should be six",
         ),
         ("board", WIRING.replace('"hexapod"', '"Паук"'), "bluetooth.name: should be 1 to 29 ASCII"),
+        ("board", WIRING.replace("# passkey = 12", "passkey = "), "should be six digits"),
+        ("board", WIRING.replace("# passkey = 1", "passkey = 0"), "put a passkey in quotes"),
         ("board", PCA.replace("0x41:8", "0x41:16"), "a PCA9685 has channels 0 to 15"),
         ("board", PCA.replace("0x41:8", "0x41:7"), "PCA9685 0x41 channel 7 is used twice"),
         ("board", PCA.replace("pca9685.0x41", "pca9685.0x42"), "pca9685.0x42: no servo is on"),

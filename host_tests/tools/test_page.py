@@ -255,7 +255,7 @@ def test_the_robot_s_text_is_never_markup_and_faults_show(bench):
     expect(page.locator("#state")).to_have_text("config fault")
 
 
-@pytest.mark.parametrize("size", [PHONE, SIDEWAYS, SMALL, DESKTOP])
+@pytest.mark.parametrize("size", [PHONE, SIDEWAYS, SMALL, (667, 375), DESKTOP])
 def test_controls_are_labelled_thumb_sized_and_on_screen(bench, size):
     page = bench.open(size)
     for tab in ("drive", "pose", "calibrate", "console"):

@@ -1,7 +1,7 @@
 """The guided calibration, and its backup file."""
 
 from pathlib import Path
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import typer
 from pydantic import Field
@@ -30,14 +30,19 @@ class Backup(Table):
     scale: _Eighteen[Annotated[float, Field(ge=0.4, le=2.5)]]
 
 
-def _show(client: Client) -> dict:
-    return client.send("cal show")
+def _right(kind: int, horn: float) -> str:
+    return _RIGHT[kind] + (f", then {horn:g} degrees {_POSITIVE[kind]}" if horn else "")
 
 
 def back_up(client: Client, path: Path) -> None:
+    if path.exists():
+        try:
+            read_backup(path)
+        except FileError as error:
+            raise FileError(f"{path} exists and is not a backup; give another name") from error
     if client.send("status").get("fault") == "config":
         raise ToolError("the robot's calibration is damaged, so there is nothing to back up")
-    values = _show(client)
+    values: dict = client.send("cal show")
     values["direction"] = [int(each) for each in values["direction"]]
     lines = ["# Legs 0 to 5; coxa, femur and tibia of each.", "format = 1"]
     lines += [f"{key} = {values[key]}" for key in ("trim", "direction", "scale")]
@@ -108,8 +113,7 @@ def _calibrate_joint(client: Client, index: int, horn: float, scale: bool) -> No
             break
         client.send(f"cal flip {joint}")
         print("  Reversed. Once more. (If another joint moved, check the plugs: hexapod wiring.)")
-    offset = f", then {horn:g} degrees {_POSITIVE[kind]}" if horn else ""
-    print(f"  It is right when {_RIGHT[kind]}{offset}.")
+    print(f"  It is right when {_right(kind, horn)}.")
     question = f"Degrees to nudge it ({_POSITIVE[kind]} is +), or Enter if it is right"
     while _ask_number(client, question, f"cal trim {joint} by"):
         pass
@@ -130,19 +134,23 @@ def guide(client: Client, scale: bool) -> None:
     print("Put the robot on a box, with its legs hanging free. The servos wake a leg at a time.")
     typer.confirm("Ready?", default=True, abort=True)
     try:
-        horns = client.send("cal hold")["horn"]
+        horns: Any = client.send("cal hold")["horn"]
         client.wait()
         print("Each servo is at its centre. Fit any loose horn as near to right as it goes:")
-        print("\n".join(f"  {name}: {text}" for name, text in zip(SEGMENTS, _RIGHT, strict=True)))
+        for kind, name in enumerate(SEGMENTS):
+            angles = horns[kind::3]
+            for horn in dict.fromkeys(angles):
+                legs = ", ".join(leg for leg, its in zip(LEGS, angles, strict=True) if its == horn)
+                print(f"  {name}{f' ({legs})' if len({*angles}) > 1 else ''}: {_right(kind, horn)}")
         typer.confirm("Are all 18 fitted?", default=True, abort=True)
-        for index, horn in enumerate(horns):  # type: ignore
+        for index, horn in enumerate(horns):
             _calibrate_joint(client, index, horn, scale)
         typer.confirm("\nSave?", default=True, abort=True)
         client.send("cal save")
         print("Saved. Put the robot on the floor, and send stand.")
     except (typer.Abort, KeyboardInterrupt):
         print(
-            "\nNot saved. The changes hold until a reset: `cal save` keeps them, `cal revert` not."
+            "\nNot saved. Until a reset, `cal save` keeps the changes and `cal revert` drops them."
         )
         raise
     finally:

@@ -4,8 +4,9 @@ import contextlib
 import enum
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import rich
 import typer
@@ -31,9 +32,25 @@ def _shipped(folder: Path) -> str:
     return "A file, or: " + ", ".join(sorted(path.stem for path in folder.glob("*.toml"))) + "."
 
 
-_ROBOT, _BOARD = "default", "esp32-direct"
-RobotName = Annotated[str, Option("--robot", metavar="NAME|FILE", help=_shipped(paths.ROBOTS))]
-BoardName = Annotated[str, Option("--board", metavar="NAME|FILE", help=_shipped(paths.WIRINGS))]
+def _own(file: str, shipped: str) -> Callable[[str | None], str]:
+    """An option left out means the user's own file here, if there is one."""
+
+    def choose(name: str | None) -> str:
+        if name is None and Path(file).is_file():
+            print(f"Using {file}.", file=sys.stderr)
+            return file
+        return shipped if name is None else name
+
+    return choose
+
+
+def _choice(flag: str, folder: Path, file: str, shipped: str) -> Any:
+    text = f"{_shipped(folder)} By default ./{file}, or else {shipped}."
+    return Option(None, flag, metavar="NAME|FILE", help=text, callback=_own(file, shipped))
+
+
+_ROBOT = _choice("--robot", paths.ROBOTS, "robot.toml", "default")
+_BOARD = _choice("--board", paths.WIRINGS, "wiring.toml", "esp32-direct")
 Port = Annotated[str | None, Option(help="The serial port; found by itself if there is only one.")]
 Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
 Baud = Annotated[int, Option(help="The serial port's speed.")]
@@ -64,8 +81,8 @@ def _connect(port: str | None, ble: str | None, baud: int) -> Client:
 
 @app.command()
 def sim(
-    robot: RobotName = _ROBOT,
-    board: BoardName = _BOARD,
+    robot: str = _ROBOT,
+    board: str = _BOARD,
     script: Annotated[Path | None, Option(help="Run this on a virtual clock, and exit.")] = None,
     trace: Annotated[Path | None, Option(help="Write every pulse to this CSV file.")] = None,
     keep_going: KeepGoing = False,
@@ -108,37 +125,37 @@ def sim(
 @app.command()
 def init(
     file: Annotated[Path, Argument(help="The robot file to write.")] = Path("robot.toml"),
-    robot: RobotName = _ROBOT,
-    board: BoardName = _BOARD,
+    robot: Annotated[str, Option(help=_shipped(paths.ROBOTS))] = "default",
+    board: Annotated[str, Option(help=_shipped(paths.WIRINGS))] = "esp32-direct",
 ) -> None:
     """Write your own robot file, and wiring.toml beside it, starting from shipped ones."""
-    copies = {
-        file: find(robot, paths.ROBOTS, "robot"),
-        file.with_name("wiring.toml"): find(board, paths.WIRINGS, "board"),
-    }
-    if file.exists() or len(copies) < 2:
-        raise FileError(f"{file} exists or is the wiring's name; give another")
-    for target, source in copies.items():
+    copies = [
+        (file, find(robot, paths.ROBOTS, "robot")),
+        (file.with_name("wiring.toml"), find(board, paths.WIRINGS, "board")),
+    ]
+    if all(target.exists() for target, _ in copies):
+        raise FileError(f"{file} and wiring.toml exist; delete the one that you want afresh")
+    for target, source in copies:
         if target.exists():
-            print(f"Kept {target}.")
+            print(f"Kept {target} as it is; to start it again from {source.stem}, delete it first.")
         else:
             target.write_bytes(source.read_bytes())
-            print(f"Wrote {target}.")
-    print("Put in your measurements, then run: hexapod check --robot {} --board {}".format(*copies))
+            print(f"Wrote {target}, from {source.stem}.")
+    print("Put in your measurements, then run hexapod check.")
 
 
 @app.command()
 def check(
     file: Annotated[str | None, Argument(help="The robot file; the same as --robot.")] = None,
-    robot: RobotName = _ROBOT,
-    board: BoardName = _BOARD,
+    robot: str = _ROBOT,
+    board: str = _BOARD,
     plot: Annotated[Path | None, Option(help="Draw the workspace to this PNG or SVG.")] = None,
 ) -> None:
     """Check the files, and report how far the robot can shift and tilt, and how fast it walks."""
     from hexapod_tools import report
 
     description, wiring = _files(file or robot, board)
-    print(f"The robot {description.name} and the wiring {wiring.name} are valid.")
+    print(f"No mistakes found in {file or robot} or {board}.")
     rich.print(report.range_table(description), report.speed_table(description, wiring))
     if plot:
         report.plot_workspace(description, plot)
@@ -146,7 +163,7 @@ def check(
 
 
 @app.command()
-def wiring(board: BoardName = _BOARD) -> None:
+def wiring(board: str = _BOARD) -> None:
     """Print which pin drives what."""
     from hexapod_tools import report
 
@@ -158,8 +175,8 @@ def wiring(board: BoardName = _BOARD) -> None:
 @app.command()
 def build(
     out: Annotated[Path, Option(help="The folder to write.")] = Path("build"),
-    robot: RobotName = _ROBOT,
-    board: BoardName = _BOARD,
+    robot: str = _ROBOT,
+    board: str = _BOARD,
     native: Annotated[bool, Option(help="Compile the hot paths to ESP32 machine code.")] = False,
 ) -> None:
     """Write the files for a board, ready for `mpremote cp -r`."""
@@ -171,15 +188,15 @@ def build(
 
 @app.command()
 def flash(
-    robot: RobotName = _ROBOT,
-    board: BoardName = _BOARD,
+    robot: str = _ROBOT,
+    board: str = _BOARD,
     port: Port = None,
     native: Annotated[bool, Option(help="Compile the hot paths to machine code.")] = True,
 ) -> None:
     """Copy the firmware and your settings to a board. Its calibration is kept."""
     from hexapod_tools.flash import flash
 
-    if robot == _ROBOT:
+    if robot == "default":
         _warn(["these are a generic robot's lengths; give your own with --robot (hexapod init)"])
     flash(*_files(robot, board), port, native)
 
@@ -232,7 +249,7 @@ def run(
 @app.command()
 def export(
     out: Annotated[Path, Option(help="The folder to write.")] = Path("."),
-    robot: RobotName = _ROBOT,
+    robot: str = _ROBOT,
 ) -> None:
     """Write the robot's model as NAME.urdf, and as MJCF in NAME.xml."""
     from hexapod_tools.sim import model

@@ -121,7 +121,8 @@ class Console:
             yield from decode(data).split("\n")
 
     def _typed(self, toolbar: Callable[[], str] | None) -> Iterator[str]:
-        print("# Tab completes, Ctrl-C sends stop, and Ctrl-D leaves.")
+        print("# Tab completes, Ctrl-C sends stop, and Ctrl-D or quit leaves.")
+        print("# Beside the robot's commands there are wait and sleep SECONDS.")
         session: PromptSession[str] = PromptSession(
             "hexapod> ",
             history=_history(),

@@ -62,7 +62,10 @@ def speed_table(robot: Robot, wiring: Wiring) -> Table:
                 granted = [client.send(f"walk {key}=9999 gait={gait}")[key] for key in keys]
                 table.add_row(gait, *(f"{speed:.0f}" for speed in granted))
         except CommandError as error:
-            table.caption = f"It cannot walk: {error}"
+            table.caption = (
+                "It cannot walk: widen its limits, or change its stance.\n"
+                + str(error).split(";")[0]
+            )
     return table
 
 

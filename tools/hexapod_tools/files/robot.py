@@ -178,7 +178,14 @@ def read_robot(name: str | Path) -> Robot:
     stance = list(_given(file.stance).values())
     robot = Robot(plain_name(path), legs, joints, body["belly"], stance, file.body.mass, warnings)
     try:
-        robot.body.inverse(kinematics.NEUTRAL, robot.body.stance(*stance))
+        angles = robot.body.inverse(kinematics.NEUTRAL, robot.body.stance(*stance))
     except kinematics.Refusal as error:
         raise FileError(f"{path}: stance: the robot cannot stand in it: {error}") from error
+    cramped = [min(a - j.reach[0], j.reach[1] - a) < 5 for a, j in zip(angles, joints, strict=True)]
+    warnings += [
+        f"{path}: limits.{key}: the stance is at the end of them or of the servo's travel, which"
+        " leaves no room to walk. Angles count from 0 at the centre, not from 0 to 180"
+        for i, key in enumerate(JOINTS)
+        if any(cramped[i::3])
+    ]
     return robot

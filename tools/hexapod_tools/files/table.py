@@ -19,7 +19,8 @@ _INITIALS = ["".join(word[0] for word in name.split("-")) for name in LEGS]
 # What a word processor, or a copy from a web page, puts in the place of TOML's own characters.
 _TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2212\u2013\u201c\u201d\u2018\u2019", "  --\"\"''")
 
-Lowercase = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
+# A value chosen from a few words: "ESP32-S3" is "esp32s3".
+Word = BeforeValidator(lambda v: re.sub(r"[-\s]", "", v.lower()) if isinstance(v, str) else v)
 
 
 class BadKey(ValueError):
@@ -95,6 +96,8 @@ def load(path: Path, model: type[Model]) -> Model:
     except tomllib.TOMLDecodeError as error:
         at = re.search(r"at line (\d+)", str(error))
         line = f": {text.split(chr(10))[int(at[1]) - 1].strip()[:80]}" if at else ""
+        if re.search(r"= *0\d", line):
+            line += " (a number cannot start with 0; put a passkey in quotes)"
         raise FileError(f"{path}: not valid TOML: {error}{line}") from error
     version = next((value for key, value in table.items() if key.lower() == "format"), FORMAT)
     if type(version) is int and version > FORMAT:

@@ -11,7 +11,7 @@ from hexapod.kinematics import LEGS
 from hexapod_tools import paths
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.robot import SEGMENTS
-from hexapod_tools.files.table import BadKey, ByLeg, Lowercase, Table, find, load, plain_name
+from hexapod_tools.files.table import BadKey, ByLeg, Table, Word, find, load, plain_name
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,9 @@ def _name(name: str) -> str:
 
 
 def _passkey(value: Any) -> Any:
-    """TOML has no numbers that start with 0, so a passkey may be quoted."""
-    return int(value) if isinstance(value, str) and re.fullmatch("[0-9]{6}", value) else value
+    if not re.fullmatch("[0-9]{6}", str(value)):
+        raise ValueError(f"should be six digits, in quotes if the first is 0, not {value!r}")
+    return int(value)
 
 
 class _I2c(Table):
@@ -114,7 +115,7 @@ class _Uart(Table):
 class _Bluetooth(Table):
     enabled: bool = True
     name: Annotated[str, AfterValidator(_name)] = "hexapod"
-    passkey: Annotated[int, BeforeValidator(_passkey), Field(ge=0, le=999_999)] | None = None
+    passkey: Annotated[int, BeforeValidator(_passkey)] | None = None
 
 
 class _Battery(Table):
@@ -134,12 +135,12 @@ class _Battery(Table):
 
 class _Power(Table):
     pin: int
-    active: Annotated[Literal["high", "low"], Lowercase]
+    active: Annotated[Literal["high", "low"], Word]
 
 
 class _File(Table):
     format: Literal[1] = 1
-    chip: Annotated[Literal["esp32", "esp32s3"], Lowercase] = "esp32"
+    chip: Annotated[Literal["esp32", "esp32s3"], Word] = "esp32"
     servos: ByLeg[
         Annotated[list[Annotated[Output, BeforeValidator(_output)]], AfterValidator(_three)]
     ]

@@ -108,7 +108,9 @@ export function setUpDrive(robot, view) {
 
   function refused(error) {
     if (!sent) return;
-    if (["off", "sitting"].includes(robot.state.state)) notice("Press Stand first.");
+    view.warn();
+    if (error.message.includes("no room")) notice("No room to step in this pose. Press Stand.");
+    else if (["off", "sitting"].includes(robot.state.state)) notice("Press Stand first.");
     else complain(error);
     letGo();
   }

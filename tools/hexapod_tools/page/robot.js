@@ -150,7 +150,9 @@ export class Robot extends EventTarget {
       if (!line.includes(this.#greeting.word)) return;
       this.#greeting.resolve(true);
       this.#greeting = null;
-    } else if (line.startsWith("evt watch") && line.includes("points=")) {
+    } else if (line.includes("# hexapod ")) {
+      this.#lost(); // it has restarted, perhaps in the middle of a line
+    } else if (/^evt watch .* points=[\w+/]{192}$/.test(line)) {
       // If the stream dries up, asking again either restarts it or shows that the link is dead.
       clearTimeout(this.#silence);
       this.#silence = setTimeout(() => this.send(WATCH, "watch").catch(() => {}), 3000);
@@ -160,7 +162,6 @@ export class Robot extends EventTarget {
       this.#close(line);
     } else if (line) {
       this.#emit("line", line);
-      if (line.includes("# hexapod ")) this.#lost(); // it has restarted
       const problem = line.match(/^(?:evt|#) (?:fault|halted) \w+ (.*)/);
       if (problem) this.#emit("problem", problem[1]);
     }

@@ -75,7 +75,10 @@ class Live:
         usb = self._simulator.usb
         while not self._to_board.empty():
             usb.write(self._to_board.get())
+        was_running = self._simulator.running
         self._simulator.step()
+        if was_running and not self._simulator.running and self._pty is not None:
+            print("# Ctrl-C on the port ended the firmware. Ctrl-D there restarts it.", flush=True)
         if self._pty is None:
             if usb.from_board:
                 self._from_board.put(usb.take())
