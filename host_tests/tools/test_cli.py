@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from prompt_toolkit.document import Document
 
+from hexapod_tools.build import compile_module
 from hexapod_tools.console import Commands
 from rig import ROOT
 
@@ -137,5 +138,6 @@ def test_build_compiles_every_module_and_spares_source(hexapod, tmp_path):
     wanted = {path.relative_to(package).with_suffix(".mpy") for path in package.rglob("*.py")}
     assert {path.relative_to(tmp_path / "hexapod") for path in tmp_path.rglob("*.mpy")} == wanted
     assert (tmp_path / "hexapod" / "kinematics.mpy").read_bytes()[2] >> 2 == 10  # xtensawin
+    compile_module((tmp_path / "main.py").read_text(), "main.py", tmp_path / "main.mpy")
     (tmp_path / "hexapod" / "mine.py").touch()
     assert hexapod("build", "--out", tmp_path)[0] == 1 and (tmp_path / "hexapod/mine.py").exists()
