@@ -106,6 +106,13 @@ def test_the_gait_changes_without_stopping(standing, first, second):
     prints.check()
 
 
+@pytest.mark.parametrize("micropython", [False, True])
+def test_next_goes_round_the_gaits_in_order(make_rig, micropython):
+    rig = make_rig(micropython=micropython)
+    rig.send("stand")
+    assert [rig.send("walk gait=next")["gait"] for _ in GAITS] == [*GAITS[1:], GAITS[0]]
+
+
 def test_starting_and_stopping_are_smooth(standing):
     prints = Footprints(standing)
     top = standing.do("walk vy=9999 t=2")["vy"]

@@ -57,15 +57,8 @@ def read_backup(path: Path) -> Backup:
     return load(path, Backup)
 
 
-def _go_limp(client: Client) -> None:
-    if client.send("status")["state"] not in ("off", "calibrating"):
-        client.send("sit")
-        client.wait()
-    client.send("off")
-
-
 def restore(client: Client, backup: Backup) -> None:
-    _go_limp(client)
+    client._go_limp()
     try:
         client.send("cal reset")
         for i, values in enumerate(zip(backup.trim, backup.direction, backup.scale, strict=True)):
@@ -130,7 +123,7 @@ def guide(client: Client, scale: bool) -> None:
         print("The saved calibration is damaged. --restore brings a backup back.")
         typer.confirm("Start again from none?", abort=True)
         client.send("cal reset")
-    _go_limp(client)
+    client._go_limp()
     print("Put the robot on a box, with its legs hanging free. The servos wake a leg at a time.")
     typer.confirm("Ready?", default=True, abort=True)
     try:

@@ -135,6 +135,14 @@ class Client:
         while self._exchange("status", False)["moving"]:
             pass
 
+    def _go_limp(self, on_sit: Callable[[], None] = lambda: None) -> None:
+        """Cut the pulses, but sit first, so that a standing robot does not drop."""
+        if self.send("status")["state"] not in ("off", "calibrating"):
+            on_sit()
+            self.send("sit")
+            self.wait()
+        self.send("off")
+
     def close(self) -> None:
         self._transport.close()
 

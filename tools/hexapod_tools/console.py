@@ -15,14 +15,13 @@ from prompt_toolkit.patch_stdout import patch_stdout
 from typer import get_app_dir
 
 from hexapod.kinematics import LEGS
+from hexapod.motion.gait import GAIT_NAMES
 from hexapod_tools import paths
 from hexapod_tools.client import Client, CommandError, LinkError
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import SEGMENTS
 from hexapod_tools.files.text import decode
 from hexapod_tools.script import step_for, words_of
-
-GAITS = ("tripod", "tetrapod", "ripple", "wave")
 
 
 class Commands(Completer):
@@ -50,7 +49,7 @@ class Commands(Completer):
         if place == "JOINT":
             return list(SEGMENTS)
         keys = [k for k in usage if k[-1] == "=" and not any(w.startswith(k) for w in given)]
-        return [k + gait for k in keys for gait in (GAITS if k == "gait=" else ("",))]
+        return [k + gait for k in keys for gait in (GAIT_NAMES if k == "gait=" else ("",))]
 
     def get_completions(
         self, document: Document, complete_event: CompleteEvent

@@ -24,11 +24,7 @@ def sit_down(port: str) -> None:
     transport = transports.Serial(port)
     # No answer means no firmware; an err, that it is limp already or cannot sit.
     with contextlib.suppress(LinkError, CommandError), Client(transport)._greet(3) as robot:
-        if robot.send("status")["state"] not in ("off", "calibrating"):
-            print("Sitting the robot down.")
-            robot.send("sit")
-            robot.wait()
-        robot.send("off")
+        robot._go_limp(lambda: print("Sitting the robot down."))
 
 
 def _check_board(board: Repl, wiring: Wiring) -> str | None:

@@ -5,16 +5,16 @@ from pathlib import Path
 import numpy as np
 from rich.table import Table
 
-from hexapod import batch
+from hexapod import batch, parse
 from hexapod.kinematics import LEGS
+from hexapod.motion.gait import GAIT_NAMES
 from hexapod_tools.client import Client, CommandError
-from hexapod_tools.console import GAITS
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.simulator import Simulator
 
-_AXES = ("x", "y", "z", "roll", "pitch", "yaw")
+_AXES = parse.AXES.split()
 
 
 def wiring_table(wiring: Wiring) -> Table:
@@ -57,7 +57,7 @@ def speed_table(robot: Robot, wiring: Wiring) -> Table:
         client = Client(simulator.usb)
         try:
             client.send("stand")
-            for gait in GAITS:
+            for gait in GAIT_NAMES:
                 keys = ("vy", "vx", "turn")
                 granted = [client.send(f"walk {key}=9999 gait={gait}")[key] for key in keys]
                 table.add_row(gait, *(f"{speed:.0f}" for speed in granted))

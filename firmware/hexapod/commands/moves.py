@@ -4,6 +4,7 @@ from math import radians
 
 from hexapod import parse
 from hexapod.kinematics import Refusal
+from hexapod.motion.gait import GAIT_NAMES
 from hexapod.parse import AXES, changed
 
 TYPE_CHECKING = False
@@ -11,8 +12,6 @@ if TYPE_CHECKING:
     from hexapod.links import Link
     from hexapod.motion.path import Steps
     from hexapod.robot import Robot
-
-_GAITS = ("tripod", "tetrapod", "ripple", "wave")
 
 
 def need_feet_home(robot: "Robot") -> None:
@@ -47,9 +46,9 @@ def pose(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
 def walk(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
     gait = values.get("gait", robot.planner.gait)
     if gait == "next":
-        gait = _GAITS[_GAITS.index(robot.planner.gait) - 3]
-    if gait not in _GAITS:
-        raise Refusal("range", "no gait '%s'; use %s" % (gait[:24], ", ".join(_GAITS)))
+        gait = GAIT_NAMES[(GAIT_NAMES.index(robot.planner.gait) + 1) % len(GAIT_NAMES)]
+    if gait not in GAIT_NAMES:
+        raise Refusal("range", "no gait '%s'; use %s" % (gait[:24], ", ".join(GAIT_NAMES)))
     robot.need("standing", "walking")
     need_feet_home(robot)
     seconds = values.get("t", 3)

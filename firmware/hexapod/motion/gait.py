@@ -19,6 +19,8 @@ GAITS = {
     "ripple": (((5,), (2,), (0,), (4,), (1,), (3,)), 0.5, 0.8),
     "wave": (((5,), (0,), (1,), (4,), (3,), (2,)), 1.0, 0.62),
 }
+# Their names, fastest first: a dict keeps no order on MicroPython.
+GAIT_NAMES = sorted(GAITS, key=lambda name: (len(GAITS[name][0]), name))
 STILL = (0.0, 0.0, 0.0)
 _RAMP = 0.34  # swings from one steering decision to the next
 _TRAIL = 0.12  # swings for which a lifted foot still moves with the floor
