@@ -19,7 +19,7 @@ GAITS = {
     "ripple": (((5,), (2,), (0,), (4,), (1,), (3,)), 0.5, 0.8),
     "wave": (((5,), (0,), (1,), (4,), (3,), (2,)), 1.0, 0.62),
 }
-# Their names, fastest first: a dict keeps no order on MicroPython.
+# Their names, fewest beats first: a dict keeps no order on MicroPython.
 GAIT_NAMES = sorted(GAITS, key=lambda name: (len(GAITS[name][0]), name))
 STILL = (0.0, 0.0, 0.0)
 _RAMP = 0.34  # swings from one steering decision to the next
