@@ -4,14 +4,12 @@ import gc
 from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 
 import machine
-from micropython import const
 
 from hexapod import __version__, storage
 from hexapod.kinematics import Refusal
 from hexapod.links import Link
 from hexapod.links.serial import Uart, Usb
-
-_TICK_US = const(20000)
+from hexapod.timing import TICK_US, timing
 
 
 class App:
@@ -27,9 +25,8 @@ class App:
         except Exception as error:
             problem = "settings.json is unusable: %s. Flash the robot again" % error
             self.announce("fault config " + problem)
-        from hexapod.commands import Commands, status
+        from hexapod.commands import Commands
 
-        self._timing = status.timing
         # The pulses go first, so that a channel's writes are always a whole tick apart.
         self._steps = [link.poll for link in self.links]
         self._steps.append(Commands(self.links, self.robot, problem).serve)
@@ -88,19 +85,16 @@ class App:
         self._last_error = message
 
     def loop(self) -> None:
-        timing = self._timing
         try:
             watchdog = machine.WDT(timeout=3000)
             start = ticks_us()
             while True:
                 # Sleep a whole tick from the last start, however late that was: no catching up.
-                spare = _TICK_US - ticks_diff(ticks_us(), start)
-                if spare > 0:
-                    sleep_ms(spare // 1000)
-                    sleep_us(max(0, _TICK_US - ticks_diff(ticks_us(), start)))
-                else:
-                    timing[1] += 1
-                timing[0] = max(timing[0], _TICK_US - spare)
+                worked = ticks_diff(ticks_us(), start)
+                timing.record(worked)
+                if worked < TICK_US:
+                    sleep_ms((TICK_US - worked) // 1000)
+                    sleep_us(max(0, TICK_US - ticks_diff(ticks_us(), start)))
                 last, start = start, ticks_us()
                 watchdog.feed()
                 self.tick((ticks_diff(start, last) + 500) // 1000)

@@ -88,3 +88,19 @@ def test_the_power_pin_follows_the_servos(make_rig, active, on):
         rig.do(command)
         levels.append(rig.chip.levels[4])
     assert levels == [1 - on, on, 1 - on]
+
+
+def test_tick_us_is_the_mean_work_of_about_the_last_second(rig):
+    def slow():
+        rig.chip.spend(1500)
+        return 0
+
+    uart = rig.module("links.serial").UART
+    quick, uart.any = uart.any, staticmethod(slow)
+    try:
+        rig.sleep(2)
+    finally:
+        uart.any = quick
+    assert rig.send("status")["tick_us"] == 1500
+    rig.sleep(2)
+    assert rig.send("status")["tick_us"] == 0

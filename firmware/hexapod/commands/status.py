@@ -3,13 +3,12 @@
 import gc
 
 from hexapod.parse import AXES, fields, listed
+from hexapod.timing import timing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.links import Link
     from hexapod.robot import Robot
-
-timing = [0, 0]  # the loop keeps its longest tick (µs) and its count of overruns here
 
 
 def summary(robot: "Robot") -> str:
@@ -33,11 +32,12 @@ def status(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     planner = robot.planner
     if robot.fault:  # whoever asks may not have been connected when it was announced
         link.send("# fault " + robot.fault)
-    return "%s %s gait=%s worst_us=%d overruns=%d free=%d" % (
+    return "%s %s gait=%s tick_us=%d worst_us=%d overruns=%d free=%d" % (
         details(robot),
         fields("hip leg vx vy turn", planner.move.now[6:8] + planner.granted()),
         planner.gait,
-        timing[0],
-        timing[1],
+        timing.mean_us,
+        timing.worst_us,
+        timing.overruns,
         gc.mem_free(),
     )

@@ -1,0 +1,26 @@
+"""How long the loop works in each tick, for `status`."""
+
+from micropython import const
+
+TICK_US = const(20000)
+_WINDOW = const(50)  # ticks in a mean: one second
+
+
+class _Timing:
+    def __init__(self) -> None:
+        self.mean_us = self.worst_us = self.overruns = 0
+        self._total = self._ticks = 0
+
+    def record(self, worked_us: int) -> None:
+        if worked_us > self.worst_us:
+            self.worst_us = worked_us
+        if worked_us >= TICK_US:
+            self.overruns += 1
+        self._total += worked_us
+        self._ticks += 1
+        if self._ticks == _WINDOW:
+            self.mean_us = self._total // _WINDOW
+            self._total = self._ticks = 0
+
+
+timing = _Timing()
