@@ -137,5 +137,5 @@ class Servos:
         self._errors += 1
         if self._errors == 3 and any(self.pulses):
             raise Refusal("hardware", str(failure))
-        if self._errors > 3:  # keep trying to cut the pulses, but a stuck bus takes 50 ms a try
+        if self._errors > 3:  # keep trying to cut the pulses, now and then
             self._skip = 500

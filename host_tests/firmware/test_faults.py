@@ -5,6 +5,7 @@ import errno
 import numpy as np
 import pytest
 
+from hexapod_tools.sim.fakes import bus
 from rig import BATTERY, wiring_text
 
 
@@ -43,6 +44,47 @@ def test_a_failed_bus(on_i2c, error):
     assert on_i2c.limp()  # cut as soon as the chips could be reached again
     on_i2c.do("stand")
     assert all(on_i2c.sim.pulses) and "fault" not in on_i2c.send("status")
+
+
+STUCK = [
+    ("sda_held", bus.FOR_EVER, "SDA is held low"),
+    ("scl_held", True, "SCL is held low"),
+    ("hangs", True, "transfers time out"),
+]
+
+
+@pytest.mark.parametrize("driver", [bus.OLD_DRIVER, bus.NEW_DRIVER], ids=["1.26", "1.29"])
+@pytest.mark.parametrize("way, value, cause", STUCK)
+@pytest.mark.parametrize("from_boot", [False, True])
+def test_a_stuck_bus_is_named_and_the_robot_still_answers(
+    on_i2c, driver, way, value, cause, from_boot
+):
+    on_i2c.chip.bus.time_out = driver
+    setattr(on_i2c.chip.bus, way, value)
+    if from_boot:
+        on_i2c.sim.reset()
+    on_i2c.sleep(3)
+    on_i2c.client.timeout = 1.2 if way == "hangs" else 0.1
+    start = on_i2c.sim.frames
+    for _ in range(100):
+        assert f"the I2C bus is stuck: {cause}" in on_i2c.refused("stand")
+        assert on_i2c.send("status")["fault"] == "hardware"
+    assert on_i2c.sim.frames - start < 100 * 8  # so the loop is free nearly all of the time
+    (event,) = on_i2c.events()
+    assert event.startswith("evt fault hardware PCA9685 0x4") and cause in event
+    setattr(on_i2c.chip.bus, way, 0)
+    on_i2c.sleep(9)
+    assert on_i2c.limp()
+    on_i2c.do("stand")
+    assert all(on_i2c.sim.pulses)
+
+
+@pytest.mark.parametrize("clocks", [1, 9])
+def test_a_chip_that_holds_sda_is_clocked_free_in_stride(on_i2c, clocks):
+    on_i2c.chip.bus.sda_held = clocks
+    on_i2c.sleep(1)
+    status = on_i2c.send("status")
+    assert (status["state"], status["overruns"], on_i2c.events()) == ("walking", 0, [])
 
 
 @pytest.mark.parametrize("content", [None, b"", b'{"format": 1, "crc": 1, "data":\n{}}', b"\xff"])

@@ -18,9 +18,9 @@ def make(settings: dict) -> list:
 
             driver = pins.Ledc(outputs, settings["chip"]) if device == "pwm" else pins.Rmt(outputs)
         else:
-            from hexapod.drivers import pca9685
+            from hexapod.drivers import i2c, pca9685
 
-            bus = bus or pca9685.open_bus(settings["i2c"])
+            bus = bus or i2c.Bus(settings["i2c"])
             driver = pca9685.Pca9685(outputs, bus, int(device, 16), settings["pca9685"][device])
         for joint, _ in outputs:
             drivers[joint] = driver

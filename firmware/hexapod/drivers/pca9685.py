@@ -1,11 +1,10 @@
 """Servos on a PCA9685, the 16-channel PWM chip on I2C."""
 
-from errno import ENODEV
 from time import sleep_us
 
-from machine import I2C, Pin
 from micropython import const
 
+from hexapod.drivers.i2c import Bus, Stuck
 from hexapod.kinematics import Refusal
 
 _MODE1 = const(0x00)
@@ -19,13 +18,9 @@ _FULL_OFF = const(0x10)
 _STAGGER = const(210)  # counts between channels' rising edges, so servos draw current in turn
 
 
-def open_bus(wiring: dict) -> I2C:
-    return I2C(0, sda=Pin(wiring["sda"]), scl=Pin(wiring["scl"]), freq=wiring["freq"])
-
-
 class Pca9685:
     def __init__(
-        self, outputs: "list[tuple[int, int]]", bus: I2C, address: int, oscillator: int
+        self, outputs: "list[tuple[int, int]]", bus: Bus, address: int, oscillator: int
     ) -> None:
         self._bus, self._address = bus, address
         self._prescale = (oscillator + 102400) // 204800 - 1  # 4096 counts, 50 times a second
@@ -42,6 +37,7 @@ class Pca9685:
 
     def start(self) -> None:
         """Cut the pulses, which outlive a reset of the ESP32, and set the chip up."""
+        self._stale = True  # if this fails, the loop goes on trying to cut them
         try:
             for register, value in (
                 (_ALL_OFF, _FULL_OFF),
@@ -50,19 +46,20 @@ class Pca9685:
                 (_MODE2, 0x04),  # push-pull outputs
                 (_MODE1, _INCREMENT),
             ):
-                self._bus.writeto(self._address, bytes((register, value)))
-        except OSError as error:
-            raise self._silent(error)
+                self._bus.write(self._address, bytes((register, value)))
+        except (OSError, Stuck) as error:
+            message = "PCA9685 0x%02x does not answer; %s"
+            raise Refusal("hardware", message % (self._address, self._diagnose(error)))
         sleep_us(500)
-        self._stale = True
 
-    def _silent(self, error: OSError) -> Refusal:
-        if error.errno == ENODEV:  # a scan of a stuck bus would wait 50 ms at every address
+    def _diagnose(self, error: Exception) -> str:
+        if isinstance(error, Stuck):
+            return str(error)
+        try:
             found = ", ".join(["0x%02x" % address for address in self._bus.scan()])
-            cause = "found %s. Check its power, wires and address" % (found or "nothing")
-        else:
-            cause = "the I2C bus is stuck (%s). Check SDA and SCL" % error
-        return Refusal("hardware", "PCA9685 0x%02x does not answer; %s" % (self._address, cause))
+        except Stuck as stuck:
+            return str(stuck)
+        return "found %s. Check its power, wires and address" % (found or "nothing")
 
     def write(self, pulses: "list[int]") -> None:
         burst, count, live = self._burst, self.resolution, False
@@ -77,12 +74,14 @@ class Pca9685:
         self._ticks = (self._ticks + 1) % 5
         try:
             if live and not self._ticks:
-                self._bus.readfrom_mem_into(self._address, _MODE1, self._mode)
+                self._bus.read(self._address, _MODE1, self._mode)
                 if self._mode[0] & (_SLEEP | _INCREMENT) != _INCREMENT:
                     message = "PCA9685 0x%02x lost power and fell asleep. Check its supply"
                     raise Refusal("hardware", message % self._address)
             if self._stale:
-                self._bus.writeto(self._address, burst)
+                self._bus.write(self._address, burst)
                 self._stale = False
         except OSError as error:
             raise OSError("PCA9685 0x%02x: I2C error %s" % (self._address, error))
+        except Stuck as error:
+            raise OSError("PCA9685 0x%02x does not answer; %s" % (self._address, error))

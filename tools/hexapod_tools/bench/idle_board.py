@@ -30,7 +30,10 @@ class _Part:
     def duty_ns(self, _: object) -> None:
         pass
 
-    irq = active = value = duty_ns
+    irq = active = duty_ns
+
+    def value(self, _: object = None) -> int:
+        return 1
 
     def write_pulses(self, _: object, __: object) -> None:
         pass

@@ -2,6 +2,7 @@
 
 from binascii import hexlify, unhexlify
 
+from .bus import Bus
 from .pca9685 import Pca9685
 from .radio import Radio
 
@@ -59,7 +60,8 @@ class Chip:
         """`host` is called every 20 ms with what the chip put out, and returns what comes in."""
         self.model, self.folder, self._host = setup["chip"], setup["folder"], host
         self.i2c = {int(at, 16): Pca9685(hz) for at, hz in setup["pca9685"].items()}
-        self.i2c_error = 0  # an errno that every transfer fails with
+        self.bus = Bus()
+        self.i2c_error = 0  # an errno that every transfer fails with at once
         self.adc_volts = setup["adc_volts"]
         self.usb, self.uart = Wire(259), Wire(0)
         self.usb_blocked = False  # native USB, with a host that does not read

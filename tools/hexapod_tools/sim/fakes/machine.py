@@ -1,7 +1,7 @@
-from errno import ENODEV, ETIMEDOUT
+from errno import ENODEV
 
 from .chip import FRAME_US, Trap, chip
-from .pca9685 import Pca9685
+from .pca9685 import ALL_CALL, Pca9685
 
 WDT_RESET = 3
 
@@ -16,7 +16,7 @@ def reset_cause() -> int:
 
 
 class Pin:
-    OUT = 3
+    OUT, OPEN_DRAIN, PULL_UP = 3, 7, 2
 
     def __init__(self, number: int, mode: int = -1, value: int = 0) -> None:
         classic = chip().model == "esp32"
@@ -26,13 +26,26 @@ class Pin:
         if number in (range(6, 12) if classic else range(26, 33)):
             raise Trap("GPIO %d is the flash" % number)
         self.number, self.input_only = number, classic and number >= 34
-        if mode == Pin.OUT:
-            if self.input_only:
-                raise ValueError("pin can only be input")
-            self.value(value)
+        if mode != -1:
+            self.init(mode, value=value)
 
-    def value(self, level: int) -> None:
-        chip().levels[self.number] = int(level)
+    def init(self, mode: int, pull: int = -1, value: int = 0) -> None:
+        if self.input_only:
+            raise ValueError("pin can only be input")
+        bus = chip().bus
+        if self.number in (bus.sda, bus.scl):
+            if mode != Pin.OPEN_DRAIN:
+                raise Trap("a push-pull pin fights any chip that holds the I2C bus low")
+            bus.attached = False
+        self.value(value)
+
+    def value(self, level: "int | None" = None) -> "int | None":
+        levels, bus = chip().levels, chip().bus
+        if level is None:
+            return int(levels.get(self.number, 1) and not bus.holds_low(self.number))
+        if self.number == bus.scl and not bus.attached and level > levels.get(self.number, 1):
+            bus.clock()
+        levels[self.number] = int(level)
 
 
 class PWM:
@@ -100,24 +113,25 @@ class I2C:
         if sda.input_only or scl.input_only:
             raise ValueError("pin can only be input")
         self._byte_us = 9000000 // freq
+        chip().bus.attach(sda.number, scl.number)
 
     def _device(self, address: int, size: int) -> Pca9685:
-        chip().spend(50000 if chip().i2c_error == ETIMEDOUT else self._byte_us * size)
+        if chip().bus.stuck():
+            wait_us, error = chip().bus.time_out
+            chip().spend(wait_us)
+            raise OSError(error, "bus error")
+        chip().spend(self._byte_us * size)
         if chip().i2c_error:
             raise OSError(chip().i2c_error, "bus error")
-        if address not in chip().i2c:
-            raise OSError(ENODEV, "ENODEV")
-        return chip().i2c[address]
-
-    def scan(self) -> "list[int]":
-        if chip().i2c_error:
-            chip().spend(112 * 50000 if chip().i2c_error == ETIMEDOUT else 0)
-            return []
-        all_call = any(device.registers[0] & 1 for device in chip().i2c.values())
-        return sorted(list(chip().i2c) + [0x70] * all_call)
+        for at, device in chip().i2c.items():
+            if address == at or (address == ALL_CALL and device.answers_all_call()):
+                return device
+        raise OSError(ENODEV, "ENODEV")
 
     def writeto(self, address: int, data: bytes) -> None:
-        self._device(address, len(data) + 1).write(bytes(data))
+        device = self._device(address, len(data) + 1)
+        if data:
+            device.write(bytes(data))
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
         registers = self._device(address, len(buffer) + 3).registers

@@ -2,6 +2,7 @@
 
 _MODE1, _FIRST, _ALL, _PRESCALE = 0x00, 0x06, 0xFA, 0xFE
 _SLEEP, _INCREMENT, _FULL = 0x10, 0x20, 0x10
+ALL_CALL = 0x70
 
 
 class Pca9685:
@@ -14,6 +15,9 @@ class Pca9685:
         self.registers = bytearray(256)
         self.registers[_MODE1], self.registers[1], self.registers[_PRESCALE] = 0x11, 0x04, 0x1E
         self._store(_ALL + 3, _FULL)
+
+    def answers_all_call(self) -> bool:
+        return bool(self.registers[_MODE1] & 1)
 
     def write(self, data: bytes) -> None:
         self.transfers += 1
