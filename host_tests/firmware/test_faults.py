@@ -73,6 +73,7 @@ def test_a_stuck_bus_is_named_and_the_robot_still_answers(
     (event,) = on_i2c.events()
     assert event.startswith("evt fault hardware PCA9685 0x4") and cause in event
     setattr(on_i2c.chip.bus, way, 0)
+    on_i2c.client.timeout = 5
     on_i2c.sleep(9)
     assert on_i2c.limp()
     on_i2c.do("stand")
