@@ -4,12 +4,15 @@ import gc
 from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 
 import machine
+from micropython import const, kbd_intr
 
 from hexapod import __version__, storage
 from hexapod.kinematics import Refusal
 from hexapod.links import Link
 from hexapod.links.serial import Uart, Usb
 from hexapod.timing import TICK_US, timing
+
+_CTRL_C = const(3)
 
 
 class App:
@@ -99,12 +102,18 @@ class App:
                 watchdog.feed()
                 self.tick((ticks_diff(start, last) + 500) // 1000)
         finally:
-            # The watchdog outlives Ctrl-C and cannot be stopped. A day leaves mpremote in peace.
-            machine.WDT(timeout=86400000)
-            if self.robot:
-                self.robot.servos.off()
-                sleep_ms(20)
-                self.robot.servos.write(20)
+            kbd_intr(-1)  # a second Ctrl-C must not cut the clean-up short
+            try:
+                self._shut_down()
+            except KeyboardInterrupt:  # one that was already on its way
+                self._shut_down()
+            kbd_intr(_CTRL_C)
+
+    def _shut_down(self) -> None:
+        # The watchdog outlives Ctrl-C and cannot be stopped. A day leaves mpremote in peace.
+        machine.WDT(timeout=86400000)
+        if self.robot:
+            self.robot.servos.cut()
 
 
 def run() -> None:

@@ -98,6 +98,18 @@ class Servos:
         if self._switch:
             self._switch.set(False)
 
+    def cut(self) -> None:
+        """End every pulse before returning, as the firmware ends."""
+        self.off()
+        for driver in self._drivers * 2:  # a write can be lost
+            try:
+                driver.cut()
+            except Exception:  # the other drivers must still have their turn
+                pass
+
+    def updates_a_second(self) -> int:
+        return 50 // max([driver.ticks_a_write for driver in self._drivers])
+
     # native
     def aim(self, angles: "list[float]") -> float:
         """Move the live joints toward `angles`. If one tick is too short, the ticks needed."""

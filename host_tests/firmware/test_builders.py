@@ -97,9 +97,19 @@ def test_ctrl_c_always_gets_out_and_the_watchdog_lets_mpremote_work(make_rig, bo
     rig.do("stand")
     rig.raw(before, seconds=0.3)
     rig.raw(b"\r\x03", seconds=0.1)
-    assert not rig.sim.running and rig.limp()
+    assert not rig.sim.running and rig.limp() and rig.chip.interruptible
     rig.raw(b"", seconds=30)
     assert not rig.sim.running
+
+
+@pytest.mark.parametrize("board", ["esp32-direct", "esp32-pca9685"])
+@pytest.mark.parametrize("micropython", [False, True])
+def test_ctrl_c_held_down_still_cuts_every_pulse(make_rig, board, micropython):
+    rig = make_rig(board=board, micropython=micropython)
+    rig.do("stand")
+    for _ in range(10):
+        rig.raw(b"\x03", seconds=0.02)
+    assert not rig.sim.running and rig.limp()
 
 
 SCRIPTS = sorted([*ROOT.glob("examples/*.txt"), *ROOT.glob("host_tests/scripts/*.txt")])

@@ -104,3 +104,24 @@ def test_tick_us_is_the_mean_work_of_about_the_last_second(rig):
     assert rig.send("status")["tick_us"] == 1500
     rig.sleep(2)
     assert rig.send("status")["tick_us"] == 0
+
+
+@pytest.mark.parametrize("periods, hz", [(0, 50), (1, 50), (2, 25)])
+@pytest.mark.parametrize("from_boot", [True, False])
+def test_the_loop_keeps_50_hz_when_duty_ns_waits(rig, periods, hz, from_boot):
+    rig.calibrated = True  # at 25 Hz a pulse takes two ticks' way in one step
+    rig.chip.ledc_periods = periods
+    if from_boot:
+        rig.sim.reset()
+        rig.sleep(0.5)
+    rig.do("stand")
+    rig.send("walk vy=80 t=9")
+    rig.sleep(3)
+    coxa = np.array(rig.history[-101:])[:, 0]
+    assert np.count_nonzero(np.diff(coxa)) == pytest.approx(2 * hz, rel=0.25)
+    assert rig.raw(b"stop\n", seconds=0.04) == ["ok"]
+    status = rig.send("status")
+    assert status["servo_hz"] == hz and status["tick_us"] == 0
+    assert status["overruns"] <= (0 if from_boot else 2)
+    rig.raw(b"off\n", seconds=0.08)
+    assert rig.limp()

@@ -32,10 +32,11 @@ def status(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     planner = robot.planner
     if robot.fault:  # whoever asks may not have been connected when it was announced
         link.send("# fault " + robot.fault)
-    return "%s %s gait=%s tick_us=%d worst_us=%d overruns=%d free=%d" % (
+    return "%s %s gait=%s servo_hz=%d tick_us=%d worst_us=%d overruns=%d free=%d" % (
         details(robot),
         fields("hip leg vx vy turn", planner.move.now[6:8] + planner.granted()),
         planner.gait,
+        robot.servos.updates_a_second(),
         timing.mean_us,
         timing.worst_us,
         timing.overruns,

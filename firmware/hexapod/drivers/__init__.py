@@ -1,7 +1,11 @@
 """Pulse outputs.
 
-A driver has `resolution` (ns), `start()`, and `write(pulses)`, which takes all 18 pulses in ns,
-0 for none, once a tick. Both raise OSError or a Refusal when the hardware fails.
+A driver has:
+  resolution     the smallest change of a pulse, in ns
+  ticks_a_write  1, unless it passes over some calls of `write`
+  start()        gets it ready, limp, or raises a Refusal that says what is missing
+  write(pulses)  takes all 18 pulses in ns, 0 for none, once a tick; OSError may be a glitch
+  cut()          ends its pulses whatever it thinks they are, as the firmware ends; it may block
 """
 
 

@@ -15,10 +15,13 @@ _PRESCALE = const(0xFE)
 _INCREMENT = const(0x20)
 _SLEEP = const(0x10)
 _FULL_OFF = const(0x10)
+_CUT = bytes((_ALL_OFF, _FULL_OFF))
 _STAGGER = const(210)  # counts between channels' rising edges, so servos draw current in turn
 
 
 class Pca9685:
+    ticks_a_write = 1
+
     def __init__(
         self, outputs: "list[tuple[int, int]]", bus: Bus, address: int, oscillator: int
     ) -> None:
@@ -51,6 +54,9 @@ class Pca9685:
             message = "PCA9685 0x%02x does not answer; %s"
             raise Refusal("hardware", message % (self._address, self._diagnose(error)))
         sleep_us(500)
+
+    def cut(self) -> None:
+        self._bus.write(self._address, _CUT)
 
     def _diagnose(self, error: Exception) -> str:
         if isinstance(error, Stuck):

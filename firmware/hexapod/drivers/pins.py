@@ -1,36 +1,79 @@
 """Servos wired straight to the ESP32: 16 on LEDC, its PWM unit, and the rest on RMT."""
 
+from time import sleep_ms, ticks_diff, ticks_us
+
 from esp32 import RMT
 from machine import PWM, Pin
+from micropython import const
+
+_PERIOD_MS = const(20)
+_A_SECOND = const(50)  # writes
+_WAITED_US = const(8000)  # 16 writes take under 1 ms, unless one waits for most of a period
+_TRIAL_WRITES = const(4)  # the second may wait only briefly; the third and fourth then wait long
 
 
 class Ledc:
+    """`duty_ns` may wait for the channel's last update, which may take two periods.
+
+    That depends on the ESP-IDF inside MicroPython and on the chip, so this times its own writes,
+    and skips every other tick if they wait.
+    """
+
     def __init__(self, outputs: "list[tuple[int, int]]", chip: str) -> None:
         self.resolution = 306 if chip == "esp32" else 2442
+        self.ticks_a_write = 1
+        self._ticks, self._since_wait = 0, _A_SECOND
         # With no duty a channel starts at 50 %, and duty_ns is refused in the constructor.
-        self._channels = [
-            [joint, PWM(Pin(n), freq=50, duty_u16=0).duty_ns, 0, False] for joint, n in outputs
-        ]
+        self._channels = [(joint, PWM(Pin(n), freq=50, duty_u16=0).duty_ns) for joint, n in outputs]
+        self._written_at = ticks_us()
+        self._sent = [0] * 18
+        self._twice = [True] * 18  # whether each joint's pulse has gone out twice
+        for _ in range(_TRIAL_WRITES):  # find out now, while the servos are limp
+            self.cut()
+        sleep_ms(_PERIOD_MS * self.ticks_a_write)
 
     def start(self) -> None:
         pass
 
+    def cut(self) -> None:
+        since = ticks_diff(ticks_us(), self._written_at) // 1000
+        sleep_ms(max(0, _PERIOD_MS * self.ticks_a_write - abs(since)))
+        started = ticks_us()
+        for _, duty_ns in self._channels:
+            duty_ns(0)
+        self._pace(started)
+
     # native
     def write(self, pulses: "list[int]") -> None:
-        for channel in self._channels:
-            joint, duty_ns, last, repeat = channel
+        self._ticks += 1
+        if self._ticks < self.ticks_a_write:
+            return
+        started, sent, twice = ticks_us(), self._sent, self._twice
+        for joint, duty_ns in self._channels:
             pulse = pulses[joint]
             # A write can be lost, so each value goes out twice; one can block, so no more.
-            if pulse != last or repeat:
+            if pulse != sent[joint] or not twice[joint]:
                 duty_ns(pulse)
-                channel[2] = pulse
-                channel[3] = pulse != last
+                twice[joint] = pulse == sent[joint]
+                sent[joint] = pulse
+        self._pace(started)
+
+    def _pace(self, started: int) -> None:
+        """One long write may be another task's doing. Two within a second are the channel's."""
+        self._ticks, self._written_at = 0, started
+        self._since_wait += 1
+        if ticks_diff(ticks_us(), started) > _WAITED_US:
+            if self._since_wait < _A_SECOND:
+                self.ticks_a_write = 2
+            if self.ticks_a_write == 2:
+                self._ticks = -1  # this write ended late, so the next would wait in its turn
+            self._since_wait = 0
 
 
 class Rmt:
     """One pulse a tick. RMT's own loop cannot be rewritten without hanging MicroPython 1.27+."""
 
-    resolution = 1000
+    resolution, ticks_a_write = 1000, 1
 
     def __init__(self, outputs: "list[tuple[int, int]]") -> None:
         self._channels = [
@@ -40,6 +83,9 @@ class Rmt:
 
     def start(self) -> None:
         pass
+
+    def cut(self) -> None:
+        """The pulses end when the writes do."""
 
     def write(self, pulses: "list[int]") -> None:
         for joint, rmt, train in self._channels:

@@ -8,7 +8,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
-from types import CodeType, ModuleType, SimpleNamespace
+from types import CodeType, ModuleType
 from typing import Any
 
 from greenlet import getcurrent, greenlet
@@ -35,7 +35,6 @@ class CPython:
         self.platform: dict[str, Any] = {
             **fakes.MODULES,
             **{name: importlib.import_module(name) for name in _SAME_ON_BOTH},
-            "micropython": SimpleNamespace(const=lambda value: value),
         }
         self.modules: dict[str, ModuleType] = {}
         self._builtins = vars(builtins) | {"__import__": self._import, "open": fakes.os.open}

@@ -3,13 +3,14 @@
 `chip` is the hardware. Each other module stands in for the MicroPython module of its name.
 """
 
-from . import bluetooth, esp32, gc, machine, os, select, sys, time
+from . import bluetooth, esp32, gc, machine, micropython, os, select, sys, time
 
 MODULES = {
     "bluetooth": bluetooth,
     "esp32": esp32,
     "gc": gc,
     "machine": machine,
+    "micropython": micropython,
     "os": os,
     "select": select,
     "sys": sys,

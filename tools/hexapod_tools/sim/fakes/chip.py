@@ -60,6 +60,8 @@ class Chip:
         """`host` is called every 20 ms with what the chip put out, and returns what comes in."""
         self.model, self.folder, self._host = setup["chip"], setup["folder"], host
         self.i2c = {int(at, 16): Pca9685(hz) for at, hz in setup["pca9685"].items()}
+        # From MicroPython 1.29, duty_ns waits for the last update, which takes one period or two.
+        self.ledc_periods = 0
         self.bus = Bus()
         self.i2c_error = 0  # an errno that every transfer fails with at once
         self.adc_volts = setup["adc_volts"]
@@ -76,7 +78,7 @@ class Chip:
         self.rmt: dict[int, Any] = {}
         self.levels: dict[int, int] = {}
         self.watchdog_at: int | None = None
-        self.running = True
+        self.running = self.interruptible = True
         self.usb.received = b""
         self.uart.capacity = 0
         self.radio.power_down()
@@ -121,8 +123,8 @@ class Chip:
         self.radio.act(inputs.get("phone", ()))
         self.uart.buffer(self.uart.deliver())
         data = self.usb.deliver()
-        self.usb.buffer(data.replace(b"\x03", b""))
-        if b"\x03" in data and self.running:
+        self.usb.buffer(data.replace(b"\x03", b"") if self.interruptible else data)
+        if b"\x03" in data and self.running and self.interruptible:
             raise KeyboardInterrupt
 
     def run(self, main: "Callable[[], None]") -> None:

@@ -63,6 +63,7 @@ class PWM:
             raise RuntimeError("PWM is inactive")
         self._pin, self._period, self._duty = pin.number, 1000000000 // freq, duty_u16
         self._written_at, self.writes = self._chip.now, 0
+        self._updated_at = 0
         self._chip.pwm[pin.number] = self
 
     def duty_ns(self, ns: int) -> None:
@@ -72,7 +73,10 @@ class PWM:
             raise TypeError("can't convert float to int")
         if not 0 <= ns <= self._period:
             raise ValueError("duty_ns must be from 0 to %d ns" % self._period)
-        if self._chip.now - self._written_at < FRAME_US:
+        if self._chip.ledc_periods:
+            self._chip.spend(max(0, self._updated_at - self._chip.now))
+            self._updated_at = (self._chip.now // FRAME_US + self._chip.ledc_periods) * FRAME_US
+        elif self._chip.now - self._written_at < FRAME_US:
             raise Trap("two writes to GPIO %d in one period block the chip or get lost" % self._pin)
         duty = max((ns * 65536 + self._period // 2) // self._period, min(ns, 1))
         self._duty = duty >> self._dropped_bits << self._dropped_bits

@@ -1,0 +1,10 @@
+from .chip import chip
+
+
+def const(value: int) -> int:
+    return value
+
+
+def kbd_intr(byte: int) -> None:
+    """With -1, Ctrl-C is a byte like any other."""
+    chip().interruptible = byte == 3
