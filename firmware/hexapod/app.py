@@ -20,7 +20,7 @@ class App:
         machine.freq(240000000)
         self.links: list = [Usb()]
         self.robot = None
-        self._last_error = ""
+        self._told: dict = {}  # the last error of each part
         self._greet(self.links[0])
         problem = ""
         try:
@@ -30,11 +30,16 @@ class App:
             self.announce("fault config " + problem)
         from hexapod.commands import Commands
 
-        # The pulses go first, so that a channel's writes are always a whole tick apart.
-        self._steps = [link.poll for link in self.links]
-        self._steps.append(Commands(self.links, self.robot, problem).serve)
+        # Each step of a tick, and what is done if it raises. Only the servos' own drops the robot.
+        self._steps = [
+            (link.poll, lambda error, link=link: self._link_failed(link, error))
+            for link in self.links
+        ]
+        self._steps.append((Commands(self.links, self.robot, problem).serve, self._report_failed))
         if self.robot:
-            self._steps = [self.robot.servos.write] + self._steps + [self.robot.tick]
+            # The pulses go first, so that a channel's writes are always a whole tick apart.
+            self._steps.insert(0, (self.robot.servos.write, self._servos_failed))
+            self._steps.append((self.robot.tick, self._motion_failed))
         gc.collect()
 
     def _assemble(self, settings: "dict | None") -> None:
@@ -71,21 +76,49 @@ class App:
                 link.send("evt " + event)
 
     def tick(self, ms: int) -> None:
-        for step in self._steps:
+        for step, on_error in self._steps:
             try:
-                step(ms)
-            except Exception as error:
-                self._fail(error)
+                try:
+                    step(ms)
+                except Exception as error:
+                    on_error(error)
+            except MemoryError:  # no room even to say so
+                pass
 
-    def _fail(self, error: Exception) -> None:
-        code, message = "internal", repr(error)
-        if isinstance(error, Refusal):
-            code, message = error.code, str(error)
+    def _is_news(self, part: str, error: Exception) -> bool:
+        """An error that comes back at every tick is told once."""
+        last, self._told[part] = self._told.get(part), type(error)
+        return last is not type(error)
+
+    def _tell(self, part: str, error: Exception) -> None:
+        if self._is_news(part, error):
+            self.announce("error %s %r" % (part, error))
+
+    def _link_failed(self, link: Link, error: Exception) -> None:
+        link.distrust()
+        if self.robot and self.robot.walker_link is link:  # its `stop` might never be heard
+            self.robot.end_walk("link")
+        self._tell(link.name, error)
+
+    def _report_failed(self, error: Exception) -> None:
+        self._tell("report", error)
+
+    def _servos_failed(self, error: Exception) -> None:
         robot = self.robot
-        # An error that comes back at every tick is told once.
-        if robot and (robot.mode != "off" or message != self._last_error):
-            robot.fail(code, message)
-        self._last_error = message
+        assert robot
+        if isinstance(error, MemoryError):  # the next tick tries again
+            self._tell("servos", error)
+        elif isinstance(error, Refusal):
+            robot.fail(error.code, str(error))
+        elif self._is_news("servos", error) or robot.mode != "off":
+            robot.fail("internal", repr(error))
+
+    def _motion_failed(self, error: Exception) -> None:
+        robot = self.robot
+        assert robot
+        if robot.moving() or self._is_news("motion", error):
+            robot.freeze()
+            robot.note_fault("internal", repr(error))
 
     def loop(self) -> None:
         try:

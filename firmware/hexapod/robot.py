@@ -166,6 +166,20 @@ class Robot:
     def fail(self, code: str, message: str) -> None:
         """Go limp, and say why."""
         self.off()
+        self.note_fault(code, message)
+
+    def freeze(self) -> None:
+        """Hold every joint where it is, as the motion can no longer be trusted."""
+        if self.shutdown:  # the supply is failing, and the way down is gone
+            self.fail("battery", "the servos are off; charge the battery")
+        self.halts += 1
+        self.asleep, self._behind = [], False
+        if self.posed():
+            self.mode = "joints" if any(self.servos.pulses) else "off"
+        self.joints = Move(self.angles)
+        self.planner.reset(self.planner.move.now)
+
+    def note_fault(self, code: str, message: str) -> None:
         self.fault = code + " " + message
         self.announce("fault " + self.fault)
 

@@ -74,6 +74,15 @@ def test_an_unpaired_phone_hears_nothing_and_is_shown_out(make_rig):
     assert rig.phone(passkey=12345).send("stand") == {}
 
 
+def test_a_stranger_that_is_slow_to_leave_does_not_drop_the_robot(make_rig):
+    rig = make_rig(board=LOCKED)
+    rig.do("stand")
+    rig.chip.radio.frames_to_hang_up = 250
+    rig.phone()
+    rig.sleep(67)
+    assert not rig.sim.phone.connected and all(rig.sim.pulses) and not rig.events()
+
+
 @pytest.mark.parametrize("board, passkey", [("esp32-direct", None), (LOCKED, 12345)], ids=range(2))
 def test_the_connect_event_may_come_after_the_first_write(make_rig, board, passkey):
     rig = make_rig(board=board)

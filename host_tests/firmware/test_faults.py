@@ -106,20 +106,56 @@ def test_an_exception_in_a_command(standing):
     assert standing.do("status")["state"] == "standing" and standing.sim.pulses == before
 
 
-def test_an_exception_in_the_loop(standing):
-    standing.send("pose z=20 t=2")
-    standing.module("kinematics")._inverse = explode
+def out_of_memory(*_):
+    raise MemoryError
+
+
+@pytest.mark.parametrize("planted", [explode, out_of_memory])
+def test_an_exception_in_the_motion_holds_the_robot_where_it_is(standing, planted):
+    standing.send("walk vy=50 t=9")
     standing.sleep(1)
-    assert standing.events() == ["evt fault internal ZeroDivisionError('planted')"]
-    assert standing.limp() and standing.send("status")["fault"] == "internal"
+    solver = standing.module("kinematics")
+    sound, solver._inverse = solver._inverse, planted
+    standing.sleep(1)
+    (event,) = standing.events()
+    assert event.startswith("evt fault internal ")
+    assert all(standing.sim.pulses) and standing.history[-1] == standing.history[-40]
+    assert standing.send("status")["fault"] == "internal"
+    solver._inverse = sound
+    standing.do("stand")
+    assert np.abs(standing.sim.angles).max() < 0.1 and "fault" not in standing.send("status")
 
 
-def test_a_link_that_raises_at_every_tick_is_told_once(standing):
+@pytest.mark.parametrize("planted", [explode, out_of_memory])
+def test_a_link_that_raises_at_every_tick_ends_its_walk_and_is_told_once(standing, planted):
+    standing.raw(b"walk vy=50 t=60\n", standing.sim.uart, 1)
     standing.chip.uart.buffer(b"x")
-    standing.chip.uart.take = explode
-    standing.sleep(2)
-    assert len(standing.events()) == 1 and standing.limp()
-    assert standing.send("status")["state"] == "off"
+    standing.chip.uart.take = planted
+    standing.sleep(3)
+    assert [event[:15] for event in standing.events()] == ["evt walk ended=", "evt error uart "]
+    assert standing.send("status")["state"] == "standing" and all(standing.sim.pulses)
+
+
+@pytest.mark.parametrize("planted", [explode, out_of_memory])
+def test_a_report_that_fails_leaves_the_robot_walking(standing, planted):
+    standing.send("walk vy=50 t=60")
+    standing.send("watch hz=10 points=1")
+    standing.module("commands.watch").b2a_base64 = planted
+    standing.sleep(1)
+    assert sum(event.startswith("evt error report") for event in standing.events()) == 1
+    assert standing.send("status")["state"] == "walking"
+
+
+def test_with_no_memory_at_all_the_robot_stays_up(on_i2c):
+    link, bus = on_i2c.module("links").Link, on_i2c.module("drivers.i2c").Bus
+    sound = link.send, link._feed, bus.write
+    link.send = link._feed = bus.write = out_of_memory
+    on_i2c.raw(b"status\n", seconds=0.04)
+    on_i2c.calibrated = True  # the pulses that could not be sent leave a jump
+    link.send, link._feed, bus.write = sound
+    on_i2c.raw(b"\n", seconds=2)
+    assert on_i2c.sim.running and all(on_i2c.sim.pulses)
+    assert on_i2c.send("status")["state"] == "standing"
 
 
 def test_a_hung_loop_restarts_limp(on_i2c):

@@ -10,6 +10,8 @@ MAX_LINE = 200
 class Link:
     """What all links share. A subclass adds `poll(ms)`, which writes `unsent` and reads."""
 
+    name = ""
+
     def __init__(self) -> None:
         self.dropped = False  # the connection was lost, and its walk has yet to be ended
         self._clear()
@@ -24,6 +26,10 @@ class Link:
 
     def send(self, line: str) -> None:
         self.unsent += line.encode() + b"\r\n"
+
+    def distrust(self) -> None:
+        """Some input may have been lost, so the line that is coming in must not run."""
+        self._damaged = True
 
     def _feed(self, data: bytes, suspect: bool = False) -> None:
         """Take in bytes. With `suspect`, some may be missing before or among them."""

@@ -20,6 +20,8 @@ _UUID = "6E40000%d-B5A3-F393-E0A9-E50E24DCCA9E"
 
 
 class Ble(Link):
+    name = "bluetooth"
+
     def __init__(self, wiring: dict) -> None:
         # The handler runs on another thread, so it only adds to this list: bytes written, None
         # for bytes lost, and (event, value) for the rest.
@@ -105,9 +107,15 @@ class Ble(Link):
             self._advertise()
         elif not self._trusted:  # a phone that does not pair must not keep the owner out
             self._wait = 1000
-            self._ble.gap_disconnect(self._connection)
+            self._hang_up(self._connection)
         if self._pairing:
             self._pairing.save()
+
+    def _hang_up(self, connection: int) -> None:
+        try:
+            self._ble.gap_disconnect(connection)
+        except OSError:  # it is going already, or has gone; the event will follow
+            pass
 
     def _advertise(self) -> None:
         self._wait = 5000  # and then again: a phone that gives up early can end it with no event
@@ -128,7 +136,7 @@ class Ble(Link):
             self._connection = value
             self._wait = 0 if not self._pairing else 300 if self._trusted else 60000
         elif event == _CONNECT:
-            self._ble.gap_disconnect(value)
+            self._hang_up(value)
         elif self._connection in (value, None):  # a connection that failed has only this event
             self.dropped = True
             self._clear()

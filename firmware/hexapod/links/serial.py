@@ -23,6 +23,8 @@ class _Serial(Link):
 class Usb(_Serial):
     """The REPL's port. Ctrl-C never gets here: it raises KeyboardInterrupt, as mpremote needs."""
 
+    name = "usb"
+
     def __init__(self) -> None:
         super().__init__()
         self._poll = select.poll()
@@ -61,6 +63,8 @@ class Usb(_Serial):
 
 
 class Uart(_Serial):
+    name = "uart"
+
     def __init__(self, wiring: dict) -> None:
         super().__init__()
         baud = wiring["baud"]

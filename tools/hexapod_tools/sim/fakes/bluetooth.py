@@ -54,7 +54,7 @@ class BLE:
         _radio().advertisement = (adv_data, resp_data)
 
     def gap_disconnect(self, connection: int) -> None:
-        _radio().disconnect()
+        _radio().hang_up()
 
     def gap_passkey(self, connection: int, action: int, passkey: int) -> None:
         radio = _radio()

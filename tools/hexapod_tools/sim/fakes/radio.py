@@ -1,7 +1,7 @@
 """The Bluetooth stack, and the one phone at its other end."""
 
 from binascii import hexlify, unhexlify
-from errno import ENOMEM, ENOTCONN
+from errno import EALREADY, ENOMEM, ENOTCONN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ TX, RX = 16, 19
 class Radio:
     def __init__(self) -> None:
         self.packets_a_frame = 4  # what the phone takes; 0 for one that never reads
+        self.frames_to_hang_up = 1  # a phone that is out of range takes seconds
         self.reports_late = False  # leaves the connect event to the test, as NimBLE can delay it
         self.power_down()
 
@@ -24,6 +25,7 @@ class Radio:
         self.passkey = None  # the one that the phone's user types
         self.mtu, self.capacity, self.write_flags = 23, 20, 0
         self.value = b""
+        self._hanging_up = 0  # frames until the connection is gone
         self.notifications: list[bytes] = []
 
     def event(self, event: int, *data: object) -> object:
@@ -34,6 +36,10 @@ class Radio:
 
     def act(self, actions: "list | tuple") -> None:
         """What the phone does: ["connect", mtu, passkey], ["write", hex] or ["disconnect"]."""
+        if self._hanging_up:
+            self._hanging_up -= 1
+            if not self._hanging_up:
+                self.disconnect()
         for action in actions:
             if action[0] == "connect":
                 self._connect(action[1], action[2])
@@ -57,7 +63,15 @@ class Radio:
             if passkey is not None:
                 self.event(31, CONNECTION, 3, 0)
 
+    def hang_up(self) -> None:
+        if not self.connected:
+            raise OSError(ENOTCONN, "ENOTCONN")
+        if self._hanging_up:
+            raise OSError(EALREADY, "EALREADY")
+        self._hanging_up = self.frames_to_hang_up
+
     def disconnect(self) -> None:
+        self._hanging_up = 0
         if self.connected:
             self.connected = self.authenticated = False
             self.notifications = []
