@@ -31,7 +31,7 @@ class App:
         from hexapod.commands import Commands
 
         # Each step of a tick, and what is done if it raises. Only the servos' own drops the robot.
-        self._steps = [
+        self._steps: list[tuple] = [
             (link.poll, lambda error, link=link: self._link_failed(link, error))
             for link in self.links
         ]

@@ -2,6 +2,12 @@
 
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Ticks = Any  # what ticks_ms and ticks_us give; only ticks_diff may subtract them
+
 TICK_US = const(20000)
 _WINDOW = const(50)  # ticks in a mean: one second
 

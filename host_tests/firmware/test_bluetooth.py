@@ -57,6 +57,19 @@ def test_an_overflow_never_turns_one_command_into_another(standing):
     assert standing.sim.pulses == before
 
 
+@pytest.mark.parametrize("packets_a_frame", [0.125, 0.25, 0.5])
+def test_reports_on_a_slow_link_leave_buffers_for_the_phone_s_writes(standing, packets_a_frame):
+    radio, phone = standing.chip.radio, standing.sim.phone
+    standing.phone().send("watch hz=15 points=1")
+    radio.packets_a_frame = packets_a_frame
+    for _ in range(3000):
+        standing.raw(b"\n", phone, 0.02)  # a write in every frame, to find any that is rejected
+    assert radio.rejected < 0.02 * 3000
+    phone.take()
+    standing.sleep(20)
+    assert len(phone.take()) > 0.6 * 1000 * packets_a_frame * 20  # and the link is still well used
+
+
 def test_the_handler_survives_an_exception(rig):
     phone = rig.phone()
     rig.chip.radio.event(21)

@@ -9,6 +9,10 @@ from time import sleep_us, ticks_diff, ticks_ms
 from machine import I2C, Pin
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.timing import Ticks
+
 _SLOW_MS = const(25)  # a missing chip fails within a millisecond, and a stuck bus takes 50 or more
 _REST = const(8)  # after two slow failures, leave the bus alone for this many times their length
 _CLOCKS = const(9)  # a chip that is cut off in a byte has at most 8 bits and an ACK to go
@@ -26,7 +30,7 @@ class Bus:
     def __init__(self, wiring: dict) -> None:
         self._sda, self._scl, self._freq = Pin(wiring["sda"]), Pin(wiring["scl"]), wiring["freq"]
         self._hangs = 0  # slow failures in a row
-        self._hung_at = self._rest_ms = 0
+        self._hung_at, self._rest_ms = ticks_ms(), 0
         self._open()
 
     def _open(self) -> None:
@@ -59,7 +63,7 @@ class Bus:
                 pass
         return found
 
-    def _begin(self) -> int:
+    def _begin(self) -> "Ticks":
         """Make sure that a transfer can start, and return the time."""
         if self._hangs > 1 and 0 <= ticks_diff(ticks_ms(), self._hung_at) < self._rest_ms:
             raise self._stuck()
@@ -69,7 +73,7 @@ class Bus:
                 raise self._stuck()
         return ticks_ms()
 
-    def _failure(self, error: OSError, started: int) -> Exception:
+    def _failure(self, error: OSError, started: "Ticks") -> Exception:
         took = ticks_diff(ticks_ms(), started)
         if took < _SLOW_MS:
             return error

@@ -6,6 +6,10 @@ from esp32 import RMT
 from machine import PWM, Pin
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.timing import Ticks
+
 _PERIOD_MS = const(20)
 _A_SECOND = const(50)  # writes
 _WAITED_US = const(8000)  # 16 writes take under 1 ms, unless one waits for most of a period
@@ -58,7 +62,7 @@ class Ledc:
                 sent[joint] = pulse
         self._pace(started)
 
-    def _pace(self, started: int) -> None:
+    def _pace(self, started: "Ticks") -> None:
         """One long write may be another task's doing. Two within a second are the channel's."""
         self._ticks, self._written_at = 0, started
         self._since_wait += 1

@@ -4,6 +4,7 @@ import bluetooth
 from micropython import const
 
 from hexapod.links import Link
+from hexapod.links.pacer import Pacer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ class Ble(Link):
         self._trusted = not self._pairing
         self._asked = self._ends_lines = False
         self._chunk = 20
+        self._pacer = Pacer()
         self._pause = 0
         self._wait = 0  # ms until it advertises, shows a stranger out, or may notify
         self._pad = None
@@ -83,6 +85,7 @@ class Ble(Link):
         return None
 
     def poll(self, ms: int) -> None:
+        self._pacer.tick(ms)
         if self.unsent:
             self.unsent = self.unsent[self._write(self.unsent) :]
         while self._inbox:
@@ -165,10 +168,10 @@ class Ble(Link):
             return 0
         sent = 0
         try:
-            # A phone takes only a few notifications in each connection interval.
-            while sent < len(data) and sent < 60:
+            while sent < len(data) and self._pacer.ready():
                 self._ble.gatts_notify(self._connection, self._tx, data[sent : sent + self._chunk])
+                self._pacer.taken()
                 sent += self._chunk
         except OSError:  # its buffers are full, or the phone has just gone: next tick will tell
-            pass
+            self._pacer.refused()
         return sent
