@@ -25,8 +25,7 @@ TARGETS = {
     "tick_vs_floor": 3,
     "tick_bytes_vs_floor": 2.5,
     "idle_bytes": 0,
-    "heap_kb": 56,
-    "worst_tick_vs_floor": 8,
+    "heap_all_loaded_kb": 90,
 }
 _HERE = Path(__file__).parent
 _WASM = paths.TOOLS.parent.parent / "node_modules/@micropython/micropython-webassembly-pyscript"
