@@ -8,6 +8,7 @@ from pydantic import Field
 
 from hexapod import parse
 from hexapod.kinematics import LEGS, Refusal
+from hexapod_tools import routines
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.files.robot import SEGMENTS
@@ -58,7 +59,7 @@ def read_backup(path: Path) -> Backup:
 
 
 def restore(client: Client, backup: Backup) -> None:
-    client._go_limp()
+    routines.go_limp(client)
     try:
         client.send("cal reset")
         for i, values in enumerate(zip(backup.trim, backup.direction, backup.scale, strict=True)):
@@ -123,7 +124,7 @@ def guide(client: Client, scale: bool) -> None:
         print("The saved calibration is damaged. --restore brings a backup back.")
         typer.confirm("Start again from none?", abort=True)
         client.send("cal reset")
-    client._go_limp()
+    routines.go_limp(client)
     print("Put the robot on a box, with its legs hanging free. The servos wake a leg at a time.")
     typer.confirm("Ready?", default=True, abort=True)
     try:

@@ -1,21 +1,20 @@
 """Talk to a robot from Python. docs/tools.md describes this API."""
 
 import re
-import secrets
 from collections.abc import Callable
-from typing import Protocol, Self
+from typing import Self
 
 from hexapod import parse
 from hexapod.kinematics import Refusal
-from hexapod_tools.errors import ToolError
+from hexapod_tools import greeting, transports
+from hexapod_tools.errors import LinkError, ToolError
 
 __all__ = ["Client", "CommandError", "LinkError"]
 
 Reply = dict[str, float | str | list[float]]
 
-
-class LinkError(ToolError):
-    """The robot cannot be reached, or does not answer."""
+_SERIAL_TRIES = 8  # a second each: opening the port can restart the board
+_BLUETOOTH_TRIES = 60  # the robot allows a minute for typing its passkey
 
 
 class CommandError(ToolError):
@@ -24,18 +23,6 @@ class CommandError(ToolError):
     def __init__(self, line: str) -> None:
         super().__init__(line)
         self.code = line.split()[1]
-
-
-class _Transport(Protocol):
-    def write(self, data: bytes) -> None: ...
-
-    def read(self) -> bytes:
-        """Whatever arrives in a short while."""
-        ...
-
-    def now(self) -> float: ...
-
-    def close(self) -> None: ...
 
 
 def _gets_reply(line: bytes) -> bool:
@@ -55,44 +42,23 @@ def _value(text: str) -> float | str | list[float]:
 class Client:
     """A connection to a robot. Make one with `Client.serial` or `Client.bluetooth`."""
 
-    def __init__(self, transport: _Transport) -> None:
+    def __init__(self, transport: transports.Transport, unread: bytes = b"") -> None:
         self.timeout = 5.0  # seconds to wait for a reply
         self.on_line: Callable[[str], None] = lambda line: None
         self._transport = transport
-        self._received = b""
+        self._received = unread
 
     @classmethod
     def serial(cls, port: str | None = None, baud: int = 115200) -> Self:
         """Connect over a serial port; without a name, over the only one there is."""
-        from hexapod_tools import transports
-
-        return cls(transports.Serial(port or transports.find_port(), baud))._greet()
+        transport = transports.Serial(port or transports.find_port(), baud)
+        return cls(transport, greeting.greet(transport, _SERIAL_TRIES))
 
     @classmethod
     def bluetooth(cls, name: str | None = None) -> Self:
         """Connect over Bluetooth LE, by name or address; without one, to the first robot found."""
-        from hexapod_tools import transports
-
-        return cls(transports.Bluetooth(name))._greet(60)  # long enough to type a passkey
-
-    def _greet(self, seconds: int = 8) -> Self:
-        """Get past boot text, old replies and any half-sent line."""
-        try:
-            for _ in range(seconds):
-                # The "~" spoils a half-typed command, which a bare newline would run. The error
-                # for a made-up command then marks the place where the replies are ours.
-                word = f"hello{secrets.token_hex(3)}"
-                self._transport.write(f"~\n{word}\n".encode())
-                deadline = self._transport.now() + 1
-                while (line := self._next_line(deadline)) is not None:
-                    if line.startswith("err") and word in line:
-                        return self
-            raise LinkError(
-                "the firmware does not answer. Press the board's reset button, or run hexapod flash"
-            )
-        except BaseException:
-            self.close()
-            raise
+        transport = transports.Bluetooth(name)
+        return cls(transport, greeting.greet(transport, _BLUETOOTH_TRIES))
 
     def _next_line(self, deadline: float) -> str | None:
         while b"\n" not in self._received:
@@ -134,14 +100,6 @@ class Client:
         """Return once nothing moves."""
         while self._exchange("status", False)["moving"]:
             pass
-
-    def _go_limp(self, on_sit: Callable[[], None] = lambda: None) -> None:
-        """Cut the pulses, but sit first, so that a standing robot does not drop."""
-        if self.send("status")["state"] not in ("off", "calibrating"):
-            on_sit()
-            self.send("sit")
-            self.wait()
-        self.send("off")
 
     def close(self) -> None:
         self._transport.close()

@@ -17,8 +17,8 @@ from typer import get_app_dir
 from hexapod.kinematics import LEGS
 from hexapod.motion.gait import GAIT_NAMES
 from hexapod_tools import paths
-from hexapod_tools.client import Client, CommandError, LinkError
-from hexapod_tools.errors import ToolError
+from hexapod_tools.client import Client, CommandError
+from hexapod_tools.errors import LinkError, ToolError
 from hexapod_tools.files.robot import SEGMENTS
 from hexapod_tools.files.text import decode
 from hexapod_tools.script import step_for, words_of

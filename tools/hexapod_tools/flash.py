@@ -4,27 +4,38 @@ import contextlib
 import re
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from rich.progress import track
 
-from hexapod_tools import transports
+from hexapod_tools import routines, transports
 from hexapod_tools.build import build
-from hexapod_tools.client import Client, CommandError, LinkError
-from hexapod_tools.errors import ToolError
+from hexapod_tools.client import Client, CommandError
+from hexapod_tools.errors import LinkError, NoAnswer, ToolError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
+from hexapod_tools.greeting import greet
 from hexapod_tools.repl import Repl
 
 _ARCHES = {2: "x64", 10: "xtensawin"}  # by their number in sys.implementation._mpy
+_SIT_TRIES = 3  # of the greeting, a second each; few, as a new board has no firmware to answer
+_BOOT_TRIES = 12  # the same after the reset, when a stuck I2C bus can slow the start
+# A port on native USB vanishes at the reset, and again when MicroPython takes the USB over.
+_PORT_LOSSES = 5
+_PORT_LOOKS = 30  # after each loss; an operating system can take seconds to bring a port back
+_PORT_PAUSE = 0.5  # seconds before each look
 
 
 def sit_down(port: str) -> None:
     """Stopping the firmware cuts the pulses, which would drop a standing robot."""
     transport = transports.Serial(port)
     # No answer means no firmware; an err, that it is limp already or cannot sit.
-    with contextlib.suppress(LinkError, CommandError), Client(transport)._greet(3) as robot:
-        robot._go_limp(lambda: print("Sitting the robot down."))
+    with (
+        contextlib.suppress(LinkError, CommandError),
+        Client(transport, greet(transport, _SIT_TRIES)) as robot,
+    ):
+        routines.go_limp(robot, lambda: print("Sitting the robot down."))
 
 
 def _check_board(board: Repl, wiring: Wiring) -> str | None:
@@ -44,6 +55,11 @@ def _check_board(board: Repl, wiring: Wiring) -> str | None:
         raise ToolError(
             f"this board has MicroPython {release}; install a 1.x from 1.26 on with esptool"
             " (see docs/first-stand.md)"
+        )
+    if chip == "esp32s3" and version[:3] == (1, 26, 0):
+        raise ToolError(
+            "this board has MicroPython 1.26.0, which hangs an ESP32-S3 that has no computer on its"
+            " USB; install 1.26.1 or later with esptool (see docs/first-stand.md)"
         )
     taken = [use for use in wiring.uses if use.output.on_chip and use.output.channel in (16, 17)]
     if chip == "esp32" and "SPIRAM" in machine and taken:
@@ -68,40 +84,49 @@ def _copy(board: Repl, tree: Path, names: list[str]) -> None:
     board.rename("main.new", "main.py")
 
 
-def _reconnect(port: str) -> Client:
-    """A port on native USB vanishes for a moment at a reset."""
-    for _ in range(10):
-        time.sleep(0.5)
+def _reopen(port: Callable[[], str]) -> transports.Serial:
+    for _ in range(_PORT_LOOKS):
+        time.sleep(_PORT_PAUSE)
+        with contextlib.suppress(LinkError):
+            return transports.Serial(port())
+    raise NoAnswer(f"{port()} did not come back after the reset. Unplug the board and plug it in")
+
+
+def _ask_firmware(port: Callable[[], str]) -> tuple[str, list[str]]:
+    """The version and faults of the firmware that is starting. Its port may vanish at any time."""
+    problem = None
+    for _ in range(_PORT_LOSSES + 1):
         try:
-            transport = transports.Serial(port)
-        except LinkError:
-            continue
-        try:
-            return Client(transport)._greet()
-        except LinkError:
-            break
-    raise LinkError(
-        "the files are copied, but the firmware does not answer. Press the reset button; if it"
-        " stays silent, see docs/troubleshooting.md"
-    )
+            transport = _reopen(port)
+            with Client(transport, greet(transport, _BOOT_TRIES)) as client:
+                faults = routines.faults(client)
+                return str(client.send("info")["version"]), faults
+        except LinkError as error:
+            problem = error
+            if isinstance(error, NoAnswer):
+                break
+    raise LinkError(f"the files are copied, but {problem}\nSee docs/troubleshooting.md")
 
 
 def flash(robot: Robot, wiring: Wiring, port: str | None, native: bool = True) -> None:
     port = port or transports.find_port()
+    port_now = transports.follow_port(port)
     sit_down(port)
     with Repl(port) as board, tempfile.TemporaryDirectory() as scratch:
         arch = _check_board(board, wiring)
         names = build(robot, wiring, Path(scratch), arch if native else None)
         _copy(board, Path(scratch), [name.as_posix() for name in names])
-    with _reconnect(port) as client:
-        info = client.send("info")
-        print(f"hexapod {info['version']} answers: robot {robot.name}, wiring {wiring.name}.")
-        client.on_line = lambda line: print(line[2:]) if line.startswith("# ") else None
-        client.send("status")
-    print("The servos are limp. Next: hexapod calibrate, then stand.")
+    version, faults = _ask_firmware(port_now)
+    print(f"hexapod {version} answers: robot {robot.name}, wiring {wiring.name}.")
     bluetooth = wiring.file.bluetooth
     if bluetooth.enabled and bluetooth.passkey is None:
         print(
             "Bluetooth is open: anyone in range can drive this robot."
             " To lock it, set a passkey in the wiring file."
         )
+    for fault in faults:
+        print(f"The robot reports a fault: {fault}")
+    if faults:
+        print("The files are copied, but put that right first. See docs/troubleshooting.md.")
+    else:
+        print("The servos are limp. Next: hexapod calibrate, then stand.")
