@@ -7,6 +7,8 @@ import subprocess
 import threading
 import tty
 
+import serial
+
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.sim.runtimes import micropython_command
@@ -38,6 +40,36 @@ def raw_pty():
 
 def _read(fd, seconds):
     return os.read(fd, 4096) if select.select([fd], [], [], seconds)[0] else b""
+
+
+class WindowsPort(serial.Serial):
+    """pyserial on a pty, with a DevKit's reset circuit and Windows' order of DTR and RTS."""
+
+    resets: list[str]  # a test sets this; it gets the step that caused each
+    first_opening = False  # of a CP210x since power-on, when RTS is raised before DTR
+
+    def _drive(self, step, **levels):
+        self._levels |= levels
+        if self._levels == {"dtr": False, "rts": True}:
+            self.resets.append(step)
+
+    def open(self):
+        self._levels = {"dtr": False, "rts": False}
+        if self.first_opening:
+            self._drive("open", rts=self.rts)
+        super().open()
+
+    def _update_dtr_state(self):
+        self._drive("dtr", dtr=self.dtr)
+
+    def _update_rts_state(self):
+        self._drive("rts", rts=self.rts)
+
+    def close(self):
+        if self.is_open:
+            self._drive("close", dtr=False)
+            self._drive("close", rts=False)
+        super().close()
 
 
 class StandIn:

@@ -5,15 +5,16 @@ import json
 import os
 import subprocess
 import sys
+import termios
 from types import SimpleNamespace
 
 import pytest
 import serial
 
-from hexapod_tools import repl, transports
-from hexapod_tools.client import Client
+from hexapod_tools import flash, repl, transports
+from hexapod_tools.client import Client, LinkError
 from rig import wiring_text
-from standin import StandIn, raw_pty
+from standin import StandIn, WindowsPort, raw_pty
 
 
 @pytest.fixture
@@ -111,6 +112,87 @@ def test_the_wrong_board_is_left_untouched(plug_in, hexapod, facts, cure):
     board = plug_in(**facts)
     status, _, error = hexapod("flash", "--port", board.port)
     assert status == 1 and cure in error and not any(board.folder.iterdir())
+
+
+def test_1_26_0_is_refused_on_an_s3(plug_in, hexapod):
+    board = plug_in(machine="Generic ESP32S3 module with ESP32S3", version=(1, 26, 0, ""))
+    status, _, error = hexapod("flash", "--port", board.port, "--board", "esp32s3-pca9685")
+    assert status == 1 and "install 1.26.1 or later" in error and not any(board.folder.iterdir())
+
+
+@pytest.fixture
+def resets(monkeypatch):
+    monkeypatch.setattr(serial, "Serial", WindowsPort)
+    monkeypatch.setattr(WindowsPort, "resets", [], raising=False)
+    return WindowsPort.resets
+
+
+def test_no_way_of_closing_the_port_resets_the_board(plug_in, hexapod, resets):
+    board = plug_in(version=(1, 26, 0, ""))  # which is fine on a classic ESP32
+    assert hexapod("flash", "--port", board.port, "--no-native")[0] == 0
+    Client.serial(board.port).close()
+    Client.serial(board.port).send("stop")  # a script that never closes it
+    with pytest.raises(LinkError, match="no MicroPython"):
+        repl.Repl(os.ttyname(raw_pty()[1]), patience=0.1)
+    assert not resets
+
+
+def test_opening_a_cp210x_on_windows_does_not_reset_the_board(resets, monkeypatch):
+    port = SimpleNamespace(device=os.ttyname(raw_pty()[1]), vid=0x10C4)
+    monkeypatch.setattr(transports, "_WINDOWS", True)
+    monkeypatch.setattr(transports.list_ports, "comports", lambda: [port])
+    monkeypatch.setattr(WindowsPort, "first_opening", True)
+    link = transports.open_serial(port.device)
+    assert link.dtr and link.rts
+    transports.close_serial(link)
+    assert not resets
+
+
+def test_a_port_may_vanish_at_any_time_after_the_reset(plug_in, hexapod, monkeypatch):
+    board, opened = plug_in(), []
+    gone = serial.SerialException(errno.ENOENT, "could not open port")
+    # In turn: a write that the port vanishes at, or what opening it raises.
+    mishaps = [b"hello", *[gone] * 12, termios.error(errno.EIO, "I/O error"), b"status", b"info"]
+
+    class NativeUsb(serial.Serial):
+        def open(self):
+            assert not any(port.is_open for port in opened)  # or it comes back under a new name
+            self._fatal = mishaps.pop(0) if mishaps and (board.folder / "main.py").exists() else b""
+            if isinstance(self._fatal, Exception):
+                raise self._fatal
+            super().open()
+            opened.append(self)
+
+        def write(self, data):
+            if self._fatal and self._fatal in data:
+                raise serial.SerialException("write failed: [Errno 5] Input/output error")
+            return super().write(data)
+
+        def _update_rts_state(self):
+            if self.is_open:
+                raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr(serial, "Serial", NativeUsb)
+    monkeypatch.setattr(flash, "_PORT_PAUSE", 0.01)
+    status, out, error = hexapod("flash", "--port", board.port, "--no-native")
+    assert status == 0 and "Next: hexapod calibrate" in out and not mishaps, error
+
+
+def test_a_native_port_is_followed_to_its_new_name(monkeypatch):
+    ours, other = (
+        SimpleNamespace(device=f"ttyACM{n}", vid=0x303A, serial_number=str(n)) for n in range(2)
+    )
+    monkeypatch.setattr(transports.list_ports, "comports", lambda: [other, ours])
+    port_now = transports.follow_port("ttyACM0")
+    ours.device = "ttyACM2"
+    assert port_now() == "ttyACM2"
+
+
+def test_flash_ends_with_the_fault_and_not_with_the_next_step(plug_in, hexapod):
+    board = plug_in()  # it has no PCA9685
+    status, out, _ = hexapod("flash", "--port", board.port, "--board", "esp32-pca9685")
+    assert status == 0 and "Next:" not in out
+    assert out.splitlines()[-2].startswith("The robot reports a fault: hardware")
 
 
 def test_no_board_and_several(hexapod, monkeypatch):

@@ -10,7 +10,8 @@ from typing import Any, Self
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from hexapod_tools.client import LinkError
+from hexapod_tools.errors import LinkError, reason
+from hexapod_tools.transports import close_serial
 
 _HELPERS = """
 import os, sys
@@ -28,7 +29,14 @@ class Repl:
         try:
             self._board: Any = SerialTransport(port, timeout=2)
         except TransportError as error:
-            raise LinkError(str(error)) from error
+            raise LinkError(reason(error)) from error
+        try:
+            self._take_over(port, patience)
+        except BaseException:
+            close_serial(self._board.serial)
+            raise
+
+    def _take_over(self, port: str, patience: float) -> None:
         # Opening the port can restart the board, which then misses the first Ctrl-C.
         for _ in range(2):
             with contextlib.suppress(TransportError, OSError):
@@ -36,7 +44,6 @@ class Repl:
                     self._board.enter_raw_repl(soft_reset=False, timeout_overall=patience)
                 self.run(_HELPERS)
                 return
-        self._board.serial.close()
         raise LinkError(
             f"no MicroPython answers on {port}. Install it once with esptool; see"
             " docs/first-stand.md. If it is there already, press the reset button and try again"
@@ -88,10 +95,9 @@ class Repl:
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         with contextlib.suppress(TransportError, OSError):
             self._board.exec_raw_no_follow("import time, machine; time.sleep(0.1); machine.reset()")
-        with contextlib.suppress(OSError):
-            self._board.close()
+        close_serial(self._board.serial)  # mpremote's own close leaves a vanished port open
         if isinstance(error, TransportError | OSError):
             raise LinkError(
-                f"the board failed part of the way: {error}. Its servos stay limp;"
+                f"the board failed part of the way: {reason(error)}. Its servos stay limp;"
                 " check the cable and run this again"
             ) from error
