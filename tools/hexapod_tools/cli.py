@@ -4,7 +4,7 @@ import contextlib
 import enum
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,9 +12,9 @@ import rich
 import typer
 from typer import Argument, Option
 
-from hexapod_tools import paths
+from hexapod_tools import paths, routines
 from hexapod_tools.client import Client
-from hexapod_tools.errors import FileError, ToolError
+from hexapod_tools.errors import FileError, ToolError, reason
 from hexapod_tools.files.robot import Robot, read_robot
 from hexapod_tools.files.table import find
 from hexapod_tools.files.wiring import Wiring, read_wiring
@@ -73,10 +73,20 @@ def _warn(warnings: list[str]) -> None:
         print(f"warning: {warning}", file=sys.stderr)
 
 
-def _connect(port: str | None, ble: str | None, baud: int) -> Client:
+def _warn_of_fault(line: str) -> None:
+    if line.startswith("evt fault "):
+        _warn([f"the robot reports a fault: {line.removeprefix('evt fault ')}"])
+
+
+@contextlib.contextmanager
+def _connect(port: str | None, ble: str | None, baud: int) -> Iterator[Client]:
+    """A client whose user is told of the robot's faults, from before now and from now on."""
     if port and ble:
         raise ToolError("give --port or --ble, not both")
-    return Client.bluetooth(ble) if ble else Client.serial(port, baud)
+    with Client.bluetooth(ble) if ble else Client.serial(port, baud) as client:
+        _warn([f"the robot reports a fault: {fault}" for fault in routines.faults(client)])
+        client.on_line = _warn_of_fault  # `console` and `run` print every line instead
+        yield client
 
 
 @app.command()
@@ -283,5 +293,6 @@ def main() -> None:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
     except OSError as error:
-        print(f"error: {error.filename or 'output'}: {error.strerror or error}", file=sys.stderr)
+        why = error.strerror or reason(error)
+        print(f"error: {error.filename or 'output'}: {why}", file=sys.stderr)
         sys.exit(2)
