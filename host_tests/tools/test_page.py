@@ -50,6 +50,7 @@ class Bench:
         self.live = Live(self.sim, 0)
         self.usb = Client(self.live)
         self.lines = []
+        self.written = b""  # by the page, through the browser's transports
         self.usb.on_line = self.lines.append
 
     def open(self, size=PHONE, script=""):
@@ -69,6 +70,7 @@ class Bench:
         port = getattr(self.sim, link)
         with self.lock:
             if action == "write":
+                self.written += bytes(data)
                 return port.write(bytes(data))
             if action == "read":
                 return list(port.take()) if getattr(port, "connected", True) else None
@@ -92,15 +94,28 @@ class Bench:
         self.page.click("#stand")
         self.until(lambda s: s["state"] == "standing" and not s["moving"])
 
-    def use(self, name):
+    def disconnect(self):
         self.page.click("#link")
         self.page.click("#disconnect")
         while self.sim.phone.connected:
             self.page.wait_for_timeout(150)
         self.page.wait_for_timeout(150)
+
+    def choose(self, name):
+        self.disconnect()
         self.page.click("#link")
         self.page.get_by_role("dialog").get_by_role("button", name=name).click()
+
+    def use(self, name):
+        self.choose(name)
         expect(self.page.locator("#link")).to_have_text(name)
+
+    def note_link_changes(self):
+        self.page.evaluate("""() => {
+            window.changes = 0;
+            const link = document.getElementById("link");
+            new MutationObserver(() => window.changes++).observe(link, { childList: true });
+        }""")
 
     def spot(self, selector, x=0, y=0):
         box = self.page.locator(selector).bounding_box()
@@ -225,6 +240,90 @@ def test_the_browser_s_transports(bench, name):
     bench.sim.reset()
     expect(page.locator("#state")).to_have_text("limp")
     expect(page.locator("#link")).to_have_text(name)
+
+
+def test_rejected_writes_are_sent_again_and_stop_gets_through(bench):
+    page = bench.open()
+    bench.use("Bluetooth")
+    bench.stand()
+    bench.note_link_changes()
+    page.click("nav [value=console]")
+    page.evaluate("window.rejections = [1, 0, 1, 1, 0, 1, 1, 1, 1, 1]; window.written = []")
+    page.fill("#command", "walk vy=50 t=60 gait=ripple")
+    page.keyboard.press("Enter")
+    bench.until(walking)
+    page.click("#stop")
+    bench.until(stopped)
+    sent = re.sub("watch.*\n", "", "".join(page.evaluate("window.written")))
+    assert sent == "walk vy=50 t=60 gait=ripple\nstop\n" and page.evaluate("window.changes") == 0
+
+
+def test_a_stop_that_never_gets_through_ends_the_link_and_so_the_walk(bench):
+    page = bench.open()
+    bench.use("Bluetooth")
+    bench.stand()
+    page.click("nav [value=console]")
+    page.fill("#command", "walk vy=50 t=60")
+    page.keyboard.press("Enter")
+    bench.until(walking)
+    page.evaluate("window.rejections = Array(9999).fill(1)")
+    page.click("#stop")
+    bench.until(lambda _: "evt walk ended=link" in bench.lines)
+
+
+def test_the_greeting_goes_on_while_the_user_pairs_and_takes_late_replies(bench):
+    page = bench.open()
+    page.evaluate("""() => {
+        window.rejections = [1, 1];
+        const wire = window.wire;
+        window.wire = (link, action, data) => {
+            if (action !== "write") return wire(link, action, data);
+            setTimeout(() => wire(link, action, data), 1200);
+        };
+    }""")
+    bench.use("Bluetooth")
+
+
+@pytest.mark.parametrize("step", ["service", "characteristic", "notifications"])
+def test_a_failed_discovery_frees_the_robot(bench, step):
+    page = bench.open()
+    page.evaluate("step => { window.failingStep = step }", step)
+    bench.choose("Bluetooth")
+    expect(page.locator("#notice")).to_contain_text("Not connected: GATT")
+    bench.until(lambda _: not bench.sim.phone.connected)
+
+
+@pytest.mark.parametrize("vendor", [0x10C4, 0x303A])
+@pytest.mark.parametrize("how", ["Disconnect", "pagehide"])
+def test_leaving_usb_ends_the_stream_and_does_not_reset_the_board(bench, how, vendor):
+    page = bench.open()
+    page.evaluate("id => { window.usbVendorId = id }", vendor)
+    bench.use("USB")
+    if how == "Disconnect":
+        bench.disconnect()
+    else:
+        page.evaluate("dispatchEvent(new Event('pagehide')); window.systemClosesPort()")
+    bench.until(lambda _: re.findall(rb"watch.*", bench.written)[-1] == b"watch hz=0")
+    assert page.evaluate("window.resets") == 0
+
+
+def test_a_killed_tab_does_not_reset_a_board_with_a_usb_bridge(bench):
+    page = bench.open()
+    bench.use("USB")
+    assert page.evaluate("window.systemClosesPort(), window.resets") == 0
+
+
+def test_noise_on_the_serial_line_is_not_a_lost_link(bench):
+    page = bench.open()
+    bench.use("USB")
+    for name in ("FramingError", "ParityError", "BufferOverrunError", "BreakError"):
+        page.evaluate("name => window.serialError(name)", name)
+    bench.stand()
+    expect(page.locator("#state")).to_have_text("standing")
+    assert page.evaluate("window.openings") == 1
+    page.evaluate("window.serialError('NetworkError')")
+    page.wait_for_function("() => window.openings === 2")
+    expect(page.locator("#link")).to_have_text("USB")
 
 
 def test_a_slow_link_drops_stale_commands(bench):

@@ -18,6 +18,7 @@ $("stop").addEventListener("click", (event) => event.detail || stop());
 setUpPose(robot, view);
 setUpCalibrate(robot, view);
 setUpConsole(robot);
+window.addEventListener("pagehide", () => robot.leave());
 
 function chip(id, text, tone) {
   $(id).hidden = !text;
@@ -60,7 +61,7 @@ async function connect(kind) {
     await robot.connect(await { bluetooth, serial, simulator }[kind]());
   } catch (error) {
     const cancelled = error.name === "NotFoundError" && /cancel|selected/i.test(error.message);
-    if (!cancelled) notice(`Not connected: ${error.message}`, "bad");
+    if (!cancelled) notice(`Not connected: ${error.message || error.name}`, "bad");
   }
 }
 

@@ -8,7 +8,9 @@ export const LEGS = [
   "right-back",
 ];
 const REPLY_MS = 4000;
+const TRY_MS = 1000; // between greetings
 const WATCH = "watch hz=15 points=1";
+const UNWATCH = "watch hz=0";
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 function fields(line) {
@@ -90,19 +92,43 @@ export class Robot extends EventTarget {
 
   // "~" spoils any half-sent command. The error for a made-up one marks where our replies begin.
   async #greet(wire, tries) {
+    const greeting = { words: [], answered: false, deadline: 0, problem: "" };
+    this.#greeting = greeting;
     for (let left = tries; left > 0 && wire === this.#wire; left--) {
       const word = `hello${Math.random().toString(36).slice(2, 8)}`;
-      const answered = new Promise((resolve) => {
-        this.#greeting = { word, resolve };
-      });
-      this.#write(`~\n${word}\n`).catch(() => {}); // refused until the phone has paired
-      if (await Promise.race([answered, pause(1000)])) return;
+      greeting.words.push(word);
+      // Until the user has paired, some systems refuse a write and others hold it.
+      await this.#write(`~\n${word}\n`).catch(() => {});
+      greeting.deadline = Date.now() + TRY_MS;
+      while (!greeting.answered && Date.now() < greeting.deadline) await pause(10);
+      if (greeting.answered) return;
     }
-    throw new Error("the robot does not answer");
+    throw new Error(`the robot does not answer${greeting.problem}`);
+  }
+
+  #hearGreeting(line) {
+    const greeting = this.#greeting;
+    const fault = line.match(/evt fault \w+ (.*)/);
+    if (fault) {
+      greeting.problem = `. It said: ${fault[1]}`;
+      this.#emit("problem", fault[1]);
+    } else if (line.startsWith("err") && line.includes(greeting.words.at(-1))) {
+      greeting.answered = true;
+      this.#greeting = null;
+    } else if (line.startsWith("err") && greeting.words.some((word) => line.includes(word))) {
+      greeting.deadline = Date.now() + REPLY_MS; // it is only slow: wait for the newest word
+    }
+  }
+
+  // For when there is no time to wait. On USB, a stream would run on and flood the next user.
+  leave() {
+    this.#wire?.leave?.(`${UNWATCH}\n`);
   }
 
   async #hangUp() {
     const wire = this.#wire;
+    this.leave();
+    clearTimeout(this.#silence);
     this.#wire = null;
     this.#text = "";
     this.#writing = Promise.resolve();
@@ -147,9 +173,7 @@ export class Robot extends EventTarget {
 
   #handle(line) {
     if (this.#greeting) {
-      if (!line.includes(this.#greeting.word)) return;
-      this.#greeting.resolve(true);
-      this.#greeting = null;
+      this.#hearGreeting(line);
     } else if (line.includes("# hexapod ")) {
       this.#lost(); // it has restarted, perhaps in the middle of a line
     } else if (/^evt watch .* points=[\w+/]{192}$/.test(line)) {
@@ -183,7 +207,11 @@ export class Robot extends EventTarget {
     this.#sent.push(command);
     if (!command.key) this.#emit("line", `> ${command.line}`);
     command.timer = setTimeout(lost, REPLY_MS);
-    this.#write(`${command.line}\n`).catch(lost);
+    this.#write(`${command.line}\n`).then(() => {
+      // Time spent on rejected writes is not the robot's, so its time to reply starts now.
+      clearTimeout(command.timer);
+      if (this.#sent.includes(command)) command.timer = setTimeout(lost, REPLY_MS);
+    }, lost);
   }
 
   #next() {

@@ -1,28 +1,61 @@
 // The three ways to a robot. Each function lets the user choose a device, and returns
 // { name, open }. open(onText, onClose) connects, again if need be, and gives { write, close }.
+// A link whose end the robot cannot notice also gives leave(lastWords), which does not wait.
+import { pause } from "./robot.js";
+
 const uuid = (n) => `6e40000${n}-b5a3-f393-e0a9-e50e24dcca9e`;
 const encode = (text) => new TextEncoder().encode(text);
 const decode = (bytes) => new TextDecoder().decode(bytes);
 
+const PACKET = 20; // bytes: a page cannot learn the MTU, and these always fit
+const BUSY_TRIES = 60;
+const BUSY_PAUSE_MS = 50; // about one connection interval, in which the robot frees a buffer
+
 export async function bluetooth() {
   const device = await navigator.bluetooth.requestDevice({ filters: [{ services: [uuid(1)] }] });
+  async function discover() {
+    try {
+      const server = await device.gatt.connect();
+      const service = await server.getPrimaryService(uuid(1));
+      const toRobot = await service.getCharacteristic(uuid(2));
+      const fromRobot = await service.getCharacteristic(uuid(3));
+      await fromRobot.startNotifications();
+      return [toRobot, fromRobot];
+    } catch (error) {
+      device.gatt.disconnect(); // the robot takes one connection, so a half-made one blocks it
+      throw error;
+    }
+  }
   async function open(onText, onClose) {
-    const server = await device.gatt.connect();
-    const service = await server.getPrimaryService(uuid(1));
-    const toRobot = await service.getCharacteristic(uuid(2));
-    const fromRobot = await service.getCharacteristic(uuid(3));
-    await fromRobot.startNotifications();
+    const [toRobot, fromRobot] = await discover();
     const listening = new AbortController();
     const { signal } = listening;
     const heard = (event) => onText(decode(event.target.value));
     fromRobot.addEventListener("characteristicvaluechanged", heard, { signal });
     device.addEventListener("gattserverdisconnected", () => onClose(), { signal });
+
+    // Browsers do not say why a write failed. But if the link is still up, it was turned away
+    // whole, so sending it again doubles nothing. Until one has been taken, the reason is likely
+    // a passkey, and the greeting tries again at a gentler pace.
+    let accepted = false;
+    async function writePacket(packet) {
+      for (let tries = 1; ; tries++) {
+        signal.throwIfAborted(); // a packet from before a reconnection must not follow it
+        try {
+          await toRobot.writeValueWithResponse(packet);
+          accepted = true;
+          return;
+        } catch (error) {
+          if (!accepted || !device.gatt.connected || tries === BUSY_TRIES) throw error;
+        }
+        await pause(BUSY_PAUSE_MS);
+      }
+    }
     return {
       async write(text) {
         const bytes = encode(text);
-        // A page cannot learn the MTU, and 20 bytes always fit.
-        for (let i = 0; i < bytes.length; i += 20) {
-          await toRobot.writeValueWithResponse(bytes.slice(i, i + 20));
+        for (let i = 0; i < bytes.length; i += PACKET) {
+          await writePacket(bytes.slice(i, i + PACKET));
         }
       },
       close() {
@@ -34,6 +67,21 @@ export async function bluetooth() {
   return { name: "Bluetooth", open };
 }
 
+// Noise on the wire, as at a reset. It ends one stream, and the port then offers another.
+const LINE_ERRORS = ["BreakError", "BufferOverrunError", "FramingError", "ParityError"];
+const BRIDGE_VENDORS = [0x10c4, 0x1a86, 0x0403]; // Silicon Labs, WCH, FTDI
+
+// RTS without DTR resets a DevKit. Windows clears DTR first when a port closes, and so does a
+// single setSignals() for both.
+async function lowerSignals(port) {
+  try {
+    await port.setSignals({ requestToSend: false });
+    await port.setSignals({ dataTerminalReady: false });
+  } catch {
+    // The port has gone, or has no such lines.
+  }
+}
+
 export async function serial() {
   let port = await navigator.serial.requestPort();
   const model = JSON.stringify(port.getInfo());
@@ -43,21 +91,41 @@ export async function serial() {
     if (!ports.includes(port))
       port = ports.find((p) => JSON.stringify(p.getInfo()) === model) ?? port;
     await port.open({ baudRate: 115200 });
-    const reader = port.readable.getReader();
+    // A tab can die with no warning, so this is done now where it can be. Native USB takes DTR to
+    // mean that someone is listening, so there it has to wait for the end.
+    if (BRIDGE_VENDORS.includes(port.getInfo().usbVendorId)) await lowerSignals(port);
     const writer = port.writable.getWriter();
+    const write = (text) => writer.write(encode(text));
+    let reader;
+    let closing = false;
     async function listen() {
-      for (let part = await reader.read(); !part.done; part = await reader.read()) {
-        onText(decode(part.value));
+      while (port.readable && !closing) {
+        reader = port.readable.getReader();
+        try {
+          for (let part = await reader.read(); !part.done; part = await reader.read()) {
+            onText(decode(part.value));
+          }
+          return;
+        } catch (error) {
+          if (!LINE_ERRORS.includes(error.name)) return;
+        } finally {
+          reader.releaseLock();
+        }
       }
     }
     const ended = () => onClose();
     listen().then(ended, ended);
     return {
-      write: (text) => writer.write(encode(text)),
+      write,
+      leave(lastWords) {
+        write(lastWords).catch(() => {});
+        lowerSignals(port);
+      },
       async close() {
-        await Promise.allSettled([reader.cancel(), writer.close()]);
-        reader.releaseLock();
+        closing = true;
+        await Promise.allSettled([reader?.cancel(), writer.close()]);
         writer.releaseLock();
+        await lowerSignals(port);
         await port.close();
       },
     };
