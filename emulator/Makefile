@@ -1,0 +1,27 @@
+# The ESP32 emulator. `make BUILD=dir` writes dir/esp32.
+
+BUILD ?= ../build/emulator
+
+# The instruction loop spans several files, and needs -flto to be inlined into one.
+CFLAGS ?= -O2 -flto
+# A fused multiply-add would round differently from one host to the next.
+REQUIRED := -std=c11 -ffp-contract=off -Wall -Wextra -Werror \
+	-D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -D_DARWIN_C_SOURCE
+
+SOURCES := $(sort $(wildcard src/*.c))
+HEADERS := $(sort $(wildcard src/*.h))
+
+.PHONY: format check-format clean
+
+$(BUILD)/esp32: $(SOURCES) $(HEADERS) Makefile
+	@mkdir -p $(@D)
+	$(CC) $(REQUIRED) $(CFLAGS) $(LDFLAGS) -o $@ src/*.c -lm
+
+format:
+	clang-format -i src/*.[ch]
+
+check-format:
+	clang-format --dry-run --Werror src/*.[ch]
+
+clean:
+	rm -f $(BUILD)/esp32

@@ -1,0 +1,66 @@
+// An emulated ESP32 that boots an unmodified MicroPython image, and models how long it takes.
+//
+// The exit status is 0 when the script ends, at a signal, or at the time limit if there is no
+// script; 1 for a bad option or file; and 2 when the chip cannot go on or a script runs out of
+// time.
+#include <signal.h>
+
+#include "host.h"
+#include "pca9685.h"
+#include "peripherals.h"
+
+static volatile sig_atomic_t interrupted;
+
+static void interrupt(int number) {
+    (void)number;
+    interrupted = true;
+}
+
+static void catch_signals(void) {
+    struct sigaction action = {.sa_handler = interrupt};
+    sigemptyset(&action.sa_mask);
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+static void run(const Options *options) {
+    while (!interrupted) {
+        chip_run();
+        if (options->pty) {
+            pty_poll();
+        }
+        if (options->script && !script_poll()) {
+            return;
+        }
+        bus_poll();
+        if (options->limit_ms > 0 && in_ms(chip.time) > options->limit_ms) {
+            if (options->script) {
+                chip_fail("time ran out");
+            }
+            return;
+        }
+    }
+}
+
+int main(int argc, char **argv) {
+    Options options = parse_options(argc, argv);
+    catch_signals();
+    load_flash(options.flash);
+    if (options.script) {
+        script_open(options.script);
+    }
+    logs_open(&options);
+    pca9685_power_on();
+    chip_reset(RESET_POWER_ON);
+    if (options.pty) {
+        pty_open(options.pty);
+    }
+
+    run(&options);
+
+    if (options.save) {
+        save_flash(options.save);
+    }
+    logs_close(&options);
+    return 0;
+}

@@ -1,0 +1,111 @@
+// A script plays the user, in the chip's time:
+//
+//     > text         types a line
+//     ^ 3            types one byte
+//     ? text         waits for that text, printed since the last line typed, wait or reset
+//     ~ 500          waits 500 ms
+//     ! reset        presses the reset button
+//     ! i2c stuck    holds SDA low
+//     ! i2c free     lets it go
+//
+// Any other line is a comment.
+#include "host.h"
+#include "peripherals.h"
+
+#define LONGEST_WAIT_MS 1e12
+
+static struct {
+    const char *path;
+    FILE *file;
+    char *line;
+    size_t capacity;
+    u32 line_number;
+    const char *awaited; // within `line`
+    Ticks resume_at;
+} script;
+
+void script_open(const char *path) {
+    script.path = path;
+    script.file = open_or_quit(path, "r");
+}
+
+static _Noreturn void reject(const char *expected) {
+    quit("%s:%u: expected %s: %s", script.path, script.line_number, expected, script.line);
+}
+
+static void type_line(const char *text) {
+    console_forget_printed();
+    console_type(text, strlen(text));
+    console_type("\r", 1);
+    log_typed(text);
+}
+
+static void type_byte(const char *text) {
+    double value;
+    if (!parse_number(text, UINT8_MAX, &value) || value != (u8)value) {
+        reject("a byte from 0 to 255");
+    }
+    console_type(&(u8){value}, 1);
+}
+
+static void pause_for(const char *text) {
+    double ms;
+    if (!parse_number(text, LONGEST_WAIT_MS, &ms)) {
+        reject("milliseconds");
+    }
+    script.resume_at = now() + (Ticks)(ms * MILLISECOND);
+}
+
+static void act(const char *action) {
+    if (!strcmp(action, "reset")) {
+        console_forget_printed();
+        chip_reset(RESET_POWER_ON);
+    } else if (!strcmp(action, "i2c stuck")) {
+        i2c_set_stuck(true);
+    } else if (!strcmp(action, "i2c free")) {
+        i2c_set_stuck(false);
+    } else {
+        reject("reset, i2c stuck or i2c free");
+    }
+}
+
+static void run_line(const char *line) {
+    const char *text = strlen(line) > 2 ? line + 2 : "";
+    switch (*line) {
+    case '>':
+        type_line(text);
+        break;
+    case '^':
+        type_byte(text);
+        break;
+    case '?':
+        script.awaited = *text ? text : NULL;
+        break;
+    case '~':
+        pause_for(text);
+        break;
+    case '!':
+        act(text);
+        break;
+    }
+}
+
+static bool is_waiting(void) {
+    if (script.awaited && console_has_printed(script.awaited)) {
+        script.awaited = NULL;
+        console_forget_printed();
+    }
+    return script.awaited || now() < script.resume_at;
+}
+
+bool script_poll(void) {
+    while (!is_waiting()) {
+        if (getline(&script.line, &script.capacity, script.file) < 0) {
+            return false;
+        }
+        script.line_number++;
+        script.line[strcspn(script.line, "\n")] = '\0';
+        run_line(script.line);
+    }
+    return true;
+}
