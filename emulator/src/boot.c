@@ -4,10 +4,7 @@
 #include "memory.h"
 #include "rom.h"
 
-enum {
-    APPLICATION = 0x10000,
-    IMAGE_MAGIC = 0xe9
-};
+enum { APPLICATION = 0x10000, IMAGE_MAGIC = 0xe9 };
 
 typedef struct {
     u8 magic, segments, flash_mode, flash_size_and_speed;

@@ -1,9 +1,7 @@
 // Hands each register access to its peripheral.
 #include "peripherals.h"
 
-enum {
-    DPORT_CYCLES = 4
-}; // at 240 MHz
+enum { DPORT_CYCLES = 4 }; // at 240 MHz
 
 u32 registers[(PERIPHERALS_SIZE + MEMORY_SLACK) / 4];
 

@@ -12,9 +12,7 @@
 #define BUSY_SLICE MICROSECOND
 #define IDLE_SLICE (10 * MICROSECOND)
 
-enum {
-    CALLS_SHOWN = 24
-};
+enum { CALLS_SHOWN = 24 };
 
 Chip chip = {.current = &chip.cpus[PRO_CPU]};
 

@@ -38,11 +38,7 @@ typedef enum {
     RESET_SOFTWARE = 12,
 } ResetCause;
 
-enum {
-    PRO_CPU,
-    APP_CPU,
-    CORES
-};
+enum { PRO_CPU, APP_CPU, CORES };
 
 typedef struct {
     Cpu cpus[CORES];

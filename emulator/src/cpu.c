@@ -4,13 +4,8 @@
 #include "memory.h"
 #include "rom.h"
 
-enum {
-    PRID_PRO = 0xcdcd,
-    PRID_APP = 0xabab
-};
-enum {
-    OVERFLOW_CYCLES = 3
-}; // on top of a branch
+enum { PRID_PRO = 0xcdcd, PRID_APP = 0xabab };
+enum { OVERFLOW_CYCLES = 3 }; // on top of a branch
 
 void cpu_reset(Cpu *cpu) {
     cpu->pc = RESET_VECTOR;

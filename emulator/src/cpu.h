@@ -59,11 +59,7 @@ typedef u32 RegisterSet;
 #define READS(n) BIT(n)
 #define WRITES(n) BIT(16 + (n))
 
-enum {
-    WINDOWS = 16,
-    CACHE_SETS = 512,
-    CACHE_LINE = 32
-};
+enum { WINDOWS = 16, CACHE_SETS = 512, CACHE_LINE = 32 };
 
 // 32 KB in two ways, for code and constants alike. Only the tags are kept: it costs time.
 typedef struct {

@@ -21,10 +21,7 @@ enum {
 #define CACHE_FLUSH_DONE BIT(5)
 #define CACHE_STATE_IDLE BIT(7)
 
-enum {
-    STATUS_WORDS = 3,
-    UNUSED_INTERRUPT = 16
-};
+enum { STATUS_WORDS = 3, UNUSED_INTERRUPT = 16 };
 
 static u32 active_sources[STATUS_WORDS];
 
@@ -82,13 +79,10 @@ static u32 dport_read(u32 offset) {
     }
     switch (offset) {
     case PRO_CACHE_CTRL:
-    case APP_CACHE_CTRL:
-        return REG(offset) | CACHE_FLUSH_DONE;
+    case APP_CACHE_CTRL: return REG(offset) | CACHE_FLUSH_DONE;
     case PRO_DCACHE_DBUG0:
-    case APP_DCACHE_DBUG0:
-        return CACHE_STATE_IDLE;
-    default:
-        return REG(offset);
+    case APP_DCACHE_DBUG0: return CACHE_STATE_IDLE;
+    default: return REG(offset);
     }
 }
 
@@ -102,9 +96,7 @@ static void dport_write(u32 offset, u32 value, u32 old) {
         break;
     case APPCPU_CLKGATE_EN:
     case APPCPU_RUNSTALL:
-    case CPU_PER_CONF:
-        update_cores();
-        break;
+    case CPU_PER_CONF: update_cores(); break;
     case PRO_CACHE_CTRL:
     case APP_CACHE_CTRL:
         if (value & ~old & CACHE_FLUSH_ENA) {

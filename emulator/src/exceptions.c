@@ -11,16 +11,10 @@
 
 static const u32 TIMER_INTERRUPT[] = {BIT(6), BIT(15), BIT(16)};
 
-enum {
-    EXCM_LEVEL = 3,
-    TOP_LEVEL = 5
-};
+enum { EXCM_LEVEL = 3, TOP_LEVEL = 5 };
 
 // Vectors are offsets from VECBASE. Level 1 arrives as an exception.
-enum {
-    KERNEL_VECTOR = 0x300,
-    USER_VECTOR = 0x340
-};
+enum { KERNEL_VECTOR = 0x300, USER_VECTOR = 0x340 };
 
 static const struct {
     u32 interrupts, vector;

@@ -13,9 +13,7 @@
 #define FT (cpu->fr[T].value)
 #define SIGN BIT(31)
 
-enum {
-    COMPARE_CYCLES = 1
-};
+enum { COMPARE_CYCLES = 1 };
 
 // FreeRTOS turns the unit off at a task switch, and swaps its registers at the exception.
 static bool fpu_enabled(const Cpu *cpu, Instruction *in) {
@@ -52,26 +50,14 @@ static void execute_arithmetic(Cpu *cpu, Instruction *in) {
     }
     ready_after(cpu, in, R, model.float_cycles + 1);
     switch (OP2) {
-    case ADD_S:
-        FR = FS + FT;
-        break;
-    case SUB_S:
-        FR = FS - FT;
-        break;
-    case MUL_S:
-        FR = FS * FT;
-        break;
-    case MADD_S:
-        FR = fmaf(FS, FT, FR);
-        break;
-    case MSUB_S:
-        FR = fmaf(-FS, FT, FR);
-        break;
+    case ADD_S: FR = FS + FT; break;
+    case SUB_S: FR = FS - FT; break;
+    case MUL_S: FR = FS * FT; break;
+    case MADD_S: FR = fmaf(FS, FT, FR); break;
+    case MSUB_S: FR = fmaf(-FS, FT, FR); break;
     case MADDN_S:
-    case DIVN_S:
-        break;
-    default:
-        illegal(in);
+    case DIVN_S: break;
+    default: illegal(in);
     }
 }
 
@@ -79,21 +65,11 @@ static void execute_to_integer(Cpu *cpu, Instruction *in) {
     wait_for(cpu, in, S);
     double scaled = ldexp(FS, T);
     switch (OP2) {
-    case ROUND_S:
-        AR = to_signed(rint(scaled));
-        break;
-    case TRUNC_S:
-        AR = to_signed(trunc(scaled));
-        break;
-    case FLOOR_S:
-        AR = to_signed(floor(scaled));
-        break;
-    case CEIL_S:
-        AR = to_signed(ceil(scaled));
-        break;
-    case UTRUNC_S:
-        AR = to_unsigned(trunc(scaled));
-        break;
+    case ROUND_S: AR = to_signed(rint(scaled)); break;
+    case TRUNC_S: AR = to_signed(trunc(scaled)); break;
+    case FLOOR_S: AR = to_signed(floor(scaled)); break;
+    case CEIL_S: AR = to_signed(ceil(scaled)); break;
+    case UTRUNC_S: AR = to_unsigned(trunc(scaled)); break;
     }
 }
 
@@ -109,43 +85,21 @@ static void execute_fp1op(Cpu *cpu, Instruction *in) {
     }
     switch (T) {
     case MOV_S:
-    case ADDEXPM_S:
-        cpu->fr[R] = cpu->fr[S];
-        break;
-    case ABS_S:
-        cpu->fr[R].bits = cpu->fr[S].bits & ~SIGN;
-        break;
-    case NEG_S:
-        cpu->fr[R].bits = cpu->fr[S].bits ^ SIGN;
-        break;
-    case CONST_S:
-        FR = CONSTANTS[S % LENGTH(CONSTANTS)];
-        break;
-    case RFR:
-        AR = cpu->fr[S].bits;
-        break;
-    case WFR:
-        cpu->fr[R].bits = AS;
-        break;
-    case RECIP0_S:
-        FR = 1 / FS;
-        break;
-    case RSQRT0_S:
-        FR = 1 / sqrtf(FS);
-        break;
-    case MKSADJ_S:
-        FR = sqrtf(FS);
-        break;
-    case MKDADJ_S:
-        FR = FS / FR;
-        break;
+    case ADDEXPM_S: cpu->fr[R] = cpu->fr[S]; break;
+    case ABS_S: cpu->fr[R].bits = cpu->fr[S].bits & ~SIGN; break;
+    case NEG_S: cpu->fr[R].bits = cpu->fr[S].bits ^ SIGN; break;
+    case CONST_S: FR = CONSTANTS[S % LENGTH(CONSTANTS)]; break;
+    case RFR: AR = cpu->fr[S].bits; break;
+    case WFR: cpu->fr[R].bits = AS; break;
+    case RECIP0_S: FR = 1 / FS; break;
+    case RSQRT0_S: FR = 1 / sqrtf(FS); break;
+    case MKSADJ_S: FR = sqrtf(FS); break;
+    case MKDADJ_S: FR = FS / FR; break;
     case DIV0_S:
     case SQRT0_S:
     case NEXP01_S:
-    case ADDEXP_S:
-        break;
-    default:
-        illegal(in);
+    case ADDEXP_S: break;
+    default: illegal(in);
     }
 }
 
@@ -166,11 +120,7 @@ void execute_fp0(Cpu *cpu, Instruction *in) {
 
 // Comparisons and conditional moves.
 void execute_fp1(Cpu *cpu, Instruction *in) {
-    enum {
-        UNORDERED = 1,
-        EQUAL = 2,
-        LESS = 4
-    }; // op2 is the set of outcomes that make it true
+    enum { UNORDERED = 1, EQUAL = 2, LESS = 4 }; // op2 is the set of outcomes that make it true
     if (!fpu_enabled(cpu, in)) {
         return;
     }

@@ -22,10 +22,7 @@ enum {
 #define SIG_IN_SEL BIT(7)
 #define OUT_SEL ((Field){0, 9})
 
-enum {
-    INPUT_SIGNALS = 256,
-    BOOT_FROM_FLASH = 0x13
-};
+enum { INPUT_SIGNALS = 256, BOOT_FROM_FLASH = 0x13 };
 
 void gpio_connect_input(u32 pin, u32 signal) {
     if (signal < INPUT_SIGNALS) {
@@ -69,14 +66,10 @@ static u64 levels(void) {
 
 static u32 gpio_read(u32 offset) {
     switch (offset) {
-    case STRAP:
-        return BOOT_FROM_FLASH;
-    case IN:
-        return levels();
-    case IN1:
-        return levels() >> 32;
-    default:
-        return REG(offset);
+    case STRAP: return BOOT_FROM_FLASH;
+    case IN: return levels();
+    case IN1: return levels() >> 32;
+    default: return REG(offset);
     }
 }
 

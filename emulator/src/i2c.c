@@ -31,13 +31,7 @@ enum {
 #define OP_CODE ((Field){11, 3})
 #define COMMAND_DONE BIT(31)
 
-enum {
-    OP_RSTART,
-    OP_WRITE,
-    OP_READ,
-    OP_STOP,
-    OP_END
-};
+enum { OP_RSTART, OP_WRITE, OP_READ, OP_STOP, OP_END };
 
 enum {
     COMMANDS = 16,
@@ -114,13 +108,9 @@ static u32 run_command(u32 command) {
             push(&master.rx, master.device ? pca9685_read(master.device) : IDLE_BUS);
         }
         return 0;
-    case OP_STOP:
-        master.clocks++;
-        return TRANS_COMPLETE_INT;
-    case OP_END:
-        return END_DETECT_INT;
-    default:
-        return 0;
+    case OP_STOP: master.clocks++; return TRANS_COMPLETE_INT;
+    case OP_END: return END_DETECT_INT;
+    default: return 0;
     }
 }
 
@@ -147,12 +137,9 @@ static u32 i2c_read(u32 offset) {
         set_field(&status, RXFIFO_CNT, master.rx.tail - master.rx.head);
         set_field(&status, TXFIFO_CNT, master.tx.tail - master.tx.head);
         return status;
-    case DATA:
-        return pop(&master.rx);
-    case INT_STATUS:
-        return REG(INT_RAW) & REG(INT_ENA);
-    default:
-        return REG(offset);
+    case DATA: return pop(&master.rx);
+    case INT_STATUS: return REG(INT_RAW) & REG(INT_ENA);
+    default: return REG(offset);
     }
 }
 
@@ -173,12 +160,8 @@ static void i2c_write(u32 offset, u32 value, u32 old) {
             master.rx.head = master.rx.tail;
         }
         break;
-    case DATA:
-        push(&master.tx, value);
-        break;
-    case INT_CLR:
-        REG(INT_RAW) &= ~value;
-        break;
+    case DATA: push(&master.tx, value); break;
+    case INT_CLR: REG(INT_RAW) &= ~value; break;
     }
     update_interrupt();
 }

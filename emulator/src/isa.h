@@ -5,112 +5,31 @@
 #include "cpu.h"
 
 // op0. From L32I_N on, instructions take two bytes and not three.
-enum {
-    QRST,
-    L32R,
-    LSAI,
-    LSCI,
-    MAC16,
-    CALLN,
-    SI,
-    BRANCH,
-    L32I_N,
-    S32I_N,
-    ADD_N,
-    ADDI_N,
-    ST2,
-    ST3
-};
+enum { QRST, L32R, LSAI, LSCI, MAC16, CALLN, SI, BRANCH, L32I_N, S32I_N, ADD_N, ADDI_N, ST2, ST3 };
 
 // QRST: op1.
-enum {
-    RST0,
-    RST1,
-    RST2,
-    RST3,
-    EXTUI_LOW,
-    EXTUI_HIGH,
-    LSCX = 8,
-    LSC4,
-    FP0,
-    FP1
-};
+enum { RST0, RST1, RST2, RST3, EXTUI_LOW, EXTUI_HIGH, LSCX = 8, LSC4, FP0, FP1 };
 
 // RST0: op2.
-enum {
-    ST0,
-    AND,
-    OR,
-    XOR,
-    ST1,
-    TLB,
-    RT0,
-    ADD = 8,
-    ADDX2,
-    ADDX4,
-    ADDX8,
-    SUB,
-    SUBX2,
-    SUBX4,
-    SUBX8
-};
+enum { ST0, AND, OR, XOR, ST1, TLB, RT0, ADD = 8, ADDX2, ADDX4, ADDX8, SUB, SUBX2, SUBX4, SUBX8 };
 
 // ST0: r.
-enum {
-    SNM0,
-    MOVSP,
-    SYNC,
-    RFEI,
-    BREAK,
-    SYSCALL,
-    RSIL,
-    WAITI
-};
+enum { SNM0, MOVSP, SYNC, RFEI, BREAK, SYSCALL, RSIL, WAITI };
 
 // SNM0: t.
-enum {
-    RET = 8,
-    RETW,
-    JX,
-    CALLX0 = 12,
-    CALLX4,
-    CALLX8,
-    CALLX12
-};
+enum { RET = 8, RETW, JX, CALLX0 = 12, CALLX4, CALLX8, CALLX12 };
 
 // RFEI: t.
-enum {
-    RFET,
-    RFI
-};
+enum { RFET, RFI };
 
 // RFET: s.
-enum {
-    RFE,
-    RFDE = 2,
-    RFWO = 4,
-    RFWU
-};
+enum { RFE, RFDE = 2, RFWO = 4, RFWU };
 
 // ST1: r.
-enum {
-    SSR,
-    SSL,
-    SSA8L,
-    SSA8B,
-    SSAI,
-    RER = 6,
-    WER,
-    ROTW,
-    NSA = 14,
-    NSAU
-};
+enum { SSR, SSL, SSA8L, SSA8B, SSAI, RER = 6, WER, ROTW, NSA = 14, NSAU };
 
 // RT0: s.
-enum {
-    NEG,
-    ABS
-};
+enum { NEG, ABS };
 
 // RST1: op2. The shifts by up to 31 keep a bit of their amount here.
 enum {
@@ -129,20 +48,7 @@ enum {
 };
 
 // RST2: op2.
-enum {
-    ANDB,
-    ANDBC,
-    ORB,
-    ORBC,
-    XORB,
-    MULL = 8,
-    MULUH = 10,
-    MULSH,
-    QUOU,
-    QUOS,
-    REMU,
-    REMS
-};
+enum { ANDB, ANDBC, ORB, ORBC, XORB, MULL = 8, MULUH = 10, MULSH, QUOU, QUOS, REMU, REMS };
 
 // RST3: op2. FP1 has the same six conditional moves, for floats.
 enum {
@@ -165,11 +71,7 @@ enum {
 };
 
 // LSC4: op2.
-enum {
-    L32E,
-    S32E = 4,
-    S32NB
-};
+enum { L32E, S32E = 4, S32NB };
 
 // FP0: op2.
 enum {
@@ -228,69 +130,28 @@ enum {
 };
 
 // SI: n.
-enum {
-    J,
-    BZ,
-    BI0,
-    BI1
-};
+enum { J, BZ, BI0, BI1 };
 
 // BZ and BI0: m.
-enum {
-    IF_EQ,
-    IF_NE,
-    IF_LT,
-    IF_GE
-};
+enum { IF_EQ, IF_NE, IF_LT, IF_GE };
 
 // BI1: m.
-enum {
-    ENTRY,
-    B1,
-    BLTUI,
-    BGEUI
-};
+enum { ENTRY, B1, BLTUI, BGEUI };
 
 // B1: r.
-enum {
-    BF,
-    BT,
-    LOOP = 8,
-    LOOPNEZ,
-    LOOPGTZ
-};
+enum { BF, BT, LOOP = 8, LOOPNEZ, LOOPGTZ };
 
 // BRANCH: the low three bits of r. Its top bit negates the condition.
-enum {
-    BNONE,
-    BEQ,
-    BLT,
-    BLTU,
-    BALL,
-    BBC,
-    BBCI_LOW,
-    BBCI_HIGH
-};
+enum { BNONE, BEQ, BLT, BLTU, BALL, BBC, BBCI_LOW, BBCI_HIGH };
 
 // ST2: bits of t. With neither, it is MOVI.N.
-enum {
-    ST2_IF_NONZERO = 4,
-    ST2_BRANCH = 8
-};
+enum { ST2_IF_NONZERO = 4, ST2_BRANCH = 8 };
 
 // ST3: r.
-enum {
-    MOV_N,
-    S3 = 15
-};
+enum { MOV_N, S3 = 15 };
 
 // S3: t.
-enum {
-    RET_N,
-    RETW_N,
-    BREAK_N,
-    NOP_N
-};
+enum { RET_N, RETW_N, BREAK_N, NOP_N };
 
 // One instruction on its way through the core.
 typedef struct {

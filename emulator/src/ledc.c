@@ -3,18 +3,9 @@
 #include "peripherals.h"
 
 // Offsets within a channel's registers.
-enum {
-    CONF0 = 0x00,
-    DUTY = 0x08,
-    CONF1 = 0x0c,
-    DUTY_R = 0x10,
-    CHANNEL_SIZE = 0x14
-};
+enum { CONF0 = 0x00, DUTY = 0x08, CONF1 = 0x0c, DUTY_R = 0x10, CHANNEL_SIZE = 0x14 };
 
-enum {
-    TIMER_CONF = LEDC_BASE + 0x140,
-    TIMER_SIZE = 8
-};
+enum { TIMER_CONF = LEDC_BASE + 0x140, TIMER_SIZE = 8 };
 
 #define TIMER_SEL ((Field){0, 2})
 #define SIG_OUT_EN BIT(2)

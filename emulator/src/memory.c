@@ -3,11 +3,7 @@
 #include "chip.h"
 #include "peripherals.h"
 
-enum {
-    MMU_ENTRIES = 256,
-    MMU_DATA_ENTRIES = 64,
-    MMU_INVALID = 0x100
-};
+enum { MMU_ENTRIES = 256, MMU_DATA_ENTRIES = 64, MMU_INVALID = 0x100 };
 
 u8 flash[FLASH_SIZE + MEMORY_SLACK];
 

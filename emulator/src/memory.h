@@ -38,9 +38,7 @@ enum {
 };
 
 // Zeros after each memory, so that a word or a string that starts in it ends on the host too.
-enum {
-    MEMORY_SLACK = 4
-};
+enum { MEMORY_SLACK = 4 };
 
 extern u8 flash[FLASH_SIZE + MEMORY_SLACK];
 

@@ -21,9 +21,7 @@ static const char USAGE[] =
     "  load=2       cycles lost waiting for a load\n"
     "  fp=3         cycles lost waiting for a float";
 
-enum {
-    LARGEST_COST = 1000000
-};
+enum { LARGEST_COST = 1000000 };
 
 // Exactly one of the pointers is set.
 typedef struct {

@@ -2,22 +2,10 @@
 
 #include "host.h"
 
-enum {
-    MODE1 = 0x00,
-    MODE2 = 0x01,
-    LED0 = 0x06,
-    ALL_LED = 0xfa,
-    PRE_SCALE = 0xfe
-};
+enum { MODE1 = 0x00, MODE2 = 0x01, LED0 = 0x06, ALL_LED = 0xfa, PRE_SCALE = 0xfe };
 
 // Offsets within a channel's registers.
-enum {
-    ON_L,
-    ON_H,
-    OFF_L,
-    OFF_H,
-    LED_SIZE
-};
+enum { ON_L, ON_H, OFF_L, OFF_H, LED_SIZE };
 
 #define ALLCALL BIT(0)
 #define SLEEP BIT(4)

@@ -73,14 +73,8 @@ bool rtc_stalls_app_cpu(void);
 #define UART_BYTE_TIME (10 * SECOND / 115200)
 
 // gpio.c
-enum {
-    GPIOS = 40
-};
-enum {
-    SIGNAL_I2C0_SDA = 30,
-    SIGNAL_LEDC0 = 71,
-    SIGNAL_RMT0 = 87
-};
+enum { GPIOS = 40 };
+enum { SIGNAL_I2C0_SDA = 30, SIGNAL_LEDC0 = 71, SIGNAL_RMT0 = 87 };
 
 void gpio_connect_input(u32 pin, u32 signal);
 void gpio_connect_output(u32 pin, u32 signal);
@@ -89,9 +83,7 @@ void gpio_connect_output(u32 pin, u32 signal);
 void gpio_log_signal(u32 signal, double pulse_us, double period_us);
 
 // ledc.c
-enum {
-    LEDC_CHANNELS = 16
-};
+enum { LEDC_CHANNELS = 16 };
 
 void ledc_pin_changed(u32 channel, u32 pin, bool connected);
 void ledc_stop_all(void);

@@ -17,11 +17,7 @@ enum {
 #define ITEM_DURATION ((Field){0, 15}) // 0 ends the transmission
 #define ITEM_LEVEL BIT(15)
 
-enum {
-    CHANNELS = 8,
-    CONF_SIZE = 8,
-    ITEMS_A_CHANNEL = 128
-};
+enum { CHANNELS = 8, CONF_SIZE = 8, ITEMS_A_CHANNEL = 128 };
 
 static Ticks ends_at[CHANNELS]; // 0 when idle
 

@@ -4,10 +4,7 @@
 #include "chip.h"
 #include "memory.h"
 
-enum {
-    CALL_CYCLES = 20,
-    CYCLES_AN_INSTRUCTION = 2
-};
+enum { CALL_CYCLES = 20, CYCLES_AN_INSTRUCTION = 2 };
 
 u8 *guest_bytes(u32 address, u32 size) {
     static u8 nothing[1];

@@ -5,9 +5,7 @@
 
 #include "cpu.h"
 
-enum {
-    RESET_VECTOR = 0x40000400
-};
+enum { RESET_VECTOR = 0x40000400 };
 
 // A call in progress. No ENTRY has run, so the window is still the caller's.
 typedef struct {

@@ -9,11 +9,7 @@
 #include "rom.h"
 
 // On top of the call. Copying and comparing take a cycle a byte, and filling half of that.
-enum {
-    STRNCMP_CYCLES = 20,
-    UNSIGNED_DIVIDE_CYCLES = 80,
-    SIGNED_DIVIDE_CYCLES = 100
-};
+enum { STRNCMP_CYCLES = 20, UNSIGNED_DIVIDE_CYCLES = 80, SIGNED_DIVIDE_CYCLES = 100 };
 
 static u64 rom_memmove(RomCall *call) {
     u32 to = call->arg[0], from = call->arg[1], size = call->arg[2];
@@ -28,6 +24,10 @@ static u64 rom_memmove(RomCall *call) {
         memmove(guest_bytes(to, size), source, size);
     }
     return to;
+}
+
+static u64 rom_memcpy(RomCall *call) {
+    return rom_memmove(call);
 }
 
 static u32 fill(RomCall *call, u32 to, u8 byte, u32 size) {
@@ -204,9 +204,7 @@ static int by_first_word(const void *a, const void *b) {
 // The firmware's comparison cannot be called from here. ESP-IDF sorts one thing: the reserved
 // regions of its heap, by where they start.
 static u64 rom_qsort(RomCall *call) {
-    enum {
-        REGION_SIZE = 8
-    };
+    enum { REGION_SIZE = 8 };
     u32 count = call->arg[1];
     if (call->arg[2] != REGION_SIZE || count > DRAM_SIZE) {
         chip_fail("qsort is only done for the heap's regions");
@@ -218,11 +216,7 @@ static u64 rom_qsort(RomCall *call) {
 // C's stdio goes nowhere, as MicroPython drives the UART itself. Its streams get blank FILEs in
 // the ROM's own RAM, and a descriptor that is not in use.
 static u64 rom_sfp(RomCall *call) {
-    enum {
-        FILES_START = 0x3ffe0000,
-        FILE_SIZE = 112,
-        FILES = 4
-    };
+    enum { FILES_START = 0x3ffe0000, FILE_SIZE = 112, FILES = 4 };
     static u32 opened;
     (void)call;
     u32 file = FILES_START + opened++ % FILES * FILE_SIZE;
@@ -231,9 +225,7 @@ static u64 rom_sfp(RomCall *call) {
 }
 
 static u64 rom_open(RomCall *call) {
-    enum {
-        UNUSED_DESCRIPTOR = 60
-    };
+    enum { UNUSED_DESCRIPTOR = 60 };
     (void)call;
     return UNUSED_DESCRIPTOR;
 }
@@ -244,14 +236,18 @@ static u64 rom_fflush(RomCall *call) {
 }
 
 const RomFunction ROM_LIBC[] = {
-    {0x4000c2c8, rom_memmove}, // memcpy
-    {0x4000c3c0, rom_memmove},  {0x4000c44c, rom_memset},  {0x4000c1f4, rom_bzero},
-    {0x4000c260, rom_memcmp},   {0x40001274, rom_strcmp},  {0x4000c5f4, rom_strncmp},
-    {0x4000c244, rom_memchr},   {0x4000c53c, rom_strchr},  {0x40001708, rom_strrchr},
-    {0x400014c0, rom_strlen},   {0x4000c648, rom_strspn},  {0x4000c558, rom_strcspn},
-    {0x400013ac, rom_strcpy},   {0x400015d4, rom_strncpy}, {0x4000c584, rom_strlcpy},
-    {0x40056348, rom_div},      {0x4000cff8, rom_udivdi3}, {0x4000d280, rom_umoddi3},
-    {0x4000ca84, rom_divdi3},   {0x4000cd4c, rom_moddi3},  {0x40002ed0, rom_popcountsi2},
-    {0x40064ae0, rom_bswapsi2}, {0x40056424, rom_qsort},   {0x40001e90, rom_sfp},
-    {0x4000178c, rom_open},     {0x40059320, rom_fflush},  {0},
+    {0x4000c2c8, rom_memcpy},   {0x4000c3c0, rom_memmove},
+    {0x4000c44c, rom_memset},   {0x4000c1f4, rom_bzero},
+    {0x4000c260, rom_memcmp},   {0x40001274, rom_strcmp},
+    {0x4000c5f4, rom_strncmp},  {0x4000c244, rom_memchr},
+    {0x4000c53c, rom_strchr},   {0x40001708, rom_strrchr},
+    {0x400014c0, rom_strlen},   {0x4000c648, rom_strspn},
+    {0x4000c558, rom_strcspn},  {0x400013ac, rom_strcpy},
+    {0x400015d4, rom_strncpy},  {0x4000c584, rom_strlcpy},
+    {0x40056348, rom_div},      {0x4000cff8, rom_udivdi3},
+    {0x4000d280, rom_umoddi3},  {0x4000ca84, rom_divdi3},
+    {0x4000cd4c, rom_moddi3},   {0x40002ed0, rom_popcountsi2},
+    {0x40064ae0, rom_bswapsi2}, {0x40056424, rom_qsort},
+    {0x40001e90, rom_sfp},      {0x4000178c, rom_open},
+    {0x40059320, rom_fflush},   {0},
 };

@@ -4,10 +4,7 @@
 
 #include "rom.h"
 
-enum {
-    BLOCK = 64,
-    LENGTH_BYTES = 8
-};
+enum { BLOCK = 64, LENGTH_BYTES = 8 };
 
 typedef struct {
     u32 digest[4];

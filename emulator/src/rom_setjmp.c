@@ -10,11 +10,7 @@ enum {
     BUFFER_LINK = BUFFER_SAVE_AREA + SAVE_AREA,
 };
 
-enum {
-    JUMP_CYCLES = 150,
-    SPILL_FRAME_CYCLES = 20,
-    SPILL_GROUP_CYCLES = 12
-};
+enum { JUMP_CYCLES = 150, SPILL_FRAME_CYCLES = 20, SPILL_GROUP_CYCLES = 12 };
 
 static bool starts_frame(const Cpu *cpu, u32 distance) {
     return cpu->sr[SR_WINDOWSTART] & BIT((cpu->window_base + distance) % WINDOWS);

@@ -24,15 +24,8 @@ enum {
 
 #define SLOW_CYCLE (SECOND / 150000)
 
-enum {
-    SOC_CLK_PLL = 1,
-    CLK_CONF_AT_RESET = 0x2210,
-    CRYSTAL_MHZ = 40
-};
-enum {
-    STALL_KEY_C0 = 0x02,
-    STALL_KEY_C1 = 0x21
-};
+enum { SOC_CLK_PLL = 1, CLK_CONF_AT_RESET = 0x2210, CRYSTAL_MHZ = 40 };
+enum { STALL_KEY_C0 = 0x02, STALL_KEY_C1 = 0x21 };
 
 bool rtc_selects_pll(void) {
     return field(REG(CLK_CONF), SOC_CLK_SEL) == SOC_CLK_PLL;
@@ -61,9 +54,7 @@ static void rtc_write(u32 offset, u32 value, u32 old) {
         update_cores();
         break;
     case CLK_CONF:
-    case SW_CPU_STALL:
-        update_cores();
-        break;
+    case SW_CPU_STALL: update_cores(); break;
     case TIME_UPDATE: {
         u64 count = (now() - chip.powered_at) / SLOW_CYCLE;
         REG(TIME0) = count;

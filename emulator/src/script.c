@@ -72,21 +72,11 @@ static void act(const char *action) {
 static void run_line(const char *line) {
     const char *text = strlen(line) > 2 ? line + 2 : "";
     switch (*line) {
-    case '>':
-        type_line(text);
-        break;
-    case '^':
-        type_byte(text);
-        break;
-    case '?':
-        script.awaited = *text ? text : NULL;
-        break;
-    case '~':
-        pause_for(text);
-        break;
-    case '!':
-        act(text);
-        break;
+    case '>': type_line(text); break;
+    case '^': type_byte(text); break;
+    case '?': script.awaited = *text ? text : NULL; break;
+    case '~': pause_for(text); break;
+    case '!': act(text); break;
     }
 }
 

@@ -35,16 +35,7 @@ static u32 big_sigma(u32 x, u32 first, u32 second, u32 third) {
 }
 
 static void hash_block(void) {
-    enum {
-        A,
-        B,
-        C,
-        D,
-        E,
-        F,
-        G,
-        H
-    };
+    enum { A, B, C, D, E, F, G, H };
     u32 w[64], v[8];
     memcpy(w, &REG(TEXT), 16 * sizeof *w);
     for (int i = 16; i < 64; i++) {
@@ -73,12 +64,8 @@ static void sha_write(u32 offset, u32 value, u32 old) {
         memcpy(digest, INITIAL, sizeof digest);
         hash_block();
         break;
-    case SHA256_CONTINUE:
-        hash_block();
-        break;
-    case SHA256_LOAD:
-        memcpy(&REG(TEXT), digest, sizeof digest);
-        break;
+    case SHA256_CONTINUE: hash_block(); break;
+    case SHA256_LOAD: memcpy(&REG(TEXT), digest, sizeof digest); break;
     }
 }
 

@@ -55,11 +55,7 @@ enum {
 #define STATUS_WRITE_ENABLED BIT(1)
 #define SPI_CYCLE CYCLE_40_MHZ
 
-enum {
-    BUFFER_SIZE = 64,
-    READ_SETUP_CYCLES = 24,
-    CYCLES_A_BYTE = 4
-};
+enum { BUFFER_SIZE = 64, READ_SETUP_CYCLES = 24, CYCLES_A_BYTE = 4 };
 
 typedef struct {
     u32 command, address;
@@ -131,27 +127,14 @@ static void perform(Transfer transfer, u8 *buffer) {
         }
         status = 0;
         break;
-    case ERASE_SECTOR:
-        erase(transfer.address, FLASH_SECTOR);
-        break;
-    case ERASE_BLOCK:
-        erase(transfer.address, FLASH_BLOCK);
-        break;
-    case WRITE_ENABLE:
-        status = STATUS_WRITE_ENABLED;
-        break;
+    case ERASE_SECTOR: erase(transfer.address, FLASH_SECTOR); break;
+    case ERASE_BLOCK: erase(transfer.address, FLASH_BLOCK); break;
+    case WRITE_ENABLE: status = STATUS_WRITE_ENABLED; break;
     case WRITE_DISABLE:
-    case WRITE_STATUS:
-        status = 0;
-        break;
-    case READ_STATUS:
-        put_word(buffer, status);
-        break;
-    case READ_ID:
-        put_word(buffer, __builtin_bswap32(FLASH_ID) >> 8);
-        break;
-    default:
-        memset(buffer, 0, to_read);
+    case WRITE_STATUS: status = 0; break;
+    case READ_STATUS: put_word(buffer, status); break;
+    case READ_ID: put_word(buffer, __builtin_bswap32(FLASH_ID) >> 8); break;
+    default: memset(buffer, 0, to_read);
     }
 }
 

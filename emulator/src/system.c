@@ -6,44 +6,25 @@
 
 static u32 read_special(const Cpu *cpu, u32 number) {
     switch (number) {
-    case SR_WINDOWBASE:
-        return cpu->window_base;
-    case SR_CCOUNT:
-        return cpu->ccount;
-    case SR_INTERRUPT:
-        return pending_interrupts(cpu);
-    default:
-        return cpu->sr[number];
+    case SR_WINDOWBASE: return cpu->window_base;
+    case SR_CCOUNT: return cpu->ccount;
+    case SR_INTERRUPT: return pending_interrupts(cpu);
+    default: return cpu->sr[number];
     }
 }
 
 static APART void write_special(Cpu *cpu, u32 number, u32 value) {
     switch (number) {
-    case SR_SAR:
-        cpu->sr[number] = value % 64;
-        break;
-    case SR_WINDOWBASE:
-        cpu->window_base = value % WINDOWS;
-        break;
-    case SR_WINDOWSTART:
-        cpu->sr[number] = bits(value, 0, WINDOWS);
-        break;
-    case SR_INTERRUPT:
-        set_interrupts(cpu, value);
-        break;
-    case SR_INTCLEAR:
-        clear_interrupts(cpu, value);
-        break;
-    case SR_CCOUNT:
-        set_ccount(cpu, value);
-        break;
+    case SR_SAR: cpu->sr[number] = value % 64; break;
+    case SR_WINDOWBASE: cpu->window_base = value % WINDOWS; break;
+    case SR_WINDOWSTART: cpu->sr[number] = bits(value, 0, WINDOWS); break;
+    case SR_INTERRUPT: set_interrupts(cpu, value); break;
+    case SR_INTCLEAR: clear_interrupts(cpu, value); break;
+    case SR_CCOUNT: set_ccount(cpu, value); break;
     case SR_CCOMPARE:
     case SR_CCOMPARE + 1:
-    case SR_CCOMPARE + 2:
-        set_ccompare(cpu, number - SR_CCOMPARE, value);
-        break;
-    default:
-        cpu->sr[number] = value;
+    case SR_CCOMPARE + 2: set_ccompare(cpu, number - SR_CCOMPARE, value); break;
+    default: cpu->sr[number] = value;
     }
     window_changed(cpu);
 }
@@ -82,9 +63,7 @@ static void return_from_handler(Cpu *cpu, Instruction *in) {
 
 void execute_st0(Cpu *cpu, Instruction *in) {
     switch (R) {
-    case SNM0:
-        execute_snm0(cpu, in);
-        break;
+    case SNM0: execute_snm0(cpu, in); break;
     case MOVSP:
         if (caller_is_in_registers(cpu)) {
             AT = AS;
@@ -92,16 +71,10 @@ void execute_st0(Cpu *cpu, Instruction *in) {
             in->exception = CAUSE_ALLOCA;
         }
         break;
-    case SYNC:
-        break;
-    case RFEI:
-        return_from_handler(cpu, in);
-        break;
-    case BREAK:
-        chip_fail("break");
-    case SYSCALL:
-        in->exception = CAUSE_SYSCALL;
-        break;
+    case SYNC: break;
+    case RFEI: return_from_handler(cpu, in); break;
+    case BREAK: chip_fail("break");
+    case SYSCALL: in->exception = CAUSE_SYSCALL; break;
     case RSIL:
         AT = cpu->sr[SR_PS];
         set_field(&cpu->sr[SR_PS], PS_INTLEVEL, S);
@@ -110,8 +83,7 @@ void execute_st0(Cpu *cpu, Instruction *in) {
         set_field(&cpu->sr[SR_PS], PS_INTLEVEL, S);
         cpu->waiting = true;
         break;
-    default:
-        illegal(in);
+    default: illegal(in);
     }
 }
 

@@ -30,9 +30,7 @@ enum {
 
 #define LACT_CYCLE (MICROSECOND / 2) // as ESP-IDF sets the divider
 
-enum {
-    NEAR_ALARM = 1000
-}; // counts; a later alarm can wait for a routine poll
+enum { NEAR_ALARM = 1000 }; // counts; a later alarm can wait for a routine poll
 
 static u64 lact_origin;
 
@@ -57,14 +55,10 @@ static u32 calibration(void) {
 
 static u32 timer_read(u32 offset) {
     switch (offset) {
-    case RTCCALICFG:
-        return REG(offset) | CALI_RDY;
-    case RTCCALICFG1:
-        return calibration();
-    case INT_ST:
-        return REG(INT_RAW) & REG(INT_ENA);
-    default:
-        return REG(offset);
+    case RTCCALICFG: return REG(offset) | CALI_RDY;
+    case RTCCALICFG1: return calibration();
+    case INT_ST: return REG(INT_RAW) & REG(INT_ENA);
+    default: return REG(offset);
     }
 }
 
@@ -75,12 +69,8 @@ static void timer_write(u32 offset, u32 value, u32 old) {
         REG(LACTLO) = lact_count();
         REG(LACTHI) = lact_count() >> 32;
         break;
-    case LACTLOAD:
-        lact_origin += join(REG(LACTLOADLO), REG(LACTLOADHI)) - lact_count();
-        break;
-    case INT_CLR:
-        REG(INT_RAW) &= ~value;
-        __attribute__((fallthrough));
+    case LACTLOAD: lact_origin += join(REG(LACTLOADLO), REG(LACTLOADHI)) - lact_count(); break;
+    case INT_CLR: REG(INT_RAW) &= ~value; __attribute__((fallthrough));
     case LACTCONFIG:
     case LACTALARMLO:
     case INT_ENA:

@@ -27,9 +27,7 @@ enum {
 #define MEM_RX_RD_ADDR ((Field){2, 11})
 #define MEM_RX_WR_ADDR ((Field){13, 11})
 
-enum {
-    FIFO_SIZE = 128
-};
+enum { FIFO_SIZE = 128 };
 
 typedef struct {
     u32 base;
@@ -95,10 +93,8 @@ static u32 uart_read(u32 offset) {
         }
         update_interrupt(port);
         return value;
-    case INT_RAW:
-        return raw_interrupts(port);
-    case INT_ST:
-        return enabled_interrupts(port);
+    case INT_RAW: return raw_interrupts(port);
+    case INT_ST: return enabled_interrupts(port);
     case STATUS:
         set_field(&value, RXFIFO_CNT, unread(port));
         set_field(&value, TXFIFO_CNT, unsent(port));
@@ -107,8 +103,7 @@ static u32 uart_read(u32 offset) {
         set_field(&value, MEM_RX_RD_ADDR, port->head % FIFO_SIZE);
         set_field(&value, MEM_RX_WR_ADDR, port->tail % FIFO_SIZE);
         return value;
-    default:
-        return REG(offset);
+    default: return REG(offset);
     }
 }
 
@@ -122,9 +117,7 @@ static void uart_write(u32 offset, u32 value, u32 old) {
             console_print(value);
         }
         break;
-    case INT_CLR:
-        port->latched_interrupts &= ~value;
-        break;
+    case INT_CLR: port->latched_interrupts &= ~value; break;
     }
     update_interrupt(port);
 }

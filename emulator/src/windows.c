@@ -7,10 +7,7 @@ static const u32 OVERFLOW_VECTOR[] = {[1] = 0x000, [2] = 0x080, [3] = 0x100};
 static const u32 UNDERFLOW_VECTOR[] = {[1] = 0x040, [2] = 0x0c0, [3] = 0x140};
 
 // Stalls.
-enum {
-    ENTRY_CYCLES = 1,
-    UNDERFLOW_CYCLES = 2
-};
+enum { ENTRY_CYCLES = 1, UNDERFLOW_CYCLES = 2 };
 
 // WINDOWSTART, turned so that bit 0 is `distance` groups above the current window.
 static u32 frames_from(const Cpu *cpu, u32 distance) {
