@@ -1,0 +1,63 @@
+"""What is in the chip's 4 MB of flash."""
+
+import dataclasses
+import tempfile
+from pathlib import Path
+
+from littlefs import LittleFS
+
+from emulator import parts
+from hexapod_tools.build import build
+from hexapod_tools.files.robot import Robot
+from hexapod_tools.files.wiring import Wiring
+
+# Stand-ins for main.py, which run the same loop and report on it.
+TICK_PROBE = parts.HERE / "probes" / "ticks.py"
+HEAP_PROBE = parts.HERE / "probes" / "heap.py"
+
+_SIZE = 0x400000
+_IMAGE_AT = 0x1000
+_FILES_AT = 0x200000
+_BLOCK = 4096
+_ERASED = b"\xff"
+
+
+def blank() -> bytes:
+    """Only MicroPython, as esptool leaves it."""
+    return (_ERASED * _IMAGE_AT + parts.image()).ljust(_SIZE, _ERASED)
+
+
+def with_tree(tree: Path, main: Path | None = None) -> bytes:
+    """MicroPython and the files below `tree`, with `main` as main.py if it is given."""
+    paths = sorted(path for path in tree.rglob("*") if path.is_file())
+    files = {path.relative_to(tree): path for path in paths}
+    if main:
+        files[Path("main.py")] = main
+    # The sizes and the version are those that MicroPython mounts with.
+    disk = LittleFS(
+        block_size=_BLOCK,
+        block_count=(_SIZE - _FILES_AT) // _BLOCK,
+        read_size=32,
+        prog_size=32,
+        cache_size=128,
+        disk_version=0x20000,
+    )
+    for name, source in files.items():
+        if name.parent.name:
+            disk.makedirs(name.parent.as_posix(), exist_ok=True)
+        with disk.open(name.as_posix(), "wb") as file:
+            file.write(source.read_bytes())
+    return blank()[:_FILES_AT] + bytes(disk.context.buffer)
+
+
+def with_firmware(
+    robot: Robot, wiring: Wiring, native: bool = True, main: Path | None = TICK_PROBE
+) -> bytes:
+    """What `hexapod flash` would leave, but with Bluetooth off, as there is no radio."""
+    bluetooth = wiring.file.bluetooth.model_copy(update={"enabled": False})
+    wiring = dataclasses.replace(
+        wiring, file=wiring.file.model_copy(update={"bluetooth": bluetooth})
+    )
+    with tempfile.TemporaryDirectory() as tree:
+        build(robot, wiring, Path(tree), "xtensawin" if native else None)
+        return with_tree(Path(tree), main)

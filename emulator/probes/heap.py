@@ -1,0 +1,45 @@
+"""In place of main.py: the same loop, measuring the heap. That is slow, so ignore its times.
+
+Each stretch's value is one more than the bytes that its tick allocated. The live heap is printed
+at boot, and after Ctrl-C with every module loaded.
+"""
+
+import gc
+import os
+
+from machine import mem32
+from micropython import const
+
+from hexapod.app import App
+
+_PROBE = const(0x3FF7F000)
+
+
+class Probed(App):
+    def tick(self, ms: int) -> None:
+        mem32[_PROBE] = 0
+        before = gc.mem_alloc()
+        App.tick(self, ms)
+        mem32[_PROBE] = 1 + max(0, gc.mem_alloc() - before)
+
+
+def load_all(folder: str) -> None:
+    for name in os.listdir(folder):
+        if "." not in name:
+            load_all(folder + "/" + name)
+        elif name.endswith(".mpy") and name not in ("__init__.mpy", "batch.mpy"):  # needs ulab
+            __import__(folder.replace("/", ".") + "." + name[:-4])
+
+
+def report(when: str) -> None:
+    gc.collect()
+    print("\nheap %s=%d" % (when, gc.mem_alloc()))
+
+
+app = Probed()
+report("booted")
+try:
+    app.loop()
+except KeyboardInterrupt:
+    load_all("hexapod")
+    report("loaded")

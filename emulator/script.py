@@ -1,0 +1,34 @@
+"""Pieces of the emulator's script language, to be joined with `+`."""
+
+BOOT = "? servos are limp\n"  # waits for the firmware's greeting
+CTRL_C = "^ 3\n"
+RESET = "! reset\n"
+I2C_STUCK = "! i2c stuck\n"
+I2C_FREE = "! i2c free\n"
+
+
+def sleep(ms: float) -> str:
+    return f"~ {ms}\n"
+
+
+def expect(text: str) -> str:
+    """Wait for `text`, in what the chip has written since the last typed line or `expect`."""
+    return f"? {text}\n"
+
+
+def send(line: str, reply: str = "ok") -> str:
+    """Type a command, and wait for the start of its reply."""
+    return f"> {line}\n" + expect(reply)
+
+
+def mark(name: str) -> str:
+    """Name this moment, for `Run.time_of`. It is typed as a comment, which gets no reply."""
+    return f"> #{name}\n"
+
+
+def do(*commands: str) -> str:
+    """Send each command, and wait until the robot is still."""
+    # A script cannot ask again and again, so it has the robot report. The pause lets the last
+    # report end and the last pulses out.
+    until_still = send("watch hz=5", "moving=0") + "> watch hz=0\n" + sleep(200)
+    return "".join(send(command) + until_still for command in commands)
