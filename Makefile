@@ -5,11 +5,11 @@ FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
 WASM := node_modules/.package-lock.json
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: help install sim flash test lint soak bench figures
+.PHONY: help install sim flash test lint soak bench bench-board figures
 .DELETE_ON_ERROR:
 
 help: ## list these targets
-	@sed -n 's/^\([a-z]*\):.*## \(.*\)/  make \1	\2/p' Makefile | expand -t 17
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/  make \1	\2/p' Makefile | expand -t 20
 
 install: .venv/tools ## put the hexapod command in .venv/bin
 
@@ -22,18 +22,22 @@ flash: .venv/tools ## copy the firmware to a board [ROBOT= BOARD= PORT=]
 test: lint ## run every check and test
 	$(BIN)/pytest -n auto $(ARGS)
 
-lint: .venv/dev $(WASM) ## run ruff, the type checker and the JavaScript linter
+lint: .venv/dev $(WASM) ## run ruff, the type checker, the JavaScript linter and clang-format
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright -p .ci/pyright-firmware.json
 	$(BIN)/pyright
 	$(BIN)/npm run --silent lint
+	$(MAKE) --no-print-directory -C emulator check-format
 
 soak: .venv/dev ## one simulated hour of commands, noise and faults
 	SOAK_MINUTES=60 $(BIN)/pytest -q -s -n0 host_tests/firmware/test_soak.py
 
 bench: .venv/dev $(WASM) ## time the firmware on real MicroPython [JSON=1]
 	@$(HEXAPOD) bench $(if $(JSON),--json)
+
+bench-board: .venv/dev ## time the firmware on the emulated ESP32 [JSON=1 ARGS=]
+	@$(BIN)/python -m emulator bench $(if $(JSON),--json) $(ARGS)
 
 figures: .venv/dev ## remake the pictures in docs/images
 	$(BIN)/python docs/figures.py

@@ -1,0 +1,97 @@
+"""Run the firmware on an emulated ESP32. docs/emulator.md has the script language and options."""
+
+import argparse
+import contextlib
+import json
+import sys
+from pathlib import Path
+
+from rich.console import Console
+
+from emulator import bench, chip, flash
+from hexapod_tools.errors import ToolError
+from hexapod_tools.files.robot import read_robot
+from hexapod_tools.files.text import read_text
+from hexapod_tools.files.wiring import read_wiring
+
+_console = Console(markup=False)
+
+
+def _option(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    return name, value
+
+
+def _flash(given: argparse.Namespace) -> bytes:
+    if given.blank:
+        return flash.blank()
+    if given.flash:
+        return given.flash.read_bytes()
+    robot, wiring = read_robot(given.robot), read_wiring(given.board)
+    return flash.with_firmware(robot, wiring, not given.no_native, given.main)
+
+
+def _run(given: argparse.Namespace) -> None:
+    run = chip.run(_flash(given), read_text(given.script), (), **dict(given.options))
+    print(*run.lines, sep="\n")
+    if run.ticks:
+        _console.print(bench.commands_table(run, "Emulated ticks after"))
+
+
+def _pty(given: argparse.Namespace) -> None:
+    with chip.plugged_in(_flash(given), **dict(given.options)) as board:
+        print(f"The emulated board is on {board.port}. Ctrl-C switches it off.", flush=True)
+        with contextlib.suppress(KeyboardInterrupt):
+            board.process.wait()
+
+
+def _bench(given: argparse.Namespace) -> None:
+    played = bench.play(list(dict.fromkeys(given.only or bench.CASES)))
+    if given.commands:
+        for name, runs in played.items():
+            _console.print(bench.commands_table(runs.tour, f"{name}: the tour"), "")
+            _console.print(bench.commands_table(runs.page, f"{name}: the page"), "")
+    figures = {name: bench.figures(runs) for name, runs in played.items()}
+    _console.print(bench.figures_table(figures))
+    if given.json:
+        print(json.dumps(figures))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m emulator", description=__doc__)
+    commands = parser.add_subparsers(required=True)
+
+    run = commands.add_parser("run", help="play a script, and time the ticks after each line")
+    run.set_defaults(action=_run)
+    run.add_argument("script", type=Path)
+    pty = commands.add_parser("pty", help="give the chip a serial port")
+    pty.set_defaults(action=_pty)
+    for each in (run, pty):
+        each.add_argument("options", nargs="*", type=_option, metavar="NAME=VALUE")
+        each.add_argument("--robot", default="default", help="a robot file, or a shipped name")
+        each.add_argument("--board", default="esp32-direct", help="the same, for the wiring")
+        each.add_argument("--no-native", action="store_true", help="bytecode only")
+        each.add_argument("--main", type=Path, default=flash.TICK_PROBE, help="another main.py")
+        each.add_argument("--blank", action="store_true", help="only MicroPython, no firmware")
+        each.add_argument("--flash", type=Path, help="start from a flash that save= wrote")
+
+    timing = commands.add_parser("bench", help="the firmware's times and heap")
+    timing.set_defaults(action=_bench)
+    timing.add_argument("--only", nargs="+", choices=bench.CASES, help="just these cases")
+    timing.add_argument("--commands", action="store_true", help="also the ticks after each line")
+    timing.add_argument("--json", action="store_true", help="add a last line of JSON")
+    return parser
+
+
+def main() -> None:
+    given = _parser().parse_args()
+    try:
+        given.action(given)
+    except (ToolError, OSError) as error:
+        sys.exit(f"error: {error}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,177 @@
+"""`make bench-board`: the firmware's times and heap on the emulated chip.
+
+docs/performance.md has the method.
+"""
+
+import itertools
+import math
+import os
+import re
+from concurrent.futures import Future, ThreadPoolExecutor
+from statistics import mean, median, quantiles
+from typing import NamedTuple
+
+from rich.table import Table
+
+from emulator import chip, flash, parts
+from emulator.records import Run, Stretch
+from emulator.script import BOOT, CTRL_C, do, expect, mark, send, sleep
+from hexapod_tools.files.robot import read_robot
+from hexapod_tools.files.wiring import read_wiring
+
+Figures = dict[str, float | None]
+
+GAITS = ("tripod", "tetrapod", "ripple", "wave")
+TICK_MS = 20
+
+
+class Case(NamedTuple):
+    wiring: str
+    native: bool
+    options: dict[str, chip.Option]
+
+
+CASES = {
+    "native": Case("esp32-direct", True, {}),
+    "bytecode": Case("esp32-direct", False, {}),
+    "pca9685": Case("esp32-pca9685", True, {}),
+    "ledc1": Case("esp32-direct", True, {"ledc": 1}),
+    "ledc2": Case("esp32-direct", True, {"ledc": 2}),
+}
+
+
+def _page_script() -> str:
+    """What the phone page sends as it connects, drives and poses: see page/*.js."""
+
+    def paced(line: str, ms: int, reply: str) -> str:
+        # One command is in flight at a time. The reply is named by its first field, as a bare
+        # "ok" turns up in the reports' base64.
+        return f"> {line}\n" + sleep(ms) + expect(reply)
+
+    script = BOOT + sleep(500) + send("~", "err") + send("hello", "err")
+    script += send("info", "limits=") + send("status", "free=") + send("watch hz=15 points=1")
+    script += send("stand", "state=standing moving=0")
+    # A thumb circles the stick, which is read every 50 ms. Then it holds still, and lets go.
+    walk = ""
+    for step in range(40):
+        angle = 2 * math.pi * step / 40
+        vx, vy, turn = 120 * math.sin(angle), 120 * math.cos(angle), 20 * math.sin(2 * angle)
+        walk = f"walk vx={round(vx)} vy={round(vy)} turn={round(turn)} gait=tripod t=1"
+        script += paced(walk, 50, "ok vx=")
+    script += 6 * paced(walk, 300, "ok vx=") + send("walk", "moving=0")
+    # A dragged slider has a new value at every frame of the screen. It goes out and back.
+    for axis, most in (("z", 30), ("pitch", 15), ("yaw", 20)):
+        for step in range(1, 13):
+            value = round(most * math.sin(math.pi * step / 12))
+            script += paced(f"pose {axis}={value} t=0.3 fit=1", 16, "ok reached=")
+    return script + sleep(500)
+
+
+def _heap_script() -> str:
+    script = BOOT + do("stand") + send("walk vy=80 turn=10 gait=tripod t=60") + sleep(1000)
+    script += mark("walking") + sleep(2000) + mark("end") + send("status") + send("info")
+    return script + sleep(300) + CTRL_C + expect("heap loaded=") + sleep(20)
+
+
+class Scenarios(NamedTuple):
+    """The runs of one case."""
+
+    tour: Run
+    page: Run
+    heap: Run
+
+
+def play(names: list[str]) -> dict[str, Scenarios]:
+    scripts = (
+        ((parts.HERE / "scripts" / "tour.txt").read_text(), flash.TICK_PROBE),
+        (_page_script(), flash.TICK_PROBE),
+        (_heap_script(), flash.HEAP_PROBE),
+    )
+    runs: dict[str, list[Future[Run]]] = {name: [] for name in names}
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for name, (script, probe) in itertools.product(names, scripts):
+            case = CASES[name]
+            wiring = read_wiring(case.wiring)
+            content = flash.with_firmware(read_robot("default"), wiring, case.native, probe)
+            run = pool.submit(chip.run, content, script, wiring.outputs, **case.options)
+            runs[name].append(run)
+    return {name: Scenarios(*(run.result() for run in runs[name])) for name in names}
+
+
+def _times(ticks: list[Stretch]) -> list[float]:
+    return [tick.ms for tick in ticks]
+
+
+def _late(ticks: list[Stretch]) -> int:
+    return sum(tick.ms > TICK_MS for tick in ticks)
+
+
+def _servo_hz(run: Run, ticks: list[Stretch]) -> float | None:
+    """How often the first coxa, which a walk never lets rest, is given a pulse width."""
+    start, end = ticks[0].start_ms, ticks[-1].start_ms
+    times = [pulse.ms for pulse in run.pulses[0] if start <= pulse.ms < end]
+    gaps = [second - first for first, second in itertools.pairwise(times)]
+    return round(1000 / median(gaps)) if gaps else None
+
+
+def figures(runs: Scenarios) -> Figures:
+    by_gait = {gait: runs.tour.ticks_after(gait) for gait in GAITS}
+    walking = [tick for ticks in by_gait.values() for tick in ticks]
+    found: Figures = {
+        "idle_ms": median(_times(runs.tour.ticks_after("idle"))),
+        "walk_mean_ms": mean(_times(walking)),
+        "walk_median_ms": median(_times(walking)),
+    }
+    for gait, ticks in by_gait.items():
+        found[f"{gait}_mean_ms"] = mean(_times(ticks))
+        found[f"{gait}_median_ms"] = median(_times(ticks))
+    periods = [
+        second.start_ms - first.start_ms
+        for ticks in by_gait.values()
+        for first, second in itertools.pairwise(ticks)
+    ]
+    found["walk_hz"] = 1000 / mean(periods)
+    found["servo_hz"] = _servo_hz(runs.tour, by_gait["tripod"])
+
+    for name, run in (("tour", runs.tour), ("page", runs.page)):
+        found[f"{name}_ticks"] = len(run.ticks)
+        found[f"{name}_late"] = _late(run.ticks)
+        found[f"{name}_worst_ms"] = max(_times(run.ticks))
+    found["page_median_ms"] = median(_times(runs.page.ticks))
+    found["page_p95_ms"] = quantiles(_times(runs.page.ticks), n=20)[-1]
+
+    while_walking = sum(tick.collections for tick in walking)
+    collecting = [tick for tick in runs.tour.ticks + runs.page.ticks if tick.collections]
+    lengths = [tick.collection_us / tick.collections / 1000 for tick in collecting]
+    found["walk_ticks_per_gc"] = len(walking) / while_walking if while_walking else None
+    found["gc_ms"] = mean(lengths) if lengths else None
+
+    # A collection hides what its tick allocated.
+    counted = [tick for tick in runs.heap.ticks_after("walking") if not tick.collections]
+    found["walk_tick_bytes"] = round(mean(tick.value - 1 for tick in counted))
+    for when, size in re.findall(r"heap (\w+)=(\d+)", runs.heap.console):
+        found[f"heap_{when}_kb"] = int(size) / 1024
+    return {key: value and round(value, 2) for key, value in found.items()}
+
+
+def figures_table(cases: dict[str, Figures]) -> Table:
+    table = Table("Emulated ESP32", box=None)
+    for name in cases:
+        table.add_column(name, justify="right")
+    for key in next(iter(cases.values())):
+        values = (found[key] for found in cases.values())
+        table.add_row(key, *("-" if value is None else f"{value:g}" for value in values))
+    return table
+
+
+def commands_table(run: Run, title: str) -> Table:
+    """The ticks that follow each typed line."""
+    table = Table(title, box=None)
+    for heading in ("ticks", "median ms", "max ms", "late", "gc"):
+        table.add_column(heading, justify="right")
+    for typed in run.typed:
+        if times := _times(typed.ticks):
+            collections = sum(tick.collections for tick in typed.ticks)
+            cells = len(times), f"{median(times):.2f}", f"{max(times):.2f}", _late(typed.ticks)
+            table.add_row(typed.line[:40], *map(str, cells), str(collections))
+    return table
