@@ -4,7 +4,7 @@ permissions:
   contents: read
 jobs:
   test:
-    runs-on: ubuntu-latest # its image has a Chromium
+    runs-on: ubuntu-latest # its image has a Chromium and a C compiler
     timeout-minutes: 20
     steps:
       - uses: actions/checkout@v4
