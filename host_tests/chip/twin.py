@@ -55,12 +55,12 @@ def assert_same_walk(walk, reference, grain):
     assert len(compared) > 0.7 * WALK_MS / 20
     assert np.median(np.ptp(path, axis=0)) > 50, "the legs should be stepping"
     # Between two frames, a path leaves the straight line by at most half its change of slope:
-    # a few µs. Each of the two runs also rounds, by up to a grain.
+    # a few µs. Rounding adds up to a grain.
     bend = abs(np.diff(path, 2, axis=0)).max(axis=0) / 2
     for ms, pulses in compared:
         moments = ms + np.arange(-SLIP_MS, SLIP_MS, 0.1)
         near = np.array([np.interp(moments, times, joint) for joint in path.T]).T
-        miss = (abs(near - pulses) / (2 * grain + bend)).max(axis=1).min()
+        miss = (abs(near - pulses) / (grain + bend)).max(axis=1).min()
         assert miss <= 1, f"{ms:.0f} ms into the walk"
 
 
