@@ -95,7 +95,7 @@ class Rig:
         self.calibrated = False  # a calibration changes what a pulse means
         self.sim.observers.append(self._check)
         self.send, self.wait, self.sleep = self.client.send, self.client.wait, self.client.sleep
-        self.sleep(0.1)
+        self.sleep(0.2)
         self.sim.uart.take()  # its boot banner
 
     def _check(self, sim):
