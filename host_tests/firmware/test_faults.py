@@ -46,6 +46,13 @@ def test_a_failed_bus(on_i2c, error):
     assert all(on_i2c.sim.pulses) and "fault" not in on_i2c.send("status")
 
 
+def test_a_bus_that_fails_under_a_still_robot_is_a_fault_too(on_i2c):
+    on_i2c.do("stop")
+    on_i2c.chip.i2c_error = errno.ENODEV
+    on_i2c.sleep(0.3)
+    assert [event[:26] for event in on_i2c.events()] == ["evt fault hardware PCA9685"]
+
+
 STUCK = [
     ("sda_held", bus.FOR_EVER, "SDA is held low"),
     ("scl_held", True, "SCL is held low"),

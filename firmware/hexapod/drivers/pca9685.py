@@ -80,10 +80,12 @@ class Pca9685:
         self._ticks = (self._ticks + 1) % 5
         try:
             if live and not self._ticks:
+                was_stale, self._stale = self._stale, True  # if this fails, every tick tries again
                 self._bus.read(self._address, _MODE1, self._mode)
                 if self._mode[0] & (_SLEEP | _INCREMENT) != _INCREMENT:
                     message = "PCA9685 0x%02x lost power and fell asleep. Check its supply"
                     raise Refusal("hardware", message % self._address)
+                self._stale = was_stale
             if self._stale:
                 self._bus.write(self._address, burst)
                 self._stale = False
