@@ -1,0 +1,23 @@
+"""Names that MicroPython's compiler treats specially, in a form that any Python can run.
+
+A `_NAME = const(1)` is put in wherever it is used, so it takes no RAM.
+
+`hexapod flash` compiles each function that is marked `# native` or `# viper` to machine code.
+Native code does just what the source says, faster. In viper code a variable of type int is also a
+bare 32-bit number, and `ptr32(array)` and its kin give unchecked access to an array's items.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def const(value: int) -> int:
+    return value
+
+
+def ptr32(items: "Any") -> "Any":
+    return items
+
+
+ptr8 = ptr16 = ptr32
