@@ -7,11 +7,21 @@ from typing import Any
 import numpy as np
 from rich.table import Table
 
-from hexapod.kinematics import LEGS
+from hexapod.kinematics import LEGS, Leg
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import SEGMENTS, Robot
 from hexapod_tools.sim import model
 from hexapod_tools.sim.simulator import FRAME, Simulator
+
+
+def _put_down(leg: Leg, belly: float) -> np.ndarray:
+    """A limp leg as a builder leaves it: femur up, and knee opened until the belly is down."""
+    lows, highs = np.transpose(leg.limits)
+    for gamma in range(-60, 91):
+        angles = np.clip((0, 85, gamma), lows, highs)
+        if leg.forward(*angles)[2][2] >= -belly:
+            return angles
+    return np.clip((0, 85, -60), lows, highs)
 
 
 class Physics:
@@ -31,8 +41,7 @@ class Physics:
         self._strength = self._model.actuator_forcerange.copy()
         self._loads: deque[np.ndarray] = deque(maxlen=5)
         self.peaks = np.zeros(18)  # kg·cm
-        # It starts as a builder puts it down: legs folded up, and the lowest part on the floor.
-        self._data.qpos[7:] = np.clip(np.radians([0, 85, -60] * 6), *self._model.jnt_range[1:].T)
+        self._data.qpos[7:] = np.radians([_put_down(leg, robot.belly) for leg in robot.legs]).flat
         self._mujoco.mj_forward(self._model, self._data)
         height = self._data.qpos[2]
         self._data.qpos[2] -= min(self._data.site_xpos[:, 2].min(), height - robot.belly / 1000)
