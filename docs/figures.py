@@ -13,7 +13,7 @@ from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 
 from hexapod.kinematics import LEGS, Leg
-from hexapod.motion.gait import GAITS
+from hexapod.motion.gaits import GAITS
 from hexapod_tools import paths, report
 from hexapod_tools.client import Client
 from hexapod_tools.files.robot import read_robot
@@ -102,9 +102,7 @@ def kinematics() -> None:
 def gaits() -> None:
     figure = Figure(figsize=(9, 4.6), layout="constrained")
     order = (2, 3, 4, 1, 0, 5)
-    for plot, (name, (beats, interval, _)) in zip(
-        figure.subplots(2, 2).flat, GAITS.items(), strict=True
-    ):
+    for plot, (name, beats, interval, _) in zip(figure.subplots(2, 2).flat, GAITS, strict=True):
         for row, leg in enumerate(order):
             lifts = [(n * interval, 1) for n in range(-1, 12) if leg in beats[n % len(beats)]]
             plot.broken_barh([(0, 6)], (row - 0.35, 0.7), color="#e4e2dc")

@@ -9,7 +9,7 @@ from rig import leg_points
 _TRIPLES = np.array(list(itertools.combinations(range(6), 3)))
 
 
-def _floor(feet):
+def floor_of(feet):
     """The plane that the robot comes to rest on: the lowest one through three feet around it."""
     a, b, c = feet[_TRIPLES].transpose(1, 0, 2)
     normals = np.cross(b - a, c - a)
@@ -35,7 +35,7 @@ class Footprints:
 
     def __call__(self, sim):
         points = leg_points(self.robot, sim.angles)
-        up, level = _floor(points[:, 3])
+        up, level = floor_of(points[:, 3])
         ahead = np.cross(up, (1, 0, 0))
         ahead /= np.linalg.norm(ahead)
         flat = points @ np.cross(ahead, up) + 1j * (points @ ahead)

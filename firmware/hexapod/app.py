@@ -4,12 +4,13 @@ import gc
 from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 
 import machine
-from micropython import const, kbd_intr
+from micropython import kbd_intr
 
-from hexapod import __version__, storage
+from hexapod import __version__, heap, storage
 from hexapod.kinematics import Refusal
 from hexapod.links import Link
 from hexapod.links.serial import Uart, Usb
+from hexapod.native import const
 from hexapod.timing import TICK_US, timing
 
 _CTRL_C = const(3)
@@ -30,16 +31,20 @@ class App:
             self.announce("fault config " + problem)
         from hexapod.commands import Commands
 
-        # Each step of a tick, and what is done if it raises. Only the servos' own drops the robot.
+        commands, robot = Commands(self.links, self.robot, problem), self.robot
+        # The steps of a tick, each with what is done if it raises.
         self._steps: list[tuple] = [
-            (link.poll, lambda error, link=link: self._link_failed(link, error))
-            for link in self.links
+            (self._receive, lambda error: self._tell("links", error)),
+            (commands.report, lambda error: self._tell("report", error)),
+            (commands.serve, lambda error: self._tell("commands", error)),
         ]
-        self._steps.append((Commands(self.links, self.robot, problem).serve, self._report_failed))
-        if self.robot:
+        if robot:
             # The pulses go first, so that a channel's writes are always a whole tick apart.
-            self._steps.insert(0, (self.robot.servos.write, self._servos_failed))
-            self._steps.append((self.robot.tick, self._motion_failed))
+            self._steps.insert(0, (robot.servos.write, self._servos_failed))
+            if robot.battery:
+                self._steps.append((robot.sense, lambda error: self._tell("senses", error)))
+            self._steps.append((robot.tick, self._motion_failed))
+        self._steps.append((self._transmit, lambda error: self._tell("links", error)))
         gc.collect()
 
     def _assemble(self, settings: "dict | None") -> None:
@@ -57,8 +62,10 @@ class App:
                     self.links.append(Ble(settings[kind]))
             except Exception as error:
                 self.announce("fault hardware %s did not start: %r" % (kind, error))
+        self._peg = heap.claim()
         from hexapod.robot import Robot
 
+        gc.collect()  # so that the robot fills the gaps that loading its code has left
         robot = self.robot = Robot(settings, self.announce)
         if machine.reset_cause() == machine.WDT_RESET:
             robot.fail("watchdog", "the loop hung and the board restarted")
@@ -66,6 +73,10 @@ class App:
             robot.prepare()
         except Refusal as error:
             robot.fail(error.code, str(error))
+        try:
+            robot.think_ahead()
+        except Refusal:  # `stand` will say why
+            pass
 
     def _greet(self, link: Link) -> None:
         link.send("# hexapod %s: the servos are limp. Try help, or stand" % __version__)
@@ -94,14 +105,29 @@ class App:
         if self._is_news(part, error):
             self.announce("error %s %r" % (part, error))
 
+    def _receive(self, ms: int) -> None:
+        for link in self.links:
+            try:
+                link.receive(ms)
+            except Exception as error:
+                self._link_failed(link, error)
+            if link.dropped and self.robot:
+                link.dropped = False
+                self.robot.link_lost(link)
+
+    def _transmit(self, ms: int) -> None:
+        for link in self.links:
+            if link.unsent:
+                try:
+                    link.transmit(ms)
+                except Exception as error:
+                    self._link_failed(link, error)
+
     def _link_failed(self, link: Link, error: Exception) -> None:
         link.distrust()
-        if self.robot and self.robot.walker_link is link:  # its `stop` might never be heard
-            self.robot.end_walk("link")
+        if self.robot:  # a `stop` on this link might never be heard
+            self.robot.link_lost(link)
         self._tell(link.name, error)
-
-    def _report_failed(self, error: Exception) -> None:
-        self._tell("report", error)
 
     def _servos_failed(self, error: Exception) -> None:
         robot = self.robot
@@ -110,7 +136,7 @@ class App:
             self._tell("servos", error)
         elif isinstance(error, Refusal):
             robot.fail(error.code, str(error))
-        elif self._is_news("servos", error) or robot.mode != "off":
+        elif self._is_news("servos", error) or any(robot.servos.pulses):
             robot.fail("internal", repr(error))
 
     def _motion_failed(self, error: Exception) -> None:

@@ -6,7 +6,7 @@ or the (code, leg, why) of the plain solver's Refusal. A refused row's angles me
 
 from math import isfinite, radians
 
-from hexapod.kinematics import _ROUNDING, _SLACK, JOINTS, Body, Leg, Refusal
+from hexapod.kinematics import JOINTS, ROUNDING, SLACK, Body, Leg, Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -87,8 +87,8 @@ def _wrap(angles: "Any") -> "Any":
 
 def _leg(leg: Leg, x: "Any", y: "Any", z: "Any", reasons: list) -> "list":
     """kinematics._inverse for one leg, on arrays. Returns [alpha, beta, gamma]."""
-    hx, hy, hz, axis, coxa, near, far, squares, excess = leg._terms[:9]
-    limits = [end for low, high in leg.limits for end in (low - _SLACK, high + _SLACK)]
+    hx, hy, hz, axis, coxa, near, far, squares, excess = leg.terms[:9]
+    limits = [end for low, high in leg.limits for end in (low - SLACK, high + SLACK)]
     x, y, z = x - hx, y - hy, z - hz
     out = np.sqrt(x * x + y * y)
     alpha = np.arctan2(y, x) * _DEGREES - axis
@@ -105,8 +105,8 @@ def _leg(leg: Leg, x: "Any", y: "Any", z: "Any", reasons: list) -> "list":
     span = out * out + z * z
     area = (span - far) * (-span + near)
     if np.min(area) < 0:
-        _mark(reasons, span > far + _ROUNDING * far, ("reach", leg.number, "far"))
-        _mark(reasons, span < near - _ROUNDING * far, ("reach", leg.number, "near"))
+        _mark(reasons, span > far + ROUNDING * far, ("reach", leg.number, "far"))
+        _mark(reasons, span < near - ROUNDING * far, ("reach", leg.number, "near"))
         area = np.maximum(area, 0.0)
     area = np.sqrt(area)
     beta = (np.arctan2(z, out) + np.arctan2(area, span + excess)) * _DEGREES
@@ -140,15 +140,15 @@ def _poses(body: Body, poses: "Any", feet: "Rows", angles: "Any", reasons: list)
         for j in range(3):
             angles[:, 3 * n + j] = solved[n][j]
     floor = min(foot[2] for foot in feet)
-    # The same two bounds as Body._place, over all the poses at once.
+    # The same two bounds as Body.place, over all the poses at once.
     tilt = abs(roll) + abs(pitch)
     flat = 90 - np.max(tilt) * _DEGREES
-    low = np.min(z - tilt * body._radius) <= floor + body._depth
+    low = np.min(z - tilt * body.radius) <= floor + body.depth
     for leg, (alpha, beta, gamma) in zip(body.legs, solved):
         if low or _outside(beta + gamma, -flat, flat):
             _floor(leg, body.belly, alpha, beta, up, z - floor, reasons)
     # Inside every edge of the ring of feet is inside their polygon. The rest is rare.
-    ring = [foot for foot in feet if foot[2] <= floor + _SLACK]
+    ring = [foot for foot in feet if foot[2] <= floor + SLACK]
     for i, (bx, by, _) in enumerate(ring):
         ax, ay, _ = ring[i - 1]
         inside = y * (bx - ax) - x * (by - ay) + (ax * by - ay * bx)
@@ -167,4 +167,4 @@ def _floor(
         ("coxa", hip + outward * coxa),
         ("knee", hip + outward * (np.cos(beta) * femur + coxa) + up[2] * np.sin(beta) * femur),
     ):
-        _mark(reasons, level < -_SLACK, ("ground", leg.number, part))
+        _mark(reasons, level < -SLACK, ("ground", leg.number, part))

@@ -16,9 +16,9 @@ LEGS = ("right-middle", "right-front", "left-front", "left-middle", "left-back",
 JOINTS = ("alpha", "beta", "gamma")
 NEUTRAL = (0, 0, 0, 0, 0, 0)  # x, y, z, roll, pitch, yaw
 _LIMITS = ((-90, 90), (-90, 90), (-90, 90))
-_SLACK = 0.001  # degrees and mm: rounding must not refuse a point that is exactly at a limit
+SLACK = 0.001  # degrees and mm: rounding must not refuse a point that is exactly at a limit
 # The same for a straight or folded leg, as a share of its length squared, in 64 or 32-bit floats.
-_ROUNDING = 1e-14 if 1 + 1e-12 > 1 else 2e-6
+ROUNDING = 1e-14 if 1 + 1e-12 > 1 else 2e-6
 
 
 class Refusal(Exception):
@@ -51,12 +51,12 @@ class Leg:
         terms += (femur * femur + tibia * tibia, femur * femur - tibia * tibia)
         for pair in limits:
             terms += pair
-        self._terms: tuple = tuple(terms + [self])
+        self.terms: tuple = tuple(terms + [self])
 
     def inverse(self, x: float, y: float, z: float) -> "list[float]":
         """[alpha, beta, gamma] that put the foot at a point of the body frame."""
         angles = [0.0] * 3
-        _inverse((self._terms,), NEUTRAL, ((x, y, z),), angles)
+        _inverse((self.terms,), NEUTRAL, ((x, y, z),), angles)
         return angles
 
     def forward(self, alpha: float, beta: float, gamma: float) -> "Rows":
@@ -75,14 +75,14 @@ class Leg:
 
     def case(self, alpha: float, beta: float, gamma: float) -> int:
         """3 with the foot above p1; otherwise 1 with the knee above p1, or 2 with it below."""
-        if self.forward(alpha, beta, gamma)[2][2] > self.hip[2] + _SLACK:
+        if self.forward(alpha, beta, gamma)[2][2] > self.hip[2] + SLACK:
             return 3
-        return 1 if beta > -_SLACK else 2
+        return 1 if beta > -SLACK else 2
 
     def check(self, joint: int, angle: float) -> None:
         """Refuse an angle that is past the joint's limits."""
         low, high = self.limits[joint]
-        if not low - _SLACK <= angle <= high + _SLACK:
+        if not low - SLACK <= angle <= high + SLACK:
             name, limit = JOINTS[joint], low if angle < low else high
             message = "%s %.2f is past its limit of %.2f" % (name, angle, limit)
             raise Refusal("limit", message, self.number, name)
@@ -93,9 +93,9 @@ class Leg:
         if out < 1e-7:  # under the hip, any heading will do
             return min(max(0.0, low), high), 0.0
         alpha = _wrap(alpha)
-        if not low - _SLACK <= alpha <= high + _SLACK:
+        if not low - SLACK <= alpha <= high + SLACK:
             behind = _wrap(alpha + 180)
-            if low - _SLACK <= behind <= high + _SLACK:
+            if low - SLACK <= behind <= high + SLACK:
                 return behind, -out
         return alpha, out
 
@@ -115,18 +115,31 @@ class Body:
     def __init__(self, legs: "Sequence[Leg]", belly: float = 0) -> None:
         self.legs = legs
         self.belly = belly
-        self._terms = [leg._terms for leg in legs]
+        self._terms = [leg.terms for leg in legs]
         # The body and coxae never leave a disc this wide and deep.
-        self._radius = max(sqrt(g.hip[0] ** 2 + g.hip[1] ** 2) + g.lengths[0] for g in legs)
-        self._depth = max(belly, max(-leg.hip[2] for leg in legs))
+        self.radius = max(sqrt(g.hip[0] ** 2 + g.hip[1] ** 2) + g.lengths[0] for g in legs)
+        self.depth = max(belly, max(-leg.hip[2] for leg in legs))
 
-    def stance(self, hip: float = 0, leg: float = 0) -> "list[list[float]]":
-        """Where the six feet stand. If legs differ, the shortest sets the floor for all."""
-        feet = [
-            list(each.forward(hip * (0, -1, 1)[each.number % 3], leg, -leg)[2])
-            for each in self.legs
-        ]
-        floor = max(foot[2] for foot in feet)
+    def stance(
+        self,
+        hip: float = 0,
+        leg: float = 0,
+        reach: "float | None" = None,
+        height: "float | None" = None,
+    ) -> "list[list[float]]":
+        """Where the six feet stand. If legs differ, the shortest sets the floor for all.
+
+        `reach` puts each foot that far out from its hip's axis, and `height` the floor that far
+        below the body, in place of where `leg` would.
+        """
+        level, rise = cos(radians(leg)), sin(radians(leg))  # of a femur; the tibia stands upright
+        feet = []
+        for each in self.legs:
+            (x, y, z), (coxa, femur, tibia) = each.hip, each.lengths
+            heading = radians(each.axis + hip * (0, -1, 1)[each.number % 3])
+            out = coxa + femur * level if reach is None else reach
+            feet.append([x + out * cos(heading), y + out * sin(heading), z + femur * rise - tibia])
+        floor = max(foot[2] for foot in feet) if height is None else -height
         for foot in feet:
             foot[2] = floor
         return feet
@@ -137,8 +150,8 @@ class Body:
             raise Refusal("range", "the pose is not a finite number", None, "number")
         angles = [0.0] * 18
         floor = min(foot[2] for foot in feet)
-        self._place(pose, feet, floor, angles)
-        _balance(pose, feet, [n for n in range(6) if feet[n][2] <= floor + _SLACK])
+        self.place(pose, feet, floor, angles)
+        self.balance(pose, feet, [n for n in range(6) if feet[n][2] <= floor + SLACK])
         return angles
 
     def forward(self, angles: "Numbers", pose: "Numbers | None" = None) -> "list[Rows]":
@@ -146,13 +159,29 @@ class Body:
         legs = [leg.forward(*angles[3 * n : 3 * n + 3]) for n, leg in enumerate(self.legs)]
         return legs if pose is None else [_posed(pose, points) for points in legs]
 
-    def _place(self, pose: "Numbers", feet: "Rows", floor: float, angles: "list[float]") -> None:
-        """Fill `angles`, checking reach, limits and the floor. The loop calls this every tick."""
+    def place(self, pose: "Numbers", feet: "Rows", floor: float, angles: "list[float]") -> None:
+        """Fill `angles`, checking reach, limits and the floor."""
         tilt = abs(pose[3]) + abs(pose[4])
         # Two cheap bounds clear nearly every pose: no tibia lies flat, and the body is high.
         upright = _inverse(self._terms, pose, feet, angles, 90.0 - tilt)
-        if not (upright and pose[2] - floor - self._depth > self._radius * tilt * 0.01746):
+        if not (upright and pose[2] - floor - self.depth > self.radius * tilt * 0.01746):
             self._check_floor(pose, floor, angles)
+
+    def balance(self, pose: "Numbers", feet: "Rows", standing: "Sequence[int]") -> None:
+        """Refuse a centre outside the standing feet's polygon.
+
+        Seen from inside a polygon, no two neighbouring corners are half a turn apart.
+        """
+        around = sorted([(atan2(feet[n][1] - pose[1], feet[n][0] - pose[0]), n) for n in standing])
+        if len(around) < 3:
+            raise Refusal("unstable", "fewer than three feet would be down", None, "unstable")
+        last, before = around[-1]
+        last -= 6.2831853
+        for bearing, n in around:
+            if bearing - last > 3.141:
+                message = "the centre would be outside the line from its foot to the %s one"
+                raise Refusal("unstable", message % LEGS[before], n, "unstable")
+            last, before = bearing, n
 
     def _check_floor(self, pose: "Numbers", floor: float, angles: "Numbers") -> None:
         a, b, c = _rotation(pose)[6:]
@@ -162,7 +191,7 @@ class Body:
             under = (leg.hip[0], leg.hip[1], min(leg.hip[2], -self.belly))
             for part, (x, y, z) in (("body", under), ("coxa", p1), ("knee", p2)):
                 depth = level - a * x - b * y - c * z
-                if depth > _SLACK:
+                if depth > SLACK:
                     message = "the %s would be %.2f mm in the floor" % (part, depth)
                     raise Refusal("ground", message, n, part)
 
@@ -183,7 +212,6 @@ def _wrap(angle: float) -> float:
     return (angle + 180.0) % 360.0 - 180.0
 
 
-# native
 def _rotation(pose: "Numbers") -> "tuple[float, ...]":
     """Rx(pitch)·Ry(roll)·Rz(yaw), row by row."""
     roll, pitch, yaw = radians(pose[3]), radians(pose[4]), radians(pose[5])
@@ -205,7 +233,6 @@ def _posed(pose: "Numbers", points: "Rows") -> "Rows":
     ]
 
 
-# native
 def _inverse(
     legs: "Sequence[tuple]", pose: "Numbers", feet: "Rows", angles: "list[float]", flat: float = 0
 ) -> bool:
@@ -238,7 +265,7 @@ def _inverse(
         # Heron's formula gives the triangle p1-p2-p3 its angles with no acos to leave its domain.
         area = (far - span) * (span - near)
         if not area >= 0.0:
-            if not near - _ROUNDING * far <= span <= far + _ROUNDING * far:
+            if not near - ROUNDING * far <= span <= far + ROUNDING * far:
                 leg._refuse_reach(root(span))
             area = 0.0
         area = root(area)
@@ -256,20 +283,3 @@ def _inverse(
         angles[i + 2] = gamma
         i += 3
     return upright
-
-
-def _balance(pose: "Numbers", feet: "Rows", standing: "Sequence[int]") -> None:
-    """Refuse a centre outside the standing feet's polygon.
-
-    Seen from inside a polygon, no two neighbouring corners are half a turn apart.
-    """
-    around = sorted([(atan2(feet[n][1] - pose[1], feet[n][0] - pose[0]), n) for n in standing])
-    if len(around) < 3:
-        raise Refusal("unstable", "fewer than three feet would be down", None, "unstable")
-    last, before = around[-1]
-    last -= 6.2831853
-    for bearing, n in around:
-        if bearing - last > 3.141:
-            message = "the centre would be outside the line from its foot to the %s one"
-            raise Refusal("unstable", message % LEGS[before], n, "unstable")
-        last, before = bearing, n

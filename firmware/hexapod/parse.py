@@ -2,18 +2,78 @@
 
 from hexapod.kinematics import LEGS, Refusal
 from hexapod.links import MAX_LINE
+from hexapod.native import const, ptr8
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from hexapod.kinematics import Numbers
 
-AXES = "x y z roll pitch yaw"
 # What phones and word processors put in the place of a space, a minus and a degree sign.
 _SPACES = "\t\u00a0\u2009\u202f\ufeff"
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
 _DEGREES = "\u00b0\u00ba"
 _UNITS = ("mm/s", "deg/s", "mm", "deg")
-_RANGES = {"t": (0, 60), "hz": (0, 25), "lift": (0, 1000)}
+_RANGES = {"t": (0, 60), "hz": (0, 25), "lift": (0, 1000), "reach": (1, 2000), "height": (0, 2000)}
+
+
+_NOT_PLAIN = const(1 << 29)
+_LARGEST_PLAIN = const(10000000)
+_SPACE = const(32)
+_MINUS = const(45)
+_POINT = const(46)
+_ZERO = const(48)
+_NINE = const(57)
+_EQUALS = const(61)
+_A = const(97)  # in lower case
+_Z = const(122)
+
+
+# viper
+def _is_tidy(line: object, length: int) -> bool:
+    """True for a line as a program writes it, which needs none of the slow tidying below."""
+    text = ptr8(line)
+    last = _SPACE
+    values = 0  # after a key=value, a plain word might be its unit
+    in_value = 0
+    for i in range(length):
+        byte = text[i]
+        if byte == _EQUALS:
+            if last == _SPACE:
+                return False
+            values = in_value = 1
+        elif byte == _SPACE:
+            if last == _EQUALS or values > in_value:
+                return False
+            in_value = 0
+        elif (byte < _A or byte > _Z) and (byte < _MINUS or byte > _NINE):
+            return False
+        last = byte
+    return values == in_value
+
+
+# viper
+def _thousandths(word: object, end: int) -> int:
+    """A short plain decimal, times 1000; or _NOT_PLAIN. float() takes ten times as long."""
+    text = ptr8(word)
+    first = 1 if end > 0 and text[0] == _MINUS else 0
+    value = 0
+    unit = 0  # of the next decimal; 0 before the point
+    for i in range(first, end):
+        digit = text[i] - _ZERO
+        if text[i] == _POINT and unit == 0 and i > first:
+            unit = 100
+        elif digit < 0 or digit > 9 or unit < 0 or value > _LARGEST_PLAIN:
+            return _NOT_PLAIN
+        elif unit:
+            value += digit * unit
+            unit = unit // 10 if unit > 1 else -1
+        else:
+            value = value * 10 + digit * 1000
+    if first == end:
+        return _NOT_PLAIN
+    return 0 - value if first else value
 
 
 def _text(line: bytes) -> str:
@@ -44,6 +104,8 @@ def _text(line: bytes) -> str:
 
 def split(line: bytes) -> "list[str]":
     """The line's words, each a plain word or key=value; none for a blank line or a comment."""
+    if len(line) <= MAX_LINE and _is_tidy(line, len(line)):
+        return line.decode().split()
     text = _text(line).strip()
     if "," in text:
         pieces = text.split(",")
@@ -65,44 +127,50 @@ def split(line: bytes) -> "list[str]":
     return words
 
 
-def number(key: str, text: str) -> float:
+def _any_number(key: str, text: str) -> float:
     plain = text
+    for unit in ("s",) if key == "t" else _UNITS:
+        if plain.endswith(unit):
+            plain = plain[: -len(unit)]
+            break
     # float() alone would take "nan", "inf", "1_0", and on MicroPython even "." and "e5".
-    if not text.replace(".", "", 1).replace("-", "", text[:1] == "-").isdigit():
-        for unit in ("s",) if key == "t" else _UNITS:
-            if plain.endswith(unit):
-                plain = plain[: -len(unit)]
-                break
-        parts = [part[1:] if part[:1] in "+-" else part for part in plain.split("e", 1)]
-        if not (parts[0].replace(".", "", 1).isdigit() and (parts[1:] or ["0"])[0].isdigit()):
-            raise Refusal("syntax", "%s=%s is not a number" % (key, text[:24]))
-    value = float(plain)
+    digits, _, power = plain.partition("e")
+    digits, power = [part[1:] if part[:1] in "+-" else part for part in (digits, power)]
+    if not (digits.replace(".", "", 1).isdigit() and (power.isdigit() or "e" not in plain)):
+        raise Refusal("syntax", "%s=%s is not a number" % (key, text[:24]))
+    return float(plain)
+
+
+def number(key: str, text: str) -> float:
+    value = _thousandths(text.encode(), len(text))
+    value = _any_number(key, text) if value == _NOT_PLAIN else value / 1000
     low, high = _RANGES.get(key, (-10000, 10000))
     if not low <= value <= high:
         raise Refusal("range", "%s=%s is outside %g to %g" % (key, text[:24], low, high))
     return value
 
 
-def arguments(words: "list[str]", usage: str) -> "tuple[list[str], dict]":
-    """Match `words` to a usage such as "LEG x y z". Returns (the plain words, the values)."""
-    names = usage.split()
+def arguments(words: "list[str]", usage: "Sequence[str]") -> "tuple[list[str], dict]":
+    """Match `words` to a usage such as ("LEG", "x", "y"). Returns (the plain words, the values)."""
     plain, values = [], {}
     for word in words:
-        if "=" not in word:
+        pieces = word.split("=", 1)
+        if len(pieces) == 1:
             plain.append(word)
             continue
-        key, text = word.split("=", 1)
-        if key not in names:
-            raise Refusal("syntax", "unknown key '%s'; it takes: %s" % (key[:24], usage or "none"))
+        key, text = pieces
+        if key not in usage:
+            message = "unknown key '%s'; it takes: %s"
+            raise Refusal("syntax", message % (key[:24], " ".join(usage) or "none"))
         if key in values:
             raise Refusal("syntax", key + " is given twice")
         value = values[key] = text if key == "gait" else number(key, text)
         if key in ("fit", "points") and value not in (0, 1):
             raise Refusal("range", key + " is 0 or 1")
-    wanted = usage.count("LEG") + usage.count("JOINT")
+    wanted = ("LEG" in usage) + ("JOINT" in usage)
     if len(plain) != wanted:
         extra = "unexpected '%s'" % plain[wanted][:24] if len(plain) > wanted else "too few words"
-        raise Refusal("syntax", "%s; it takes: %s" % (extra, usage or "nothing"))
+        raise Refusal("syntax", "%s; it takes: %s" % (extra, " ".join(usage) or "nothing"))
     return plain, values
 
 
@@ -114,21 +182,6 @@ def leg(word: str) -> int:
     raise Refusal(code, "no leg '%s'; use 0 to 5, right-front or rf" % word[:24])
 
 
-def changed(target: "list[float]", first: int, keys: str, values: dict) -> "list[float]":
-    """A copy of `target`, with the given keys replaced from index `first` on."""
-    target = list(target)
-    for i, key in enumerate(keys.split()):
-        if key in values:
-            target[first + i] = values[key]
-    return target
-
-
-def listed(values: "Numbers") -> str:
-    """Numbers as replies give them."""
-    return ",".join(["%.2f" % value for value in values]).replace("-0.00", "0.00")
-
-
-def fields(keys: str, values: "Numbers") -> str:
-    return " ".join(
-        [key + "=" + text for key, text in zip(keys.split(), listed(values).split(","))]
-    )
+def updated(numbers: "Numbers", keys: "Sequence[str]", values: dict) -> "list[float]":
+    """The numbers, each replaced by the value of its key if that is given."""
+    return [values.get(keys[i], numbers[i]) for i in range(len(keys))]

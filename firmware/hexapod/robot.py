@@ -1,73 +1,156 @@
-"""The robot's state, and what may follow what.
+"""The robot's one state, and the commands that change it.
 
-`mode` is "off", "sitting" or "standing", where the planner sets the angles, or "joints" or
-"calibrating", where they are set directly. Methods that yield change nothing until their last step.
+A command that moves the body takes three steps: the body says where a plan can start, the planner
+makes the plan or refuses, and the body runs it. Only the last changes anything.
 """
 
-from hexapod.kinematics import Body, Leg, Refusal
-from hexapod.motion.move import Move
-from hexapod.motion.path import slowest
-from hexapod.motion.planner import Planner, neutral
+from hexapod.fixed import copy
+from hexapod.kinematics import Body as Shape
+from hexapod.kinematics import Leg, Refusal
+from hexapod.motion.body import Body
+from hexapod.motion.gaits import TRIPOD
+from hexapod.motion.joints import Joints
+from hexapod.motion.planner import Planner
+from hexapod.motion.postures import AT_HOME, SPREAD, Posture, feet_home, make_stance, neutral
+from hexapod.motion.solver import Solver
+from hexapod.motion.stride import STILL, Walk
+from hexapod.motion.workspace import Workspace
+from hexapod.native import const
 from hexapod.servos import Servos
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from array import array
+    from collections.abc import Callable, Sequence
 
-    from hexapod.motion.path import Steps
+    from hexapod.motion.plans import Plan
+    from hexapod.motion.postures import Pose, Stance
+    from hexapod.motion.stride import Grant
+
+# A state says where the robot is heading, not that it has arrived.
+OFF = "off"
+STANDING = "standing"
+WALKING = "walking"
+SITTING = "sitting"
+JOINTS = "joints"  # they are set directly, with no regard for the floor
+CALIBRATING = "calibrating"  # the same, around their centres
+FLAT = "flat"  # the battery is: it sits down, and then goes limp
+
+# The commands that may follow in each state. `stop` and `off` always may.
+_MAY_FOLLOW = {
+    OFF: ("stand", "sit", "cal"),
+    STANDING: ("stand", "sit", "pose", "walk", "stance", "foot", "joint"),
+    WALKING: ("stand", "sit", "pose", "walk"),
+    SITTING: ("stand", "sit", "joint", "cal"),
+    JOINTS: ("stand", "sit", "joint"),
+    CALIBRATING: ("stand", "sit", "cal"),
+    FLAT: (),
+}
+_POSED = (STANDING, WALKING, SITTING, FLAT)  # in these the body sets the joints
+
+_SLIDE_MS = const(500)  # a fit this soon after one that met the edge slides along it
+_LONGEST_TICK_MS = const(30)  # a stall is not made up in a rush
+_WAKE_SECONDS = 1.0  # for joints that are live already to reach the place where the rest wake
 
 
 class Robot:
     def __init__(self, settings: dict, announce: "Callable[[str], None]") -> None:
-        self.names = settings["robot"], settings["board"]
-        self.announce = announce
+        self.name, self.board = settings["robot"], settings["board"]
+        self._announce = announce
         self.servos = Servos(settings)
+        self._joints = Joints(self.servos)
         self.battery = None
         if settings.get("battery"):
             from hexapod.battery import Battery
 
-            self.battery = Battery(settings["battery"], self)
-        self._build(settings["legs"], settings["belly"], settings["stance"])
-        self.angles = [0.0] * 18
-        self.joints = Move(self.angles)
+            self.battery = Battery(settings["battery"])
+        self.solver: "Solver | None" = None
+        self._build(settings["legs"], settings["belly"])
+        self.stance = make_stance(self.shape, *settings["stance"])  # the one to stand in
+        self.gait, self.lift = TRIPOD, 0.0  # those of the last walk
         self.fault = ""
-        self.halts = 0  # counts each stop, so that a plan begun before one can be dropped
-        self.walker_link: object = None  # the link that holds the lease on the walk
-        self._lease = 0
+        self._lease_holder: object = None  # the link that asked for the walk
+        self._lease_ms = self._slide_ms = 0
         self.off()
 
-    def _build(self, shapes: list, belly: float, stance: "list[float]") -> None:
+    def _build(self, legs: list, belly: float) -> None:
         limits = self.servos.limits
-        legs = [
-            Leg(n, tuple(hip), axis, tuple(lengths), limits[3 * n : 3 * n + 3])
-            for n, (hip, axis, lengths) in enumerate(shapes)
-        ]
-        self.body = Body(legs, belly)
-        self.planner = Planner(self.body, self.servos.speeds, stance)
+        self.shape = Shape(
+            [
+                Leg(n, tuple(hip), axis, tuple(lengths), limits[3 * n : 3 * n + 3])
+                for n, (hip, axis, lengths) in enumerate(legs)
+            ],
+            belly,
+        )
+        self.solver = Solver(self.shape, self.solver)
+        self._space = Workspace(self.shape, self.servos.speeds, self.solver)
+        self._planner = Planner(self._space)
 
     def recalibrated(self) -> None:
-        shapes = [(leg.hip, leg.axis, leg.lengths) for leg in self.body.legs]
-        self._build(shapes, self.body.belly, self.planner.target[6:8])
+        """A calibration changes the joints' limits and speeds."""
+        self._build([(leg.hip, leg.axis, leg.lengths) for leg in self.shape.legs], self.shape.belly)
 
-    def state(self) -> str:
-        if self.asleep and self.mode != "calibrating":
+    # What it is doing.
+
+    def state_name(self) -> str:
+        """The state, as `status` gives it."""
+        if self._joints.asleep and self.state != CALIBRATING:
             return "waking"
-        return "walking" if self.planner.velocity else self.mode
+        return SITTING if self.state == FLAT else self.state
 
     def posed(self) -> bool:
-        return self.mode == "standing" or self.mode == "sitting"
+        return self.state in _POSED
 
     def moving(self) -> bool:
-        if self.asleep or self._behind or self.joints.axes or self.shutdown:
+        if self.servos.behind or self._joints.moving() or self.state == FLAT:
             return True
-        return self.posed() and self.planner.moving()
+        return self.state in _POSED and self._body.moving()
 
-    def need(self, *states: str) -> None:
-        """Refuse a command that does not suit the present state."""
-        state = "walking" if self.planner.velocity else self.mode
-        if state not in states:
-            cure = "stop" if state == "walking" else "stand" if "standing" in states else "sit"
-            raise Refusal("state", "not while the state is %s; send %s first" % (state, cure))
+    def posture(self) -> Posture:
+        return self._body.posture
+
+    def target(self) -> Posture:
+        return self._body.target
+
+    def present_stance(self) -> "Stance":
+        """The one that it stands in or is stepping to; at rest, the one that it would rise to."""
+        return self._body.target.stance if self.state in (STANDING, WALKING) else self.stance
+
+    def grant(self) -> "Grant | None":
+        return self._body.grant if self.state == WALKING else None
+
+    def step_height(self) -> float:
+        """Of the walk under way, or of one that began now; 0 where there is no room to step."""
+        grant = self.grant()
+        try:
+            return (grant.room if grant else self._space.room_in(self.target(), self.lift)).lift
+        except Refusal:
+            return 0.0
+
+    def is_live(self, joint: int) -> bool:
+        """It has a pulse, or is about to."""
+        return bool(self.servos.pulses[joint]) or joint in self._joints.asleep
+
+    def joint_targets(self) -> "list[float]":
+        return self.servos.degrees() if self.posed() else list(self._joints.target())
+
+    def points(self) -> "array":
+        """p0 to p3 of each leg, over the floor."""
+        return self._space.points(self.servos.angles, self.posture() if self.posed() else None)
+
+    def allow(self, command: str) -> None:
+        """Refuse a command that may not follow in the present state."""
+        if self.state == FLAT:
+            raise Refusal("state", "the battery is flat, so the robot is sitting down")
+        if command not in _MAY_FOLLOW[self.state]:
+            cure = "stop" if self.state == WALKING else "sit" if command == "cal" else "stand"
+            raise Refusal("state", "not while the state is %s; send %s first" % (self.state, cure))
+
+    def _need_feet_home(self) -> None:
+        if self._body.target.offsets != AT_HOME:
+            raise Refusal("state", "a foot is away from its place; send stop first")
+
+    # Commands.
 
     def prepare(self) -> None:
         """Get the limp servos ready to wake, or refuse."""
@@ -78,90 +161,146 @@ class Robot:
         if self.battery:
             self.battery.check()
 
-    def wake(self, mode: str, angles: "list[float]", joints: "list[int] | range") -> None:
-        """Bring `joints` to `angles`: the limp ones a leg at a time, then the live ones."""
-        pulses = self.servos.pulses
-        self.asleep = [joint for joint in joints if not pulses[joint]]
-        self._wake_in, self.fault = 60, ""  # an `off` just before this must reach the pins first
-        self._direct(angles, 1.0)
-        self.mode = mode
+    def think_ahead(self) -> None:
+        """Do the slow work that `stand` and `walk` depend on, so that they need not."""
+        self._space.reach()
+        self._planner.descent(self.stance)
 
-    def _direct(self, angles: "list[float]", seconds: float) -> None:
-        """Ease the joints straight to `angles`."""
-        servos, moving = self.servos, self.moving() and not self.asleep
-        now = [servos.angle(i) if servos.pulses[i] else angles[i] for i in range(18)]
-        speeds = [servos.speed(i) if moving else 0 for i in range(18)]
-        self.joints = Move(now)
-        least = 2.5 * slowest(now, angles, servos.speeds)
-        self.joints.aim(list(angles), max(seconds, least), speeds)
-        self.angles = self.joints.now
-
-    def stand(self, sit: bool = False) -> "Steps":
-        planner = self.planner
-        if sit and self.mode == "off":
-            return
-        if self.mode == "off":
+    def stand(self, sit: bool = False) -> None:
+        self.allow("sit" if sit else "stand")
+        if self.state == OFF:
+            if sit:
+                return
             self.prepare()
-        top = target = neutral(planner.target[6:8])
-        if sit or not self.posed():
-            rest = yield from planner.rest()
-            target = rest if sit else top
-        if not self.posed():
-            start = rest  # type: ignore
-            if self.mode == "joints" and all(self.servos.pulses):
-                start = planner.move.now[:6] + top[6:]  # where it was, so that the feet slide least
-            angles = planner.solve(start)
-            planner.reset(start)
-            planner.angles[:] = angles
-            yield from planner.go(target, 1.0)
-            self.wake("standing", angles, range(18))
+        body = self._body if self.posed() else self._new_body(self._waking_posture())
+        origin = body.origin(self._planner.footings(self.stance))
+        body.run(self._planner.stand(origin, self.stance, sit))
+        if not self.posed():  # the body's plan starts once the joints have reached its start
+            self._wake(self._space.angles(body.posture), range(18))
+            self._body = body
+        self.state, self._slide_ms = SITTING if sit else STANDING, 0
+
+    def _waking_posture(self) -> Posture:
+        self.think_ahead()
+        if self.state == JOINTS and all(self.servos.pulses):
+            posture = feet_home(self._body.posture)  # where it was, so that the feet slide least
+            if not self._space.obstacle(posture):
+                return posture
+        return self._planner.descent(self.stance).rest
+
+    def pose(self, pose: "Pose", seconds: float, fit: bool) -> "Plan":
+        self.allow("pose")
+        body = self._body
+        target = body.target
+        origin, goal = body.origin((target.stance,)), Posture(pose, target.stance, target.offsets)
+        if fit and self._slide_ms > 0:
+            plan = self._planner.slide(origin, target.pose, goal, seconds, body.grant)
         else:
-            try:
-                yield from planner.go(target, 1.0, walk_on=False)
-            except Refusal:  # no straight way there: put the feet down and level out first
-                yield from planner.go(target, 0.5, walk_on=False, level=True)
-        self.mode = "sitting" if sit else "standing"
+            plan = self._planner.move(origin, goal, seconds, fit, body.grant)
+        body.run(plan)
+        self._slide_ms = _SLIDE_MS if plan.obstacle else 0
+        return plan
 
-    def move_joints(self, angles: "list[float]", seconds: float) -> None:
-        if self.planner.walker.stepping:
+    def move_feet(self, offsets: tuple, seconds: float) -> None:
+        self.allow("foot")
+        target = self._body.target
+        origin = self._body.origin((target.stance,))
+        goal = Posture(target.pose, target.stance, offsets)
+        self._body.run(self._planner.move(origin, goal, seconds, False, None))
+
+    def change_stance(self, stance: "Stance") -> None:
+        self.allow("stance")
+        self._need_feet_home()
+        body = self._body
+        # A robot that is still standing up finishes that first. One that stopped on the way cannot.
+        upright = [each for each in body.stances() if each.form != SPREAD] or body.stances()
+        goal = Posture(body.target.pose, stance, AT_HOME)
+        body.run(self._planner.restance(body.origin(upright), goal))
+        self.stance, self._slide_ms = stance, 0
+
+    def walk(self, walk: Walk, seconds: float, link: object) -> None:
+        """Walk for so many seconds, or until `link` is lost."""
+        self.allow("walk")
+        self._need_feet_home()
+        body = self._body
+        if walk.velocity == STILL or not seconds:
+            self._end_walk()
+        elif not (body.grant and body.grant.walk == walk):
+            grant = self._planner.walk(body.target, walk, body.grant)
+            origin, passage = body.origin((body.target.stance,)), None
+            if body.shifting() and not body.walking and not origin.kept:
+                passage = self._planner.passage(origin.posture, body.target, grant)
+            body.walk(grant, passage)
+            self.state = WALKING
+        self.gait, self.lift = walk.gait, walk.lift
+        self._lease_holder, self._lease_ms = link, int(seconds * 1000)
+
+    def _end_walk(self, why: str = "") -> None:
+        if self.state == WALKING:
+            self._body.end_walk()
+            self.state = STANDING
+            if why:
+                self._announce("walk ended=" + why)
+
+    def link_lost(self, link: object) -> None:
+        if link is self._lease_holder:
+            self._end_walk("link")
+
+    def move_joints(self, angles: "Sequence[float]", seconds: float) -> None:
+        if self.posed() and self._body.stepping():
             raise Refusal("state", "not until the feet are down")
-        self._direct(angles, seconds)
-        if self.mode != "calibrating":
-            self.mode = "joints"
+        self._joints.go(angles, seconds, self.moving() and not self._joints.asleep)
+        if self.state != CALIBRATING:
+            self.state = JOINTS
 
-    def lease(self, link: object, seconds: float) -> None:
-        self.walker_link, self._lease = link, int(seconds * 1000)
+    def _wake(self, angles: "Sequence[float]", joints: "Sequence[int]") -> None:
+        """Bring `joints` to `angles`: the limp ones a leg at a time, then the live ones."""
+        self._joints.go(angles, _WAKE_SECONDS, self.moving() and not self._joints.asleep)
+        self._joints.wake(joints)
+        self.servos.set_angles(self._joints.angles())
+        self.fault = ""
 
-    def end_walk(self, why: str) -> None:
-        if self.planner.velocity:
-            self.planner.halt()
-            self.announce("walk ended=" + why)
+    def calibrate(self, angles: "Sequence[float]", joints: "Sequence[int]") -> None:
+        """Hold these joints at their angles, and let the others go limp."""
+        if self.state == OFF:
+            self.prepare()
+        self._wake(angles, joints)
+        self.servos.release([joint for joint in range(18) if joint not in joints])
+        self.state = CALIBRATING
 
     def stop(self) -> None:
-        self.halts += 1
-        if self.shutdown:
+        if self.state == FLAT:  # stopping half way down would only make it drop further
             return
-        if self.joints.axes or self.asleep:
-            self.joints.aim(self.joints.rest_point(), 0)
-            self.asleep = []
-            self.planner.reset(self.planner.move.now)
-            if self.posed():
-                self.mode = "joints" if any(self.servos.pulses) else "off"
-        elif self.posed():
-            if self.planner.moving():
-                self.mode = "standing"
-            self.planner.stop()
+        if self._joints.moving():
+            self._joints.stop()
+            self._leave_to_joints()
+        elif self.posed() and (self._body.moving() or self._body.target.offsets != AT_HOME):
+            self._body.stop()
+            self._stopped()
+
+    def _stopped(self) -> None:
+        if self.state != FLAT:
+            self.state = STANDING
+        if self._body.target.stance.form != SPREAD:  # a change of stance ends where it has got to
+            self.stance = self._body.target.stance
+
+    def _leave_to_joints(self) -> None:
+        if self.posed():
+            self._body = self._new_body(self._body.posture)
+            self.state = JOINTS if any(self.servos.pulses) else OFF
 
     def off(self) -> None:
+        self.state = OFF
         self.servos.off()
-        self.halts += 1
-        self.mode = "off"
-        self.asleep: list[int] = []
-        self.shutdown: "Steps | None" = None  # the flat battery's sitting down
-        self._behind = self._stuck = False
-        self._pace = 1.0
-        self.joints.axes = []
-        self.planner.reset(neutral(self.planner.target[6:8]))
+        self._joints.rest_at(self._joints.angles())
+        self._body = self._new_body(neutral(self.stance))
+        self._halted = False  # the legs could not follow the body, and that has been announced
+
+    def _new_body(self, posture: Posture) -> Body:
+        assert self.solver
+        return Body(self.solver, posture)
+
+    # Faults.
 
     def fail(self, code: str, message: str) -> None:
         """Go limp, and say why."""
@@ -170,63 +309,69 @@ class Robot:
 
     def freeze(self) -> None:
         """Hold every joint where it is, as the motion can no longer be trusted."""
-        if self.shutdown:  # the supply is failing, and the way down is gone
-            self.fail("battery", "the servos are off; charge the battery")
-        self.halts += 1
-        self.asleep, self._behind = [], False
-        if self.posed():
-            self.mode = "joints" if any(self.servos.pulses) else "off"
-        self.joints = Move(self.angles)
-        self.planner.reset(self.planner.move.now)
+        if self.state == FLAT:  # the supply is failing, and the way down is gone
+            self._switch_off()
+        self.servos.hold()
+        self._joints.rest_at(self.servos.degrees())
+        self._leave_to_joints()
 
     def note_fault(self, code: str, message: str) -> None:
         self.fault = code + " " + message
-        self.announce("fault " + self.fault)
+        self._announce("fault " + self.fault)
+
+    def _switch_off(self) -> None:
+        self.fail("battery", "the servos are off; charge the battery")
+
+    # Each tick.
+
+    def sense(self, ms: int) -> None:
+        battery = self.battery
+        if not (battery and battery.changed(ms)):
+            return
+        self._announce("power " + battery.fields())
+        if not battery.is_flat() or self.state in (OFF, FLAT):
+            return
+        try:
+            if self.state != CALIBRATING:
+                self.stand(sit=True)
+        except Refusal:  # no way down from here: at least put the feet on the floor
+            self.stop()
+        if self.posed():
+            self.state = FLAT
+        else:
+            self._switch_off()
 
     def tick(self, ms: int) -> None:
         """Work out the next pulses. Standing still, this allocates nothing."""
-        if self.battery:
-            self.battery.tick(ms)
-        if self.asleep:
-            self._wake_next(ms)
-        elif self.planner.walking or self.moving():
-            self._advance(ms)
+        if self._slide_ms > 0:
+            self._slide_ms -= ms
+        if self.state == WALKING and self._body.walking:
+            self._lease_ms -= ms
+            if self._lease_ms <= 0:
+                self._end_walk("time")
+        if self._joints.asleep:
+            self._joints.wake_next(ms)
+        elif self.state == WALKING or self.moving():
+            self._advance(
+                (ms if ms < _LONGEST_TICK_MS else _LONGEST_TICK_MS) * 0.001 * self.servos.pace
+            )
 
-    def _wake_next(self, ms: int) -> None:
-        # A servo's first pulse moves it at full speed; all 18 at once would sag the supply.
-        self._wake_in -= ms
-        if self._wake_in <= 0:
-            asleep = self.asleep
-            fresh = [joint for joint in asleep if not self.servos.pulses[joint]]
-            for joint in fresh:
-                if joint // 3 == fresh[0] // 3:
-                    self.servos.wake(joint, self.joints.now[joint])
-            self._wake_in = 240
-            if not fresh:
-                self.asleep = []
+    def _advance(self, seconds: float) -> None:
+        if self._joints.moving():
+            self._joints.advance(seconds)
+            self.servos.set_angles(self._joints.angles())
+        elif self.state == WALKING or (self.posed() and self._body.moving()):
+            self._advance_body(seconds)
+        elif self.state == FLAT and not self.servos.behind:
+            self._switch_off()
+        self.servos.aim()
 
-    def _advance(self, ms: int) -> None:
-        planner = self.planner
-        if planner.walking:
-            self._lease -= ms
-            if self._lease <= 0:
-                self.end_walk("time")
-        seconds = (ms if ms < 30 else 30) * 0.001 * self._pace  # a stall is not made up in a rush
-        if self.joints.axes:
-            self.joints.advance(seconds)
-        elif planner.walking or self.posed():
-            try:
-                planner.advance(seconds)
-            except Refusal as error:
-                if not self._stuck:
-                    self.announce("halted %s %s" % (error.code, error))
-                self._stuck, self.mode = True, "standing"
-                return
-            self.angles, self._stuck = planner.angles, False
-        # Plans keep under the servos' speed. Where two add up to more, time itself slows down.
-        ticks = self.servos.aim(self.angles)
-        self._behind = bool(ticks)
-        if ticks:
-            self._pace *= max(0.0, 2.0 - ticks) / ticks
-        elif self._pace < 1.0:
-            self._pace = min(1.0, self._pace + 0.1)
+    def _advance_body(self, seconds: float) -> None:
+        try:
+            copy(self._body.advance(seconds), self.servos.angles)
+            self._halted = False
+        except Refusal as refusal:
+            self._stopped()
+            if not self._halted:
+                self._announce("halted %s %s" % (refusal.code, refusal))
+            self._halted = True

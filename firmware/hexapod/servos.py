@@ -1,9 +1,38 @@
 """From joint angles to pulses, within each servo's range and speed."""
 
-from math import trunc
+from array import array
+from collections import namedtuple
 
 from hexapod import drivers, storage
+from hexapod.fixed import DEGREE, zeros
 from hexapod.kinematics import Refusal
+from hexapod.native import const, ptr32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+# A joint, as the robot file has it: its limits, the pulses at the ends of its travel, and so on.
+Joint = namedtuple(
+    "Joint", ("low", "high", "shortest", "longest", "travel", "speed", "direction", "horn")
+)
+Calibration = namedtuple("Calibration", ("trim", "direction", "scale"))
+
+# A joint's row in `_maps`. Pulses are in ns, and angles in the units of fixed.py.
+_MIDDLE = const(0)  # the angle half way between its limits
+_MIDDLE_PULSE = const(1)
+_GAIN = const(2)  # pulse for each unit of angle, times 2**17
+_SHORTEST = const(3)
+_LONGEST = const(4)
+_STEP = const(5)  # the most that the pulse may change in a tick
+_HALF_RANGE = const(6)  # from the middle to a limit
+_ROW = const(7)
+
+_TICK = const(256)  # time is counted in these parts of a tick
+_ROUNDING_NS = const(9)  # of the sums here, on top of the driver's
+_PACE_RECOVERY = 0.1  # each tick
+_GLITCHES = const(2)  # failed ticks in a row that are not yet a fault
+_RETRY_MS = const(500)  # between tries to cut the pulses after a fault
 
 
 def _shared(values: list) -> list:
@@ -12,9 +41,10 @@ def _shared(values: list) -> list:
 
 
 class Servos:
+    """Set `angles`, and call `aim` and then `write` once a tick."""
+
     def __init__(self, settings: dict) -> None:
-        # Each joint: low and high limit, pulse at each end, travel, speed, direction, horn.
-        self.joints = _shared(settings["joints"])
+        self.joints = _shared([Joint(*joint) for joint in settings["joints"]])
         self._driver_of = drivers.make(settings)
         # LEDC, the finest, goes first: no I2C transfer may shift its writes closer than a tick.
         self._drivers = sorted(set(self._driver_of), key=lambda driver: driver.resolution)
@@ -23,56 +53,74 @@ class Servos:
             from hexapod.drivers.switch import Switch
 
             self._switch = Switch(settings["power"])
-        self.pulses = [0] * 18  # ns; 0 is limp
-        self._spare = [0] * 18  # those of the tick before
-        self._errors = self._skip = 0
+        self.angles = zeros(18)  # in the units of fixed.py
+        self.pulses = zeros(18)  # ns; 0 is limp
+        self._before = zeros(18)  # the pulses of the tick before
+        self._wanted = zeros(18)  # those that the angles mean
+        self._errors = self._retry_in = 0
+        self.hold()
         self.load_calibration()
 
-    def factory(self) -> "list[tuple]":
-        """(trim, direction, scale) of each joint, before any calibration."""
-        return [(0, joint[6], 1) for joint in self.joints]
+    def factory(self) -> "list[Calibration]":
+        return [Calibration(0, joint.direction, 1) for joint in self.joints]
 
     def load_calibration(self) -> None:
         """Use the saved calibration. `damage` says what is wrong with a file that cannot be."""
         self.damage, self.saved, self.bad_file = "", True, False
         try:
             data = storage.load("calibration.json")
-            self.calibrate([tuple(joint) for joint in data["joints"]] if data else self.factory())
+            self.calibrate(
+                [Calibration(*row) for row in data["joints"]] if data else self.factory()
+            )
         except (ValueError, KeyError, TypeError, IndexError, Refusal) as error:
             self.calibrate(self.factory())
             self.damage, self.bad_file = str(error), True
 
-    def calibrate(self, calibration: "list[tuple]") -> None:
+    def calibrate(self, calibration: "list[Calibration]") -> None:
         """Work out each joint's pulses, and its `limits` and `speeds` as the servo narrows them."""
-        maps, limits, speeds = [], [], []
-        for i, (low, high, shortest, longest, travel, speed, _, horn) in enumerate(self.joints):
+        maps, limits, speeds = array("i"), [], []
+        for i, joint in enumerate(self.joints):
             trim, direction, scale = calibration[i]
-            low = max(low, horn - (travel / 2 + trim) / scale)
-            high = min(high, horn + (travel / 2 - trim) / scale)
+            low = max(joint.low, joint.horn - (joint.travel / 2 + trim) / scale)
+            high = min(joint.high, joint.horn + (joint.travel / 2 - trim) / scale)
             if not low < high:
                 raise Refusal("limit", "that leaves a joint no travel", i // 3)
-            per_degree = direction * (longest - shortest) * 1000 / travel
-            gain = per_degree * scale
-            zero = (shortest + longest) * 500 + per_degree * trim - gain * horn
-            first, last = sorted((zero + gain * low, zero + gain * high))
+            per_degree = direction * (joint.longest - joint.shortest) * 1000 / joint.travel
+            gain, middle = per_degree * scale, round((low + high) / 2 * DEGREE)
+            pulse = (joint.shortest + joint.longest) * 500 + per_degree * trim
+            pulse += gain * (middle / DEGREE - joint.horn)
             # The driver rounds each pulse, which must not take it past a limit or the speed.
             grain = self._driver_of[i].resolution
-            step = abs(gain) * speed / 50
-            step = int(max(step - grain, step / 2))
-            maps.append((gain, zero, int(first) + grain // 2 + 9, int(last) - grain // 2 - 9, step))
+            reach = abs(gain) * (high - low) / 2 - grain // 2 - _ROUNDING_NS - abs(gain) / DEGREE
+            step = abs(gain) * joint.speed / 50
+            step = int(max(step - grain, step / 2, 1))
+            row = (middle, pulse, gain / DEGREE * (1 << 17), pulse - reach, pulse + reach, step)
+            maps.extend(array("i", [round(value) for value in row + ((high - low) / 2 * DEGREE,)]))
             limits.append((low, high))
             speeds.append(step * 50 / abs(gain))
-        self.calibration, self._maps = _shared(calibration), _shared(maps)
+        self.calibration, self._maps = _shared(calibration), maps
         self.limits, self.speeds = _shared(limits), _shared(speeds)
 
-    def angle(self, joint: int) -> float:
-        """The angle that a joint's present pulse means."""
-        return (self.pulses[joint] - self._maps[joint][1]) / self._maps[joint][0]
+    def _degrees_in(self, joint: int, ns: int) -> float:
+        return ns * float(1 << 17) / (self._maps[joint * _ROW + _GAIN] * DEGREE)
 
-    def speed(self, joint: int) -> float:
-        """Degrees a second, over the last tick in which anything moved."""
-        now, before = self.pulses[joint], self._spare[joint]
-        return (now - before) * 50 / self._maps[joint][0] if now and before else 0
+    def angle(self, joint: int) -> float:
+        """The degrees that a joint's present pulse means."""
+        row = joint * _ROW
+        past_middle = self._degrees_in(joint, self.pulses[joint] - self._maps[row + _MIDDLE_PULSE])
+        return self._maps[row + _MIDDLE] / DEGREE + past_middle
+
+    def step(self, joint: int) -> float:
+        """The degrees that it turned in the last tick in which anything moved."""
+        now, before = self.pulses[joint], self._before[joint]
+        return self._degrees_in(joint, now - before) if now and before else 0.0
+
+    def degrees(self) -> "list[float]":
+        return [angle / DEGREE for angle in self.angles]
+
+    def set_angles(self, degrees: "Sequence[float]") -> None:
+        for joint in range(18):
+            self.angles[joint] = round(degrees[joint] * DEGREE)
 
     def start(self) -> None:
         """Set the drivers up, limp, or refuse with what is missing."""
@@ -83,18 +131,24 @@ class Servos:
                 driver.start()
             except Refusal as error:
                 missing = error
-        self._errors = self._skip = 0
+        self._errors = self._retry_in = 0
         if missing:
             raise missing
 
-    def wake(self, joint: int, angle: float) -> None:
-        gain, zero, first, last, _ = self._maps[joint]
-        self.pulses[joint] = min(max(int(gain * angle + zero), first), last)
+    def wake(self, joint: int) -> None:
+        """Give a limp joint the pulse of its angle."""
+        self._convert()
+        self.pulses[joint] = self._wanted[joint]
         if self._switch:
             self._switch.set(True)
 
+    def release(self, joints: "Sequence[int]") -> None:
+        for joint in joints:
+            self.pulses[joint] = self._before[joint] = 0
+
     def off(self) -> None:
-        self.pulses, self._spare = [0] * 18, [0] * 18
+        self.release(range(18))
+        self.hold()
         if self._switch:
             self._switch.set(False)
 
@@ -110,32 +164,71 @@ class Servos:
     def updates_a_second(self) -> int:
         return 50 // max([driver.ticks_a_write for driver in self._drivers])
 
-    # native
-    def aim(self, angles: "list[float]") -> float:
-        """Move the live joints toward `angles`. If one tick is too short, the ticks needed."""
-        if self._errors:  # the last pulses have yet to arrive, so the next would be a jump
-            return 2
-        old, new, ticks, i = self.pulses, self._spare, 0, 0
-        for gain, zero, first, last, step in self._maps:
-            pulse = was = old[i]
-            if was:
-                pulse = trunc(gain * angles[i] + zero)
-                if not first <= pulse <= last:
-                    pulse = first if pulse < first else last
-                if pulse - was > step or was - pulse > step:
-                    ticks = max(ticks, abs(pulse - was) / step)
-            new[i] = pulse
-            i += 1
-        if ticks:  # all go the same share of their way, which keeps the feet together
-            for i in range(18):
-                new[i] = old[i] + int((new[i] - old[i]) / ticks)
-        self.pulses, self._spare = new, old
-        return ticks
+    def aim(self) -> None:
+        """Move the live joints toward `angles`, as far as they can go in a tick.
+
+        Plans keep under the servos' speed, but a pose and a step can add up to more. Then the
+        servos fall `behind`, and `pace` says how much the motion's clock has to slow down.
+        """
+        # After an error the last pulses have yet to arrive, so the next would be a jump.
+        needed = 2 * _TICK if self._errors else self._approach(self._convert())
+        self.behind = needed > _TICK
+        if self.behind:
+            self.pace *= max(0, 2 * _TICK - needed) / needed
+        elif self.pace < 1.0:
+            self.pace = min(1.0, self.pace + _PACE_RECOVERY)
+
+    def hold(self) -> None:
+        """Give up catching up."""
+        self.behind, self.pace = False, 1.0
+
+    # viper
+    def _convert(self) -> int:
+        """Fill `_wanted`. Returns the time that the live joints need to get there, or one tick."""
+        maps = ptr32(self._maps)
+        angles = ptr32(self.angles)
+        pulses = ptr32(self.pulses)
+        wanted = ptr32(self._wanted)
+        needed = _TICK
+        for joint in range(18):
+            row = joint * _ROW
+            angle = angles[joint] - maps[row + _MIDDLE]
+            most = maps[row + _HALF_RANGE]
+            angle = most if angle > most else angle if angle + most > 0 else 0 - most
+            gain = maps[row + _GAIN]  # in two halves, as the whole product would overflow
+            pulse = angle * (gain >> 9) + (angle * (gain & 511) >> 9) >> 8
+            pulse += maps[row + _MIDDLE_PULSE]
+            if pulse < maps[row + _SHORTEST]:
+                pulse = maps[row + _SHORTEST]
+            elif pulse > maps[row + _LONGEST]:
+                pulse = maps[row + _LONGEST]
+            wanted[joint] = pulse
+            was = pulses[joint]
+            change = pulse - was if pulse > was else was - pulse
+            step = maps[row + _STEP]
+            if was and change > step and change * _TICK // step >= needed:
+                needed = change * _TICK // step + 1
+        return needed
+
+    # viper
+    def _approach(self, needed: int) -> int:
+        """All go the same share of their way, which keeps the feet together."""
+        pulses = ptr32(self.pulses)
+        wanted = ptr32(self._wanted)
+        before = ptr32(self._before)
+        for joint in range(18):
+            was = pulses[joint]
+            before[joint] = was
+            if was and needed > _TICK:
+                pulses[joint] = was + (wanted[joint] - was) * _TICK // needed
+            elif was:
+                pulses[joint] = wanted[joint]
+        return needed
 
     def write(self, ms: int) -> None:
         """Send the pulses. A third failed tick in a row is a refusal; one may be a glitch."""
-        if self._skip > 0:
-            self._skip -= ms
+        if self._retry_in > 0:
+            self._retry_in -= ms
             return
         failure = None
         for driver in self._drivers:
@@ -143,11 +236,8 @@ class Servos:
                 driver.write(self.pulses)
             except OSError as error:
                 failure = error
-        if not failure:
-            self._errors = 0
-            return
-        self._errors += 1
-        if self._errors == 3 and any(self.pulses):
-            raise Refusal("hardware", str(failure))
-        if self._errors > 3:  # keep trying to cut the pulses, now and then
-            self._skip = 500
+        self._errors = self._errors + 1 if failure else 0
+        if self._errors > _GLITCHES:
+            if any(self.pulses):
+                raise Refusal("hardware", str(failure))
+            self._retry_in = _RETRY_MS

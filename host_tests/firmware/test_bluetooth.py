@@ -64,7 +64,7 @@ def test_reports_on_a_slow_link_leave_buffers_for_the_phone_s_writes(standing, p
     radio.packets_a_frame = packets_a_frame
     for _ in range(3000):
         standing.raw(b"\n", phone, 0.02)  # a write in every frame, to find any that is rejected
-    assert radio.rejected < 0.02 * 3000
+    assert radio.rejected < 0.03 * 3000  # most of them while it finds the link's speed
     phone.take()
     standing.sleep(20)
     assert len(phone.take()) > 0.6 * 1000 * packets_a_frame * 20  # and the link is still well used

@@ -121,14 +121,14 @@ def out_of_memory(*_):
 def test_an_exception_in_the_motion_holds_the_robot_where_it_is(standing, planted):
     standing.send("walk vy=50 t=9")
     standing.sleep(1)
-    solver = standing.module("kinematics")
-    sound, solver._inverse = solver._inverse, planted
+    solver = standing.module("motion.solver").Solver
+    sound, solver.solve = solver.solve, planted
     standing.sleep(1)
     (event,) = standing.events()
     assert event.startswith("evt fault internal ")
     assert all(standing.sim.pulses) and standing.history[-1] == standing.history[-40]
     assert standing.send("status")["fault"] == "internal"
-    solver._inverse = sound
+    solver.solve = sound
     standing.do("stand")
     assert np.abs(standing.sim.angles).max() < 0.1 and "fault" not in standing.send("status")
 
@@ -170,7 +170,7 @@ def test_a_hung_loop_restarts_limp(on_i2c):
         while True:
             on_i2c.chip.spend(1000)
 
-    on_i2c.module("kinematics")._inverse = hang
+    on_i2c.module("motion.solver").Solver.solve = hang
     on_i2c.sleep(3.5)
     assert on_i2c.events() == ["evt fault watchdog the loop hung and the board restarted"]
     assert on_i2c.limp() and on_i2c.send("stand") == {}
@@ -191,12 +191,9 @@ def test_stop_works_at_once_while_another_link_floods(standing, flooder, line):
     assert (status["state"], status["overruns"]) == ("standing", 0)
 
 
-def test_stop_also_drops_a_move_that_is_still_being_checked(standing):
-    before = standing.sim.pulses
-    assert standing.raw(b"pose z=-100 yaw=20\n", standing.sim.uart, 0.08) == []
-    standing.do("stop")
-    assert standing.sim.uart.take().startswith(b"err state the robot was stopped")
-    assert standing.sim.pulses == before
+def test_stop_on_one_link_ends_a_move_from_another(standing):
+    assert standing.raw(b"pose z=-100 yaw=20 t=2\n", standing.sim.uart, 0.04) == ["ok"]
+    assert standing.do("stop", "status")["z"] > -2
 
 
 def test_a_usb_host_that_never_reads_stalls_the_loop_only_rarely(standing):

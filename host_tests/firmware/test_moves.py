@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 
+from footprints import Footprints
 from hexapod_tools.client import CommandError
 from rig import leg_points, robot_text, rotation
 
@@ -56,14 +57,18 @@ def test_a_pose_reaches_the_pins(standing):
 @pytest.mark.parametrize("name", REAL_ROBOTS)
 def test_every_real_robot_stands_walks_and_sits_on_default_settings(make_rig, name):
     rig = make_rig(robot_text(*REAL_ROBOTS[name]))
-    rig.do("stand")
+    rig.send("stand")
+    while not all(rig.sim.pulses):
+        rig.sleep(0.02)
+    prints = Footprints(rig)
+    rig.wait()
     awake = next(i for i, pulses in enumerate(rig.history) if all(pulses))
     assert np.abs(rig.sim.angles).max() < 0.1
-    assert drift(rig, awake) < 0.5
-    standing_height = -rig.feet()[0, 2]
+    assert prints.slip < 0.5
     assert rig.do("walk vy=30 t=1")["vy"] == 30
     rig.do("sit")
-    assert -rig.feet()[0, 2] < 0.62 * standing_height
+    prints.check()
+    assert np.abs(rig.feet()[:, 2]).max() < 0.3  # on its belly, which is level with the hips
     assert rig.sim.pulses == pytest.approx(rig.history[awake], abs=1)
 
 
@@ -116,8 +121,6 @@ def test_a_joystick_at_20_hz_is_answered_without_a_backlog(standing, size):
         replies += standing.raw(line.encode() + b"\n", seconds=0.04 + 0.02 * (n % 2))
         assert len(replies) >= n - 1
     replies += standing.raw(b"", seconds=2)
-    if size > 1:  # dragged hard along the edge, it may halt there; within it, never
-        replies = [line for line in replies if not line.startswith("evt halted")]
     assert len(replies) == 200 and all(line.startswith("ok reached=") for line in replies)
     assert any("why=" in line for line in replies) == (size > 1)
     assert drift(standing, start) < 0.5
@@ -236,7 +239,7 @@ def test_the_computing_commands_work_while_limp(rig):
 def test_help_covers_every_command_without_stalling(rig):
     rig.send("help")
     commands = rig.module("commands")
-    assert {line.split()[1] for line in rig.lines[1:-1]} == {*commands._MOVES, *commands._OTHERS}
+    assert {line.split()[1] for line in rig.lines[1:-1]} == set(commands.COMMANDS)
     assert rig.refused("help me").startswith("err syntax")
     assert rig.send("status")["overruns"] == 0
 

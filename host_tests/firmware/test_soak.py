@@ -128,6 +128,7 @@ def test_live_heap_does_not_grow(tmp_path):
             lines = [random_line(rng)[:60] + b"\n" for _ in range(20)]
             steps += [f"for line in {lines}: say(line, 25)", "gc.collect()"]
         every = ["watch hz=0", "cal", "info", "help", "foot 0", "off", "stand"]
+        every += ["stance hip=0 leg=0", "walk vy=50 lift=0 gait=tripod t=1", "sit", "stand"]
         steps += [f"for line in {every}: say(line.encode() + b'\\n', 200)"]
         steps += ["line = None", "gc.collect()", "gc.collect()", "print(gc.mem_alloc())"]
     sizes = [int(line) for line in bench.run_wasm(tmp_path, steps)]

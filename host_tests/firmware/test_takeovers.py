@@ -69,7 +69,7 @@ def test_joint_takes_over_from_a_pose_smoothly(standing):
 
 
 @pytest.mark.parametrize("robot", ["default", "phoenix", "aiwm"])
-def test_a_joystick_scraping_along_the_edge_rarely_stops_dead(make_rig, robot):
+def test_a_joystick_dragged_along_the_edge_glides(make_rig, robot):
     rig = make_rig(robot)
     rig.do("stand")
     start = len(rig.history)
@@ -79,7 +79,8 @@ def test_a_joystick_scraping_along_the_edge_rarely_stops_dead(make_rig, robot):
         rig.sleep(0.06)
     assert not rig.events()
     jerks = np.abs(np.diff(rig.history[start:], 2, axis=0)).max(axis=1) * 0.09 * 50
-    assert np.count_nonzero(jerks > SMOOTH) <= 5  # of 1,500 ticks
+    assert jerks.max() < SMOOTH
+    assert np.abs(np.diff(rig.history[start + 10 :], axis=0)).max(axis=1).min() > 1  # never at rest
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from footprints import Footprints
-from hexapod.motion.gait import swing
+from hexapod.motion.step import swing
 from hexapod_tools.client import CommandError
 from rig import GAITS, SHIPPED, random_robot
 

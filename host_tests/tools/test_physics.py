@@ -88,3 +88,13 @@ def test_an_exported_model_has_the_robot_s_kinematics(hexapod, tmp_path, name):
     expected = leg_points(robot, angles)
     assert np.abs(joints - expected[:, :3]).max() < 0.01
     assert np.abs(joints[:, 2] - tibias - expected[:, 3]).max() < 0.01
+
+
+@pytest.mark.parametrize("robot", ["aiwm", "phoenix", "stiff"])
+def test_standing_up_takes_little_more_torque_than_walking(stood, robot):
+    limits = "[limits]\ngamma = [-56, 90]\n"
+    stiff = robot_text((52, 66, 133), (60, 120, 100), belly=25, extra=limits)
+    rig, world = stood(stiff if robot == "stiff" else robot)
+    standing_up, world.peaks[:] = world.peaks.max(), 0
+    rig.do("walk vy=50 t=3")
+    assert standing_up < 1.5 * world.peaks.max()

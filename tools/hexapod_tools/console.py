@@ -15,7 +15,7 @@ from prompt_toolkit.patch_stdout import patch_stdout
 from typer import get_app_dir
 
 from hexapod.kinematics import LEGS
-from hexapod.motion.gait import GAIT_NAMES
+from hexapod.motion.gaits import GAIT_NAMES
 from hexapod_tools import paths
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import LinkError, ToolError

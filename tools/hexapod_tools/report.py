@@ -5,16 +5,15 @@ from pathlib import Path
 import numpy as np
 from rich.table import Table
 
-from hexapod import batch, parse
+from hexapod import batch
 from hexapod.kinematics import LEGS
-from hexapod.motion.gait import GAIT_NAMES
+from hexapod.motion.gaits import GAIT_NAMES
+from hexapod.motion.postures import AXES
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.simulator import Simulator
-
-_AXES = parse.AXES.split()
 
 
 def wiring_table(wiring: Wiring) -> Table:
@@ -37,7 +36,7 @@ def _size(robot: Robot) -> float:
 def range_table(robot: Robot) -> Table:
     title = "How far the body can go from neutral, one axis at a time"
     table = Table("Axis", "From", "stopped by", "To", "stopped by", title=title)
-    for i, axis in enumerate(_AXES):
+    for i, axis in enumerate(AXES):
         cells = []
         for sign in (-1, 1):
             steps = sign * np.arange(0, 2 * _size(robot) if i < 3 else 180, 0.1)
@@ -91,7 +90,7 @@ def plot_workspace(robot: Robot, path: Path) -> None:
         palette = ListedColormap(list(colours.values()))
         plot.pcolormesh(across, up, np.reshape(found, up.shape), cmap=palette, vmin=0, vmax=4)
         plot.plot(0, 0, "w+")
-        plot.set(xlabel=f"{_AXES[a]} ({unit})", ylabel=f"{_AXES[b]} ({unit})", aspect=1)
+        plot.set(xlabel=f"{AXES[a]} ({unit})", ylabel=f"{AXES[b]} ({unit})", aspect=1)
     figure.suptitle(f"Poses of {robot.name}, and how the rest are refused")
     patches = [Patch(color=colour, label=code) for code, colour in colours.items()]
     figure.legend(handles=patches, loc="outside lower center", ncols=5, frameon=False)

@@ -1,154 +1,129 @@
-"""Runs each link's commands in order, a slice at a time, and gives each one its closing line."""
+"""Runs each link's commands in order, and gives each one its closing line."""
 
+import gc
+from collections import namedtuple
 from time import ticks_diff, ticks_us
 
 from hexapod import parse
-from hexapod.commands import moves, status
+from hexapod.commands import moves, queries, status, watch
 from hexapod.kinematics import Refusal
+from hexapod.native import const
+from hexapod.timing import timing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from hexapod.links import Link
-    from hexapod.motion.path import Steps
     from hexapod.robot import Robot
 
-# Each command's arguments. Its function has the same name, and returns the reply's fields or a
-# generator that does.
-_MOVES = {
-    "stand": "",
-    "sit": "",
-    "pose": "x y z roll pitch yaw t fit",
-    "walk": "vx vy turn gait lift t",
-    "stance": "hip leg",
-    "foot": "LEG x y z t",
-    "joint": "LEG alpha beta gamma t",
-    "cal": "",
-}
-_OTHERS = {
-    "stop": "",
-    "off": "",
-    "status": "",
-    "watch": "hz points",
-    "help": "",
-    "info": "",
-    "solve": "x y z roll pitch yaw hip leg",
-    "ik": "LEG x y z",
-    "fk": "LEG alpha beta gamma",
-}
+# `run(robot, link, words, values)` returns the reply's fields, or raises a Refusal. `usage` names
+# its arguments for parse.arguments; with None, it gets the words as they are.
+Command = namedtuple("Command", ("run", "usage"))
 
 
-def _function(name: str) -> "Callable":
-    """Modules that a robot may never need take no RAM until their first command."""
-    if name == "status":
-        module = status
-    elif name == "cal":
-        from hexapod.commands import cal as module
-    elif name == "watch":
-        from hexapod.commands import watch as module
-    elif name in ("foot", "stance", "joint"):
-        from hexapod.commands import legs as module
-    elif name in _OTHERS:
-        from hexapod.commands import queries as module
-    else:
-        module = moves
-    return getattr(module, name)
+def _cal(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+    """Its code takes no RAM until it is needed, which is while the robot rests."""
+    from hexapod.commands.cal import cal
+
+    return cal(robot, link, words, values)
+
+
+COMMANDS = {
+    "stand": Command(moves.stand, ()),
+    "sit": Command(moves.sit, ()),
+    "stop": Command(moves.stop, ()),
+    "off": Command(moves.off, ()),
+    "pose": Command(moves.pose, ("x", "y", "z", "roll", "pitch", "yaw", "t", "fit")),
+    "walk": Command(moves.walk, ("vx", "vy", "turn", "gait", "lift", "t")),
+    "stance": Command(moves.stance, ("hip", "leg", "reach", "height")),
+    "foot": Command(moves.foot, ("LEG", "x", "y", "z", "t")),
+    "joint": Command(moves.joint, ("LEG", "alpha", "beta", "gamma", "t")),
+    "cal": Command(_cal, None),
+    "status": Command(status.status, ()),
+    "watch": Command(watch.watch, ("hz", "points")),
+    "solve": Command(
+        queries.solve, ("x", "y", "z", "roll", "pitch", "yaw", "hip", "leg", "reach", "height")
+    ),
+    "ik": Command(queries.ik, ("LEG", "x", "y", "z")),
+    "fk": Command(queries.fk, ("LEG", "alpha", "beta", "gamma")),
+    "info": Command(queries.info, ()),
+    "help": Command(queries.help, None),
+}
+
+# A command, a report and a garbage collection each fit a tick with ease, but not all three.
+_BUDGET_US = const(3000)  # once they have taken this long, a command waits for the next tick
+# Work leaves about 0.6 KB of garbage a millisecond. After more than this, a collection might fall
+# in the middle of a command, so one is made first. Asking the heap itself would take 3 ms.
+_BUSY_US = const(20000)
+_MOST_UNSENT = const(512)  # bytes; a link that does not read its replies has to wait
 
 
 class Commands:
     def __init__(self, links: "list[Link]", robot: "Robot | None", problem: str) -> None:
         """Without a robot, `problem` says what is wrong with the settings."""
         self._links, self._robot, self._problem = links, robot, problem
-        self._turns: list[Link] = []  # links with a move to plan; only the first may
+        self._turn = 0  # the links take turns, so that a flood on one cannot hold up a `stop`
+        self._started = ticks_us()
+
+    def report(self, ms: int) -> None:
+        self._started = ticks_us()
+        for link in self._links:
+            if link.watch:
+                link.watch.tick(ms)
 
     def serve(self, ms: int) -> None:
-        for link in self._links:
-            if link.dropped:
-                link.dropped = False
-                self._end_turn(link)
-                if self._robot and self._robot.walker_link is link:
-                    self._robot.end_walk("link")
-            if link.job or link.lines or link.stream:
-                self._work(link)
+        """Read a line and run it: in the next tick, if a report or a collection has had this."""
+        link = self._next_link()
+        while link:
+            if not link.request:
+                self._attempt(self._read, link)
+                if link.request and timing.busy_us > _BUSY_US:
+                    gc.collect()
+                    timing.busy_us = -self._spent_us()
+                if link.request and self._spent_us() > _BUDGET_US:
+                    return
+            if link.request:
+                self._attempt(self._run, link)
+            self._turn = self._links.index(link) + 1
+            link = self._next_link() if self._spent_us() < _BUDGET_US else None
 
-    def _work(self, link: "Link") -> None:
-        """One slice a tick, and more while lines are piling up and there is time to spare."""
-        started, lines = ticks_us(), link.lines
-        while ticks_diff(ticks_us(), started) < 4000:
-            if not link.job and lines and len(link.unsent) < 512:  # one that never reads must wait
-                line = lines.pop(0)
-                if isinstance(line, int) and line > 1:
-                    lines.insert(0, line - 1)
-                link.job = self._run(link, line)
-            if not (link.job and self._step(link) and lines):
-                break
-        if link.stream and ticks_diff(ticks_us(), started) < 4000:
-            stream, link.stream = link.stream, None  # a stream that fails is over
-            next(stream)
-            link.stream = stream
+    def _spent_us(self) -> int:
+        return ticks_diff(ticks_us(), self._started)
 
-    def _step(self, link: "Link") -> bool:
-        """Run a slice of the link's job. False if it can do no more in this tick."""
+    def _next_link(self) -> "Link | None":
+        links = self._links
+        for n in range(len(links)):
+            link = links[(self._turn + n) % len(links)]
+            if link.request or (link.lines and len(link.unsent) < _MOST_UNSENT):
+                return link
+        return None
+
+    def _attempt(self, step: "Callable[[Link], None]", link: "Link") -> None:
         try:
-            return not next(link.job)  # type: ignore
-        except StopIteration as done:
-            reply = done.value
+            step(link)
         except Refusal as error:
-            reply = "err %s %s" % (error.code, error)
+            link.send("err %s %s" % (error.code, error))
         except Exception as error:
-            reply = "err state internal error, please report it: %r" % error
-        link.job = None
-        self._end_turn(link)
-        if reply:
-            link.send(reply)
-        return True
+            link.send("err state internal error, please report it: %r" % error)
 
-    def _end_turn(self, link: "Link") -> None:
-        if link in self._turns:
-            self._turns.remove(link)
-
-    def _run(self, link: "Link", line: "bytes | int") -> "Steps":
-        if isinstance(line, int):
+    def _read(self, link: "Link") -> None:
+        line = link.take_line()
+        if line is None:
             raise Refusal("syntax", "input overflowed and this line was dropped; send less at once")
-        if len(line) > 10:  # reading it in has been work enough for this tick
-            yield
         words = parse.split(line)
         if not words:
-            return None
-        name, robot = words.pop(0), self._robot
-        usage = _MOVES.get(name, _OTHERS.get(name))
-        if usage is None:
+            return
+        name = words.pop(0)
+        if name not in COMMANDS:
             raise Refusal("syntax", "no command '%s'; try help" % name[:24])
-        if len(words) > 2:
-            yield
-        given = (words, {}) if name in ("cal", "help") else parse.arguments(words, usage)
-        if name in ("stop", "off"):
-            if robot:
-                getattr(robot, name)()
-            return "ok"
-        if not robot and name != "help":
+        run, usage = COMMANDS[name]
+        words, values = (words, {}) if usage is None else parse.arguments(words, usage)
+        if not self._robot and name not in ("help", "stop", "off"):
             raise Refusal("config", self._problem)
-        # Moves are planned one at a time, and a plan is dropped if the robot is stopped meanwhile.
-        planned, halts, reply = robot and name in _MOVES, robot and robot.halts, None
-        if planned:
-            self._turns.append(link)
-        while True:
-            if robot and planned:
-                if robot.shutdown:
-                    raise Refusal("state", "the battery is flat, so the robot is sitting down")
-                if robot.halts != halts:
-                    raise Refusal("state", "the robot was stopped before this could start")
-                if self._turns[0] is not link:
-                    yield True
-                    continue
-            reply = reply or _function(name)(robot, link, *given)
-            if not reply or isinstance(reply, str):
-                break
-            try:
-                waiting = next(reply)
-            except StopIteration as done:
-                reply = done.value
-                break
-            yield waiting
-        return "ok " + reply if reply else "ok"
+        link.request = run, words, values
+
+    def _run(self, link: "Link") -> None:
+        (run, words, values), link.request = link.request, None
+        fields = run(self._robot, link, words, values)
+        link.send("ok " + fields if fields else "ok")

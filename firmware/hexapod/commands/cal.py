@@ -1,7 +1,10 @@
 """The `cal` commands."""
 
 from hexapod import parse, storage
-from hexapod.kinematics import JOINTS, Refusal
+from hexapod.commands.replies import fields, listed
+from hexapod.kinematics import JOINTS, LEGS, Refusal
+from hexapod.robot import CALIBRATING, SITTING
+from hexapod.servos import Calibration
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,17 +12,17 @@ if TYPE_CHECKING:
 
 _SEGMENTS = ("coxa", "femur", "tibia")
 _USAGES = {
-    "show": "",
-    "save": "",
-    "revert": "",
-    "reset": "",
-    "hold": "",
-    "joint": "LEG JOINT",
-    "trim": "LEG JOINT by",
-    "test": "LEG JOINT by",
-    "flip": "LEG JOINT",
-    "scale": "LEG JOINT measured",
-    "set": "LEG JOINT trim direction scale",
+    "show": (),
+    "save": (),
+    "revert": (),
+    "reset": (),
+    "hold": (),
+    "joint": ("LEG", "JOINT"),
+    "trim": ("LEG", "JOINT", "by"),
+    "test": ("LEG", "JOINT", "by"),
+    "flip": ("LEG", "JOINT"),
+    "scale": ("LEG", "JOINT", "measured"),
+    "set": ("LEG", "JOINT", "trim", "direction", "scale"),
 }
 
 
@@ -32,11 +35,11 @@ def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
     if action == "save":
         _save(robot)
     elif action != "show":
-        robot.need("off", "sitting", "calibrating")
-        if robot.mode == "sitting" and (robot.moving() or action not in ("hold", "joint")):
+        robot.allow("cal")
+        if robot.state == SITTING and (robot.moving() or action not in ("hold", "joint")):
             raise Refusal("state", "wait until it rests, then send cal hold or off")
         if action in ("hold", "joint"):
-            _wake(robot, [joint] if words else list(range(18)))
+            robot.calibrate(_centres(robot), [joint] if words else range(18))
         elif action == "test":
             return _test(robot, joint, values.get("by", 20))
         elif words:
@@ -47,10 +50,10 @@ def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
         return _describe(robot, joint)
     trims, directions, scales = zip(*robot.servos.calibration)
     return "trim=%s direction=%s scale=%s horn=%s saved=%d" % (
-        parse.listed(trims),
+        listed(trims),
         ",".join(["%d" % direction for direction in directions]),
         ",".join(["%.3f" % scale for scale in scales]),
-        parse.listed(_centres(robot)),
+        listed(_centres(robot)),
         robot.servos.saved and not robot.servos.bad_file,
     )
 
@@ -65,26 +68,19 @@ def _index(leg: str, joint: str) -> int:
 def _describe(robot: "Robot", joint: int) -> str:
     trim, direction, scale = robot.servos.calibration[joint]
     text = "leg=%d joint=%s trim=%s direction=%d scale=%.3f"
-    return text % (joint // 3, JOINTS[joint % 3], parse.listed((trim,)), direction, scale)
+    return text % (joint // 3, JOINTS[joint % 3], listed((trim,)), direction, scale)
 
 
 def _centres(robot: "Robot") -> "list[float]":
     """The angles at which the horns are fitted, or as near as the limits allow."""
     servos = robot.servos
-    return [min(max(each[7], low), high) for each, (low, high) in zip(servos.joints, servos.limits)]
-
-
-def _wake(robot: "Robot", joints: "list[int]") -> None:
-    if robot.mode == "off":
-        robot.prepare()
-    robot.wake("calibrating", _centres(robot), joints)
-    for joint in range(18):
-        if joint not in joints:
-            robot.servos.pulses[joint] = 0
+    return [
+        min(max(each.horn, low), high) for each, (low, high) in zip(servos.joints, servos.limits)
+    ]
 
 
 def _need_awake(robot: "Robot", joint: int) -> None:
-    if robot.mode != "calibrating" or not (robot.servos.pulses[joint] or joint in robot.asleep):
+    if robot.state != CALIBRATING or not robot.is_live(joint):
         message = "its %s is limp; send cal hold or cal joint first" % _SEGMENTS[joint % 3]
         raise Refusal("state", message, joint // 3)
 
@@ -93,12 +89,12 @@ def _test(robot: "Robot", joint: int, by: float) -> str:
     _need_awake(robot, joint)
     angles = _centres(robot)
     angles[joint] += by
-    robot.body.legs[joint // 3].check(joint % 3, angles[joint])
+    robot.shape.legs[joint // 3].check(joint % 3, angles[joint])
     robot.move_joints(angles, 0.6)
     ways = (("forward", "backward"), ("up", "down"), ("outward", "inward"))[joint % 3]
-    left_coxa = joint in (6, 9, 12)  # counter-clockwise is backward on the left
+    left_coxa = joint % 3 == 0 and LEGS[joint // 3].startswith("left")  # it turns backward
     way = ways[(by < 0) != left_coxa] if by else "centre"
-    return "%s %s expect=%s" % (_describe(robot, joint), parse.fields("by", (by,)), way)
+    return "%s %s expect=%s" % (_describe(robot, joint), fields("by=%.2f", (by,)), way)
 
 
 def _adjust(robot: "Robot", joint: int, action: str, values: dict) -> None:
@@ -114,7 +110,7 @@ def _adjust(robot: "Robot", joint: int, action: str, values: dict) -> None:
         elif action == "flip":  # the trim turns round too, so that the centre stays where it is
             trim, direction = -trim, -direction
         else:
-            asked = robot.joints.target[joint] - _centres(robot)[joint]
+            asked = robot.joint_targets()[joint] - _centres(robot)[joint]
             if abs(asked) < 10 or not values.get("measured"):
                 raise Refusal("state", "send cal test by=45, then the angle it moved as measured=")
             scale *= abs(asked / values["measured"])
@@ -125,10 +121,10 @@ def _adjust(robot: "Robot", joint: int, action: str, values: dict) -> None:
     if direction not in (1, -1):
         raise Refusal("range", "direction is 1 or -1")
     calibration = list(servos.calibration)
-    calibration[joint] = (round(trim, 2), int(direction), round(scale, 3))
+    calibration[joint] = Calibration(round(trim, 2), int(direction), round(scale, 3))
     servos.calibrate(calibration)
     servos.saved = False
-    _apply(robot, robot.joints.target if action == "scale" else None)
+    _apply(robot, robot.joint_targets() if action == "scale" else None)
 
 
 def _start_over(robot: "Robot", action: str) -> None:
@@ -147,7 +143,7 @@ def _start_over(robot: "Robot", action: str) -> None:
 def _apply(robot: "Robot", angles: "list[float] | None") -> None:
     """Ease the live joints from their present pulses to those of the new calibration."""
     robot.recalibrated()
-    if robot.mode == "calibrating":
+    if robot.state == CALIBRATING:
         robot.move_joints(angles or _centres(robot), 0)
 
 
@@ -159,7 +155,9 @@ def _save(robot: "Robot") -> None:
         raise Refusal("state", "writing to flash pauses the loop; stop first")
     try:
         old_name = "calibration.bad" if servos.bad_file else ""
-        storage.save("calibration.json", {"joints": servos.calibration}, old_name)
+        storage.save(
+            "calibration.json", {"joints": [list(row) for row in servos.calibration]}, old_name
+        )
     except OSError as error:
         raise Refusal("hardware", "calibration.json could not be written (%s)" % error)
     servos.saved, servos.bad_file = True, False

@@ -1,58 +1,111 @@
-"""The commands that move the whole robot."""
+"""The commands that move the robot: from their arguments to the robot's methods, and the reply."""
 
 from math import radians
 
 from hexapod import parse
-from hexapod.kinematics import Refusal
-from hexapod.motion.gait import GAIT_NAMES
-from hexapod.parse import AXES, changed
+from hexapod.commands.replies import fields, speeds
+from hexapod.kinematics import JOINTS, Refusal
+from hexapod.motion.gaits import GAIT_NAMES, GAITS
+from hexapod.motion.postures import AXES, BY_LEG, Offset, Pose, make_stance
+from hexapod.motion.stride import Stride, Walk
+from hexapod.parse import updated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.links import Link
-    from hexapod.motion.path import Steps
+    from hexapod.motion.postures import Stance
     from hexapod.robot import Robot
 
-
-def need_feet_home(robot: "Robot") -> None:
-    if any(robot.planner.target[8:]):
-        raise Refusal("state", "a foot is away from its place; send stop first")
+_MOVE_SECONDS = 0.5  # unless `t` is given
+_WALK_SECONDS = 3
 
 
-def _granted(robot: "Robot") -> str:
-    return parse.fields("vx vy turn lift", robot.planner.granted()) + " gait=" + robot.planner.gait
+def stand(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    robot.stand()
 
 
-def stand(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    return robot.stand()
+def sit(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    robot.stand(sit=True)
 
 
-def sit(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    return robot.stand(sit=True)
+def stop(robot: "Robot | None", link: "Link", words: list, values: dict) -> None:
+    if robot:
+        robot.stop()
 
 
-def pose(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    robot.need("standing", "walking")
-    target, fit = changed(robot.planner.target, 0, AXES, values), bool(values.get("fit"))
-    reached, refusal = yield from robot.planner.go(target, values.get("t", 0.5), fit)
-    reply = ["reached=%.2f" % (min(reached, 0.99) if refusal else 1)] if fit else []
-    if refusal and refusal.leg is not None:
-        reply.append("leg=%d why=%s" % (refusal.leg, refusal.why))
-    if robot.planner.velocity:  # a new pose can change how fast it can walk
+def off(robot: "Robot | None", link: "Link", words: list, values: dict) -> None:
+    if robot:
+        robot.off()
+
+
+def pose(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+    goal, fit = Pose(*updated(robot.target().pose, AXES, values)), bool(values.get("fit"))
+    plan = robot.pose(goal, values.get("t", _MOVE_SECONDS), fit)
+    reply, obstacle = [], plan.obstacle
+    if fit:
+        reply.append("reached=%.2f" % min(plan.reached, 0.99) if obstacle else "reached=1.00")
+    if obstacle and obstacle.leg is not None:
+        reply.append("leg=%d why=%s" % (obstacle.leg, obstacle.why))
+    if plan.grant:
         reply.append(_granted(robot))
     return " ".join(reply)
 
 
-def walk(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    gait = values.get("gait", robot.planner.gait)
-    if gait == "next":
-        gait = GAIT_NAMES[(GAIT_NAMES.index(robot.planner.gait) + 1) % len(GAIT_NAMES)]
-    if gait not in GAIT_NAMES:
-        raise Refusal("range", "no gait '%s'; use %s" % (gait[:24], ", ".join(GAIT_NAMES)))
-    robot.need("standing", "walking")
-    need_feet_home(robot)
-    seconds = values.get("t", 3)
-    velocity = (values.get("vx", 0.0), values.get("vy", 0.0), radians(values.get("turn", 0.0)))
-    yield from robot.planner.walk(velocity if seconds else (0, 0, 0), gait, values.get("lift"))
-    robot.lease(link, seconds)
+def walk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+    name = values.get("gait", robot.gait.name)
+    if name == "next":
+        name = GAIT_NAMES[(GAITS.index(robot.gait) + 1) % len(GAITS)]
+    if name not in GAIT_NAMES:
+        raise Refusal("range", "no gait '%s'; use %s" % (name[:24], ", ".join(GAIT_NAMES)))
+    shift = complex(values.get("vx", 0.0), values.get("vy", 0.0))
+    velocity = Stride(shift, radians(values.get("turn", 0.0)))
+    asked = Walk(velocity, GAITS[GAIT_NAMES.index(name)], values.get("lift", robot.lift))
+    robot.walk(asked, values.get("t", _WALK_SECONDS), link)
     return _granted(robot)
+
+
+def _granted(robot: "Robot") -> str:
+    granted = speeds(robot.grant()) + [robot.step_height()]
+    return fields("vx=%.2f vy=%.2f turn=%.2f lift=%.2f gait=", granted) + robot.gait.name
+
+
+def stance(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    robot.change_stance(stance_from(robot, robot.stance, values))
+
+
+def stance_from(robot: "Robot", present: "Stance", values: dict) -> "Stance":
+    """The present stance, with the figures that are given in place of its own."""
+    by_reach = "reach" in values or "height" in values
+    if by_reach and "leg" in values:
+        raise Refusal("syntax", "give leg, or reach and height, but not both")
+    if not (by_reach or "leg" in values or "hip" in values):
+        return present
+    hip = values.get("hip", present.hip)
+    if "leg" in values or (present.form == BY_LEG and not by_reach):
+        return make_stance(robot.shape, hip, values.get("leg", present.leg))
+    reach, height = values.get("reach", present.reach), values.get("height", present.height)
+    return make_stance(robot.shape, hip, 0, reach, height)
+
+
+def foot(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    leg = parse.leg(words[0])
+    robot.allow("foot")
+    if values.get("z", 0) < 0:
+        raise Refusal("ground", "the foot would be %.2f mm in the floor" % -values["z"], leg)
+    offsets = list(robot.target().offsets)
+    offsets[leg] = Offset(*updated(offsets[leg], "xyz", values))
+    robot.move_feet(tuple(offsets), values.get("t", _MOVE_SECONDS))
+
+
+def joint(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    legs = range(6) if words[0] == "all" else (parse.leg(words[0]),)
+    robot.allow("joint")
+    angles = robot.joint_targets()
+    for leg in legs:
+        if not robot.is_live(3 * leg):
+            raise Refusal("state", "it is limp; send stand first", leg)
+        for i, name in enumerate(JOINTS):
+            if name in values:
+                robot.shape.legs[leg].check(i, values[name])
+                angles[3 * leg + i] = values[name]
+    robot.move_joints(angles, values.get("t", _MOVE_SECONDS))

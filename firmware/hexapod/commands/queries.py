@@ -3,72 +3,77 @@
 import os
 
 from hexapod import __version__, parse
-from hexapod.kinematics import Refusal
-from hexapod.motion.planner import neutral
-from hexapod.parse import AXES, changed, fields, listed
+from hexapod.commands.moves import stance_from
+from hexapod.commands.replies import fields, listed
+from hexapod.kinematics import JOINTS, Refusal
+from hexapod.motion.postures import AXES, LEVEL
+from hexapod.parse import updated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from hexapod.kinematics import Rows
     from hexapod.links import Link
-    from hexapod.motion.path import Steps
     from hexapod.robot import Robot
 
+_ZEROS = (0.0, 0.0, 0.0)
+_HELP = __file__[: __file__.rfind("commands")] + "commands/help.txt"
 
-def solve(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    posture = changed(neutral(robot.planner.target[6:8]), 0, AXES + " hip leg", values)
-    angles = robot.planner.solve(posture)
-    yield
-    legs = robot.body.forward(angles)
-    p1, p2 = [",".join([listed(leg[i]) for leg in legs]) for i in (0, 1)]
-    return "angles=%s p1=%s p2=%s" % (listed(angles), p1, p2)
+
+def _rows(rows: "Rows") -> str:
+    return listed([value for row in rows for value in row])
+
+
+def solve(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+    stance = stance_from(robot, robot.present_stance(), values)
+    feet = [(home.real, home.imag, -stance.height) for home in stance.homes]
+    angles = robot.shape.inverse(updated(LEVEL, AXES, values), feet)
+    coxae, knees, _ = zip(*robot.shape.forward(angles))
+    return "angles=%s p1=%s p2=%s" % (listed(angles), _rows(coxae), _rows(knees))
 
 
 def ik(robot: "Robot", link: "Link", words: list, values: dict) -> str:
-    leg = robot.body.legs[parse.leg(words[0])]
-    angles = leg.inverse(*changed([0.0] * 3, 0, "x y z", values))
-    p1, p2, _ = [listed(point) for point in leg.forward(*angles)]
-    return "%s p1=%s p2=%s case=%d" % (
-        fields("alpha beta gamma", angles),
-        p1,
-        p2,
-        leg.case(*angles),
-    )
+    leg = robot.shape.legs[parse.leg(words[0])]
+    angles = leg.inverse(*updated(_ZEROS, "xyz", values))
+    p1, p2, _ = leg.forward(*angles)
+    named = fields("alpha=%.2f beta=%.2f gamma=%.2f", angles)
+    return "%s p1=%s p2=%s case=%d" % (named, listed(p1), listed(p2), leg.case(*angles))
 
 
 def fk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
-    leg = robot.body.legs[parse.leg(words[0])]
-    points = leg.forward(*changed([0.0] * 3, 0, "alpha beta gamma", values))
+    leg = robot.shape.legs[parse.leg(words[0])]
+    points = leg.forward(*updated(_ZEROS, JOINTS, values))
     return "p1=%s p2=%s p3=%s" % tuple([listed(point) for point in points])
 
 
-def info(robot: "Robot", link: "Link", words: list, values: dict) -> "Steps":
-    legs = robot.body.legs
-    text = "version=%s protocol=1 micropython=%s" % (__version__, os.uname().release)
-    text += " robot=%s board=%s " % robot.names
-    text += fields("belly height", (robot.body.belly, -robot.planner.walker.home[0][2]))
-    for key, rows in (
-        ("hips", [leg.hip for leg in legs]),
-        ("axes", [(leg.axis,) for leg in legs]),
-        ("lengths", [leg.lengths for leg in legs]),
-        ("limits", robot.servos.limits),
-    ):
-        yield
-        text += " %s=%s" % (key, ",".join([listed(row) for row in rows]))
-    return text
+def info(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+    legs = robot.shape.legs
+    return "version=%s protocol=1 micropython=%s robot=%s board=%s %s %s" % (
+        __version__,
+        os.uname().release,
+        robot.name,
+        robot.board,
+        fields("belly=%.2f height=%.2f", (robot.shape.belly, robot.posture().stance.height)),
+        "hips=%s axes=%s lengths=%s limits=%s"
+        % (
+            _rows([leg.hip for leg in legs]),
+            listed([leg.axis for leg in legs]),
+            _rows([leg.lengths for leg in legs]),
+            _rows(robot.servos.limits),
+        ),
+    )
 
 
-def help(robot: "Robot | None", link: "Link", words: list, values: dict) -> "Steps":
-    """The text stays in flash, and is read as the link drains."""
-    found = False
-    with open(__file__[: __file__.rfind("queries")] + "help.txt") as file:
-        for line in file:
-            # A command's first line starts with its name, and its details are indented.
-            if line[0] != " ":
-                wanted = not words or line.split()[0] == words[0]
-            if wanted and (words or line[0] != " "):  # type: ignore
-                found = True
-                link.send("# " + line.rstrip())
-                while len(link.unsent) > 128:
-                    yield True
+def help(robot: "Robot | None", link: "Link", words: list, values: dict) -> None:
+    """The text stays in flash. Each command has a line, and indented details under it."""
+    with open(_HELP, "rb") as file:
+        lines = file.read().split(b"\n")
+    found, wanted = [], not words
+    for line in lines:
+        detail = line.startswith(b" ")
+        if words and not detail:
+            wanted = line.startswith(words[0].encode() + b" ")
+        if line.strip() and wanted and (words or not detail):
+            found.append(b"# " + line.rstrip())
     if not found:
         raise Refusal("syntax", "no command '%s'; try help" % words[0][:24])
+    link.send(b"\r\n".join(found).decode())

@@ -2,7 +2,7 @@
 
 import gc
 
-from hexapod.parse import AXES, fields, listed
+from hexapod.commands.replies import fields, listed, speeds
 from hexapod.timing import timing
 
 TYPE_CHECKING = False
@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from hexapod.links import Link
     from hexapod.robot import Robot
 
+_POSE = "x=%.2f y=%.2f z=%.2f roll=%.2f pitch=%.2f yaw=%.2f"
+_STANCE_AND_SPEEDS = "hip=%.2f leg=%.2f reach=%.2f height=%.2f vx=%.2f vy=%.2f turn=%.2f"
+
 
 def summary(robot: "Robot") -> str:
-    text = "state=%s moving=%d %s" % (
-        robot.state(),
-        robot.moving(),
-        fields(AXES, robot.planner.move.now[:6]),
-    )
+    pose = fields(_POSE, robot.posture().pose)
+    text = "state=%s moving=%d %s" % (robot.state_name(), robot.moving(), pose)
     if robot.fault:
         text += " fault=" + robot.fault.split()[0]
     if robot.battery:
@@ -25,17 +25,18 @@ def summary(robot: "Robot") -> str:
 
 
 def details(robot: "Robot") -> str:
-    return "%s angles=%s" % (summary(robot), listed(robot.angles))
+    return "%s angles=%s" % (summary(robot), listed(robot.servos.degrees()))
 
 
 def status(robot: "Robot", link: "Link", words: list, values: dict) -> str:
-    planner = robot.planner
     if robot.fault:  # whoever asks may not have been connected when it was announced
         link.send("# fault " + robot.fault)
+    stance = robot.posture().stance
+    numbers = [stance.hip, stance.leg, stance.reach, stance.height] + speeds(robot.grant())
     return "%s %s gait=%s servo_hz=%d tick_us=%d worst_us=%d overruns=%d free=%d" % (
         details(robot),
-        fields("hip leg vx vy turn", planner.move.now[6:8] + planner.granted()),
-        planner.gait,
+        fields(_STANCE_AND_SPEEDS, numbers),
+        robot.gait.name,
         robot.servos.updates_a_second(),
         timing.mean_us,
         timing.worst_us,

@@ -1,51 +1,58 @@
-"""The `watch` command, and the two streams that it can start."""
+"""The `watch` command, and the reports that it starts."""
 
+from array import array
 from binascii import b2a_base64
-from struct import pack
-from time import ticks_diff, ticks_ms
 
 from hexapod.commands.status import details, summary
-from hexapod.kinematics import NEUTRAL, _posed
+from hexapod.native import const, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.links import Link
-    from hexapod.motion.path import Steps
     from hexapod.robot import Robot
+
+_USUAL_HZ = const(2)
+_LONGEST_MS = const(3600000)
+_TICK_MS = const(20)
 
 
 def watch(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    hz = values.get("hz", 2)
-    link.stream = _stream(robot, link, 1000 / hz, values.get("points", 0)) if hz else None
+    hz = values.get("hz", _USUAL_HZ)
+    period = int(min(1000 / hz, _LONGEST_MS)) if hz else 0
+    link.watch = Watch(robot, link, period, bool(values.get("points"))) if hz else None
 
 
-def _stream(robot: "Robot", link: "Link", period: float, points: float) -> "Steps":
-    period, early = int(min(period, 3600000)), 0
-    while True:
-        while link.unsent:  # a slow link gets fewer reports, not older ones
-            yield
-        start = ticks_ms()
-        link.send("evt watch " + ((yield from _view(robot)) if points else details(robot)))
-        yield
-        while ticks_diff(ticks_ms(), start) < period + early:
-            yield
-        early = max(-19, period + early - ticks_diff(ticks_ms(), start))  # keep the mean rate
+class Watch:
+    def __init__(self, robot: "Robot", link: "Link", period_ms: int, points: bool) -> None:
+        self._robot, self._link, self._period_ms = robot, link, period_ms
+        self._tenths = array("h", [0] * 72) if points else None
+        self._due_in = 0
+        self._last_end = link.queued  # where the last report ends, in all that the link sends
 
+    def tick(self, ms: int) -> None:
+        link = self._link
+        self._due_in = max(self._due_in - ms, -_TICK_MS)  # being a little late keeps the mean rate
+        if self._due_in > 0 or not link.has_sent(self._last_end):
+            return  # a slow link gets fewer reports, not older ones
+        self._due_in += self._period_ms
+        link.send("evt watch " + (self._view() if self._tenths else details(self._robot)))
+        self._last_end = link.queued
 
-def _view(robot: "Robot") -> "Steps":
-    """p0 to p3 of each leg over the floor, as base64 of little-endian int16 tenths of a mm."""
-    text, angles, posed = summary(robot), list(robot.angles), robot.posed()
-    pose = robot.planner.move.now[:6] if posed else NEUTRAL
-    floor = robot.planner.walker.home[0][2]
-    live = sum([1 << i for i, pulse in enumerate(robot.servos.pulses) if pulse])
-    points: list = []
-    for n, leg in enumerate(robot.body.legs):
-        points += _posed(pose, [leg.hip] + list(leg.forward(*angles[3 * n : 3 * n + 3])))
-        if n % 3 == 2:
-            yield
-    if not posed:  # it lies on whatever is lowest
-        floor = min([-robot.body.belly] + [z for _, _, z in points])
-    data = b"".join(
-        [pack("<3h", round(x * 10), round(y * 10), round((z - floor) * 10)) for x, y, z in points]
-    )
-    return "%s live=%d points=%s" % (text, live, b2a_base64(data).decode().strip())
+    def _view(self) -> str:
+        robot = self._robot
+        live = self._pack(robot.points(), robot.servos.pulses)
+        points = b2a_base64(self._tenths, newline=False).decode()  # type: ignore
+        return "%s live=%d points=%s" % (summary(robot), live, points)
+
+    # viper
+    def _pack(self, points: object, pulses: object) -> int:
+        """Put the points into `_tenths`, in tenths of a mm. Returns a bit for each live joint."""
+        exact = ptr32(points)
+        tenths = ptr16(self._tenths)
+        for i in range(72):
+            tenths[i] = exact[i] * 10 + 32 >> 6
+        live = 0
+        for joint in range(18):
+            if ptr32(pulses)[joint]:
+                live |= 1 << joint
+        return live

@@ -7,7 +7,8 @@ of MicroPython. So this looks at the wires first, and judges a failure by how lo
 from time import sleep_us, ticks_diff, ticks_ms
 
 from machine import I2C, Pin
-from micropython import const
+
+from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

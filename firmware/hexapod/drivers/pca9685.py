@@ -2,10 +2,9 @@
 
 from time import sleep_us
 
-from micropython import const
-
 from hexapod.drivers.i2c import Bus, Stuck
 from hexapod.kinematics import Refusal
+from hexapod.native import const
 
 _MODE1 = const(0x00)
 _MODE2 = const(0x01)

@@ -1,14 +1,22 @@
 """Servos wired straight to the ESP32: 16 on LEDC, its PWM unit, and the rest on RMT."""
 
+from array import array
 from time import sleep_ms, ticks_diff, ticks_us
 
 from esp32 import RMT
 from machine import PWM, Pin
-from micropython import const
+
+from hexapod.native import const, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.timing import Ticks
+
+# A channel's row in `_channels`.
+_JOINT = const(0)
+_SENT = const(1)  # its last pulse
+_OWED = const(2)  # how many more times that has to be written
+_ROW = const(3)
 
 _PERIOD_MS = const(20)
 _A_SECOND = const(50)  # writes
@@ -28,10 +36,11 @@ class Ledc:
         self.ticks_a_write = 1
         self._ticks, self._since_wait = 0, _A_SECOND
         # With no duty a channel starts at 50 %, and duty_ns is refused in the constructor.
-        self._channels = [(joint, PWM(Pin(n), freq=50, duty_u16=0).duty_ns) for joint, n in outputs]
+        self._setters = [PWM(Pin(n), freq=50, duty_u16=0).duty_ns for _, n in outputs]
+        self._channels = array("i")
+        for joint, _ in outputs:
+            self._channels.extend(array("i", (joint, 0, 0)))
         self._written_at = ticks_us()
-        self._sent = [0] * 18
-        self._twice = [True] * 18  # whether each joint's pulse has gone out twice
         for _ in range(_TRIAL_WRITES):  # find out now, while the servos are limp
             self.cut()
         sleep_ms(_PERIOD_MS * self.ticks_a_write)
@@ -43,24 +52,33 @@ class Ledc:
         since = ticks_diff(ticks_us(), self._written_at) // 1000
         sleep_ms(max(0, _PERIOD_MS * self.ticks_a_write - abs(since)))
         started = ticks_us()
-        for _, duty_ns in self._channels:
+        for duty_ns in self._setters:
             duty_ns(0)
         self._pace(started)
 
-    # native
-    def write(self, pulses: "list[int]") -> None:
+    def write(self, pulses: array) -> None:
         self._ticks += 1
-        if self._ticks < self.ticks_a_write:
-            return
-        started, sent, twice = ticks_us(), self._sent, self._twice
-        for joint, duty_ns in self._channels:
-            pulse = pulses[joint]
-            # A write can be lost, so each value goes out twice; one can block, so no more.
-            if pulse != sent[joint] or not twice[joint]:
+        if self._ticks >= self.ticks_a_write:
+            started = ticks_us()
+            self._send(pulses)
+            self._pace(started)
+
+    # viper
+    def _send(self, widths: object) -> int:
+        """A write can be lost, so each value goes out twice; one can block, so no more."""
+        pulses = ptr32(widths)
+        channels = ptr32(self._channels)
+        row = 0
+        for duty_ns in self._setters:
+            pulse = pulses[channels[row + _JOINT]]
+            if pulse != channels[row + _SENT]:
+                channels[row + _SENT] = pulse
+                channels[row + _OWED] = 2
+            if channels[row + _OWED]:
                 duty_ns(pulse)
-                twice[joint] = pulse == sent[joint]
-                sent[joint] = pulse
-        self._pace(started)
+                channels[row + _OWED] -= 1
+            row += _ROW
+        return 0
 
     def _pace(self, started: "Ticks") -> None:
         """One long write may be another task's doing. Two within a second are the channel's."""
@@ -91,7 +109,7 @@ class Rmt:
     def cut(self) -> None:
         """The pulses end when the writes do."""
 
-    def write(self, pulses: "list[int]") -> None:
+    def write(self, pulses: array) -> None:
         for joint, rmt, train in self._channels:
             if pulses[joint] and rmt.wait_done():
                 train[0] = (pulses[joint] + 500) // 1000

@@ -1,14 +1,20 @@
 """Links: bytes in and out, turned into whole lines. None of them ever blocks the loop."""
 
+from hexapod.native import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.motion.path import Steps
+    from typing import Any
 
-MAX_LINE = 200
+MAX_LINE = const(200)
+_LINE_COST = const(16)  # bytes of heap that a waiting line takes beside its own
+_MOST_WAITING = const(1000)
+_KEPT_FOR_STOP = const(200)  # more, for the two commands that make the robot safe
+_COUNT_WRAP = const((1 << 24) - 1)
 
 
 class Link:
-    """What all links share. A subclass adds `poll(ms)`, which writes `unsent` and reads."""
+    """What all links share. A subclass adds `receive(ms)`, and `transmit(ms)` for `unsent`."""
 
     name = ""
 
@@ -18,14 +24,32 @@ class Link:
 
     def _clear(self) -> None:
         self.lines: list = []  # bytes; or an int, for that many lines lost to an overflow
+        self.request: "Any" = None  # a line that has been read, and has yet to run
         self.unsent = b""
-        self.job: "Steps | None" = None  # the command under way
-        self.stream: "Steps | None" = None  # what `watch` started
+        self.queued = 0  # counts the bytes that have joined `unsent`
+        self.watch: "Any" = None  # what makes this link's reports
+        self._waiting = 0  # the cost of `lines`
         self._part = b""
         self._damaged = False
 
     def send(self, line: str) -> None:
-        self.unsent += line.encode() + b"\r\n"
+        data = line.encode() + b"\r\n"
+        self.unsent += data
+        self.queued = self.queued + len(data) & _COUNT_WRAP
+
+    def has_sent(self, queued: int) -> bool:
+        """Whether all has gone that was waiting when `self.queued` had this value."""
+        return len(self.unsent) <= self.queued - queued & _COUNT_WRAP
+
+    def take_line(self) -> "bytes | None":
+        """The oldest of `lines`; None for one that was lost."""
+        line = self.lines.pop(0)
+        if not isinstance(line, int):
+            self._waiting -= _LINE_COST + len(line)
+            return line
+        if line > 1:
+            self.lines.insert(0, line - 1)
+        return None
 
     def distrust(self) -> None:
         """Some input may have been lost, so the line that is coming in must not run."""
@@ -33,8 +57,7 @@ class Link:
 
     def _feed(self, data: bytes, suspect: bool = False) -> None:
         """Take in bytes. With `suspect`, some may be missing before or among them."""
-        pieces = data.replace(b"\r", b"\n").split(b"\n")
-        pieces[0] = self._part + pieces[0]
+        pieces = (self._part + data).replace(b"\r", b"\n").split(b"\n")
         self._part = pieces.pop()[: MAX_LINE + 1]
         for line in pieces:
             if line:
@@ -44,11 +67,12 @@ class Link:
             self._damaged = True
 
     def _queue(self, line: bytes, damaged: bool) -> None:
-        lines = self.lines
-        waiting = sum([16 if isinstance(each, int) else 16 + len(each) for each in lines])
-        # There is always some room kept for the two commands that make the robot safe.
-        if not damaged and waiting < (1200 if line.strip().lower() in (b"stop", b"off") else 1000):
+        lines, spare = self.lines, _MOST_WAITING - self._waiting
+        if spare <= 0 and line.strip().lower() in (b"stop", b"off"):
+            spare += _KEPT_FOR_STOP
+        if spare > 0 and not damaged:
             lines.append(line)
+            self._waiting += _LINE_COST + len(line)
         elif lines and isinstance(lines[-1], int):
             lines[-1] += 1
         else:

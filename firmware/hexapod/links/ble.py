@@ -1,10 +1,11 @@
 """Bluetooth LE: the Nordic UART Service, for one phone at a time."""
 
 import bluetooth
-from micropython import const
 
 from hexapod.links import Link
 from hexapod.links.pacer import Pacer
+from hexapod.links.pad import Pad
+from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -84,10 +85,11 @@ class Ble(Link):
             self._damaged = True
         return None
 
-    def poll(self, ms: int) -> None:
+    def transmit(self, ms: int) -> None:
+        self.unsent = self.unsent[self._write(self.unsent) :]
+
+    def receive(self, ms: int) -> None:
         self._pacer.tick(ms)
-        if self.unsent:
-            self.unsent = self.unsent[self._write(self.unsent) :]
         while self._inbox:
             item = self._inbox.pop(0)
             if isinstance(item, tuple):
@@ -147,8 +149,6 @@ class Ble(Link):
     def _receive(self, data: bytes) -> None:
         while data:
             if (self._pad and self._pad.packet) or (data[0] == 33 and not self._part):  # "!"
-                from hexapod.links.pad import Pad
-
                 self._pad = self._pad or Pad()
                 data, command = self._pad.feed(data)
                 if command is not None:

@@ -5,7 +5,7 @@ phone's writes, `stop` among them. Python cannot see the pool until it is empty,
 down sharply each time that happens, and speeds up again only gently.
 """
 
-from micropython import const
+from hexapod.native import const
 
 _QUICKEST_US = const(6000)  # between notifications: a phone takes a few in each of its intervals
 _SLOWEST_US = const(250000)
@@ -20,7 +20,9 @@ class Pacer:
         self._credit_us = 0
 
     def tick(self, ms: int) -> None:
-        self._credit_us = min(self._credit_us + 1000 * ms, _BURST * self._gap_us)
+        self._credit_us += 1000 * ms
+        if self._credit_us > _BURST * self._gap_us:
+            self._credit_us = _BURST * self._gap_us
 
     def ready(self) -> bool:
         return self._credit_us >= self._gap_us

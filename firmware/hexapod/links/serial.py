@@ -2,11 +2,22 @@
 
 import select
 import sys
-from time import ticks_diff, ticks_ms
+from time import ticks_diff, ticks_us
 
 from machine import UART
 
 from hexapod.links import Link
+from hexapod.native import const
+
+_STDIN_BUFFER = const(259)
+_STDOUT_FIFO = const(128)  # a write of more than is free in it blocks for 10 ms
+_BYTE_US = const(87)  # at 115200 baud
+_STALLED_US = const(200000)  # a write this slow met native USB with a host that does not read
+_MUTE_MS = const(10000)  # so leave it alone for this long
+
+_UART_BUFFER = const(512)
+_UART_NEARLY_FULL = const(384)  # the driver adds 120 bytes at a time, so it can be full from 392 on
+_UART_MOST = const(128)  # bytes written in a tick; two such fit its transmit buffer
 
 
 class _Serial(Link):
@@ -29,37 +40,40 @@ class Usb(_Serial):
         super().__init__()
         self._poll = select.poll()
         self._poll.register(sys.stdin, select.POLLIN)
-        self._mute = 0
+        self._mute_ms = 0
+        self._in_fifo, self._written_at = 0, ticks_us()
 
-    def poll(self, ms: int) -> None:
-        if self.unsent:
-            self._write(ms)
+    def receive(self, ms: int) -> None:
         for _ in self._poll.ipoll(0):
             self._read()
             return
         self._full = False
 
+    # native
     def _read(self) -> None:
         data, byte, ready = bytearray(), bytearray(1), self._poll.ipoll
         read = sys.stdin.buffer.readinto
-        for _ in range(259):
+        for _ in range(_STDIN_BUFFER):
             for _ in ready(0):
                 read(byte)  # a longer read would block until it was filled
                 data += byte
                 break
             else:
                 break
-        self._take(bytes(data), 259)
+        self._take(bytes(data), _STDIN_BUFFER)
 
-    def _write(self, ms: int) -> None:
-        if self._mute > 0:
-            self._mute -= ms
-            return
-        start = ticks_ms()
-        sys.stdout.buffer.write(self.unsent[:128])  # more than the FIFO blocks
-        self.unsent = self.unsent[128:]
-        if ticks_diff(ticks_ms(), start) > 200:  # native USB, with a host that does not read
-            self._mute = 10000
+    def transmit(self, ms: int) -> None:
+        if self._mute_ms > 0:
+            self._mute_ms -= ms
+        else:
+            now = ticks_us()
+            waiting = max(0, self._in_fifo - abs(ticks_diff(now, self._written_at)) // _BYTE_US)
+            data = self.unsent[: _STDOUT_FIFO - waiting]
+            sys.stdout.buffer.write(data)
+            self.unsent = self.unsent[len(data) :]
+            self._in_fifo, self._written_at = waiting + len(data), ticks_us()
+            if ticks_diff(self._written_at, now) > _STALLED_US:
+                self._mute_ms = _MUTE_MS
 
 
 class Uart(_Serial):
@@ -68,12 +82,13 @@ class Uart(_Serial):
     def __init__(self, wiring: dict) -> None:
         super().__init__()
         baud = wiring["baud"]
-        self._uart = UART(2, baudrate=baud, tx=wiring["tx"], rx=wiring["rx"], rxbuf=512)
-        self._per_tick = min(128, baud // 550)  # what the wire drains in a tick, so none blocks
+        self._uart = UART(2, baudrate=baud, tx=wiring["tx"], rx=wiring["rx"], rxbuf=_UART_BUFFER)
+        drained = baud // 550  # 10 bits a byte, 50 ticks a second, and a tenth to spare
+        self._per_tick = min(_UART_MOST, drained)
 
-    def poll(self, ms: int) -> None:
-        if self.unsent:
-            self.unsent = self.unsent[self._uart.write(self.unsent[: self._per_tick]) or 0 :]
-        # The driver fills its buffer 120 bytes at a time, so it can be full from 392 on.
+    def receive(self, ms: int) -> None:
         if self._full or self._uart.any():
-            self._take(self._uart.read(384) or b"", 384)
+            self._take(self._uart.read(_UART_NEARLY_FULL) or b"", _UART_NEARLY_FULL)
+
+    def transmit(self, ms: int) -> None:
+        self.unsent = self.unsent[self._uart.write(self.unsent[: self._per_tick]) or 0 :]

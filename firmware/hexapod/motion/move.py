@@ -1,61 +1,102 @@
-"""Easing a list of values to a target, with no jump in speed when the target changes."""
+"""Easing a list of numbers to a target, with no jump in speed when the target changes.
 
-_BRAKE = 0.2  # seconds in which the speed left over from the last move dies away
+A lead point runs along the straight path that was checked. When a new target comes, it turns
+there and then, so a new path can be checked from the very point at which it will begin. What the
+robot follows is the mean of the lead's last few places, which rounds each such corner off.
+"""
+
+from hexapod.motion.postures import mix
+from hexapod.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+_TRAIL = const(5)  # ticks in the mean: fewer would jerk the servos, and more would lag
+TRAIL_SECONDS = 0.02 * (_TRAIL - 1)  # a move takes this much longer than its lead does
+_SHORTEST = 0.06  # seconds for the lead's way
+
+# `slope` is the lead's speed as it sets off, over its mean speed.
+_STICK_SECONDS = 0.3  # a move this short that follows on from another is a joystick's
+_STICK_LAG = 0.045  # it sets off as if to arrive in this many seconds, and then slows down
+_NUDGE = 0.25  # seconds; a move from rest has this over its time as its slope, to show at once
+_BRAKE_FIRST = -1.0  # not a slope: braking and setting off the other way at once would jerk
+_MOST_CARRIED = 3.0  # a steeper S-curve would overshoot
 
 
 class Move:
-    """Each value is its old speed braking to rest, plus an S-curve over the remaining way."""
-
-    def __init__(self, values: "list[float]") -> None:
+    def __init__(self, values: "Sequence[float]", speeds: "Sequence[float] | None" = None) -> None:
+        """At `values`: at rest, or braking from `speeds`, which are for each tick."""
         self.now = list(values)
-        self.target = list(values)
-        self.axes: list[tuple] = []  # empty at rest; else (index, start, coast, brake time, way)
-        self._clock = self._seconds = 0.0
+        self._trail = [list(values)] * _TRAIL
+        if speeds:
+            ticks = range(-(_TRAIL // 2), _TRAIL // 2 + 1)
+            self._trail = [[at + n * speed for at, speed in zip(values, speeds)] for n in ticks]
+        self.lead = self.target = self._start = self._trail[-1]
+        self._clock = self._seconds = self._slope = 0.0
+        self._ticks_left = _TRAIL if speeds else 0  # until the mean has caught up with the lead
 
-    def _speeds(self) -> "list[tuple]":
-        """(index, speed, brake time) of each value under way."""
-        speeds = []
-        for i, _, coast, brake, way in self.axes:
-            part, left = self._clock / self._seconds, max(0.0, brake - self._clock)
-            speed = 2 * coast * left / (brake * brake) + 6 * way * part * (1 - part) / self._seconds
-            if speed:
-                # Brake hard enough not to pass the old target: nothing beyond it was checked.
-                brake = max(2 * (self.target[i] - self.now[i]) / speed, left, 0.001)
-                speeds.append((i, speed, min(brake, _BRAKE)))
-        return speeds
+    def moving(self) -> bool:
+        return self._ticks_left > 0
 
-    def rest_point(self) -> "list[float]":
-        """Where the values would come to rest if they braked now."""
-        point = list(self.now)
-        for i, speed, brake in self._speeds():
-            point[i] += speed * brake / 2
-        return point
+    def on_path(self) -> "list[float]":
+        """The place of the lead that is nearest to `now`."""
+        return self._trail[_TRAIL // 2]
 
-    def aim(
-        self, target: "list[float]", seconds: float, speeds: "list[float] | None" = None
-    ) -> None:
-        """Take over from the move under way, or from values that move at `speeds`."""
-        under_way = [(i, v, _BRAKE) for i, v in enumerate(speeds)] if speeds else self._speeds()
-        coasts = {i: (speed * brake / 2, brake) for i, speed, brake in under_way if speed}
-        self.axes = []
-        for i, start in enumerate(self.now):
-            if i in coasts or target[i] != start:
-                coast, brake = coasts.get(i, (0.0, _BRAKE))
-                self.axes.append((i, start, coast, brake, target[i] - start - coast))
-        self.target = target
-        self._clock, self._seconds = 0.0, max(seconds, _BRAKE)
+    def slope(self, target: "Sequence[float]", seconds: float, quickest: float) -> float:
+        """How briskly to set off for `target`. The whole way may take no less than `quickest`."""
+        onward = whole = 0.0
+        oldest, lead = self._trail[0], self.lead
+        for i in range(len(lead)):
+            way = target[i] - lead[i]
+            if way:
+                onward += (lead[i] - oldest[i]) * way
+                whole += way * way
+        lead_seconds = max(seconds - TRAIL_SECONDS, _SHORTEST)
+        if onward < 0 and seconds > _STICK_SECONDS:
+            return _BRAKE_FIRST
+        if onward > 0 and seconds <= _STICK_SECONDS:
+            slope = lead_seconds / _STICK_LAG
+        else:  # keep the speed that it has that way
+            carried = onward / whole * lead_seconds / TRAIL_SECONDS if whole else 0.0
+            slope = min(max(carried, _NUDGE / lead_seconds), _MOST_CARRIED)
+        return min(slope, lead_seconds / quickest) if quickest else slope
 
+    def aim(self, target: "Sequence[float]", seconds: float, slope: float) -> None:
+        self._start, self.target = self.lead, list(target)
+        self._clock, self._seconds = 0.0, max(seconds - TRAIL_SECONDS, _SHORTEST)
+        self._slope = slope
+        if slope == _BRAKE_FIRST:
+            self._clock, self._slope = -TRAIL_SECONDS, 0.0
+        if self.target != self.lead:
+            self._ticks_left = _TRAIL
+
+    def hold(self) -> None:
+        """Stop the lead where it is. `now` comes to rest there."""
+        self.target = self.lead
+
+    # native
     def advance(self, seconds: float) -> None:
-        clock = self._clock = self._clock + seconds
-        now = self.now
-        if clock >= self._seconds - 1e-4:
-            now[:] = self.target
-            self.axes = []
-            return
-        part = clock / self._seconds
-        eased = part * part * (3.0 - 2.0 * part)
-        for i, start, coast, brake, way in self.axes:
-            if clock < brake:
-                part = clock / brake
-                coast *= part * (2.0 - part)
-            now[i] = start + coast + way * eased
+        if self.lead != self.target:
+            self._clock += seconds
+            self._ticks_left = _TRAIL
+            if self._clock < self._seconds - 1e-4:
+                part = self._eased(max(self._clock, 0.0) / self._seconds)
+                self.lead = mix(self._start, self.target, part)
+            else:
+                self.lead = self.target
+        self._ticks_left -= 1
+        lead, oldest, now = self.lead, self._trail.pop(0), self.now
+        self._trail.append(lead)
+        for i in range(len(now)):
+            if self._ticks_left <= 0:
+                now[i] = lead[i]
+            elif lead[i] != oldest[i]:
+                now[i] += (lead[i] - oldest[i]) / _TRAIL
+
+    def _eased(self, time: float) -> float:
+        """The share of the way at a share of the time. It starts at the slope, and ends at rest."""
+        left = 1.0 - time
+        if self._slope > _MOST_CARRIED:
+            return 1.0 - left**self._slope
+        return time * (time * (1.0 + 2.0 * left) + self._slope * left * left)

@@ -1,77 +1,201 @@
-"""Checking a straight move before it starts, one sample at a time."""
+"""A straight path between two postures, checked at points along it before anything moves."""
 
 from math import sqrt
 
-from hexapod.kinematics import Body, Refusal
+from hexapod.fixed import DEGREE, copy
+from hexapod.motion.postures import AT_HOME, between, feet_home
+from hexapod.motion.workspace import ALL_FEET, Obstacle, narrowest
+from hexapod.native import const, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
-    from typing import Any
+    from hexapod.motion.postures import Posture
+    from hexapod.motion.workspace import Room, Workspace
 
-    # Long jobs are generators. Each `yield` hands the processor back to the loop.
-    Steps = Generator[Any, None, Any]
+# Distances here are how far a foot moves against the body, as a share of femur + tibia.
+_WIDEST_STEP = 0.15  # between two points that are checked
+_CLOSEST_STEP = 0.04  # at a limit; a joint bends away from a straight line by under 0.1° in this
+_STEP_A_DEGREE = 0.012  # added to that for each degree that all joints are from their limits
+_EDGE_FOUND = 0.004  # how closely an edge is located
+_FIRST_LOOK = 0.012  # to either side of a guess at it
+_FURTHEST = 3  # no leg reaches further than this from any posture that it can hold
+
+_SWUNG_ROUND = const(1 << 18)  # a coxa that jumps a quarter turn has flipped to reach backwards
 
 
-def between(start: "list[float]", end: "list[float]", part: float) -> "list[float]":
-    if part == 1.0:
-        return end
-    return [a if a == b else a + (b - a) * part for a, b in zip(start, end)]
-
-
-def slowest(before: "list[float]", after: "list[float]", speeds: "list[float]") -> float:
-    """Seconds that the slowest joint needs between two sets of angles."""
-    most = 0.0
-    for i, speed in enumerate(speeds):
-        seconds = abs(after[i] - before[i]) / speed
-        if seconds > most:
-            most = seconds
+# viper
+def _slowest(before: object, after: object, speeds: object) -> int:
+    """The greatest change of angle over its joint's speed, times 64; or -1 - a leg that flips."""
+    old = ptr32(before)
+    new = ptr32(after)
+    speed = ptr32(speeds)
+    most = 0
+    for leg in range(6):
+        for joint in range(3):
+            i = 3 * leg + joint
+            change = new[i] - old[i] if new[i] > old[i] else old[i] - new[i]
+            if not joint and change > _SWUNG_ROUND:
+                return -1 - leg
+            if change << 6 > most * speed[i]:
+                most = (change << 6) // speed[i]
     return most
 
 
-def _margin(body: Body, before: "list[float]", after: "list[float]") -> float:
-    """Degrees to the nearest limit or straight knee. Refuses a coxa that would swing round."""
-    least, i = 90.0, 0
-    for leg in body.legs:
-        if abs(after[i] - before[i]) > 90:
-            raise Refusal("limit", "alpha would pass its limit on the way", leg.number, "alpha")
-        (a0, a1), (b0, b1), (g0, g1) = leg.limits
-        a, b, g = after[i], after[i + 1], after[i + 2]
-        least = min(least, a - a0, a1 - a, b - b0, b1 - b, g - g0, g1 - g, 90 - abs(g))
-        i += 3
-    return least
+def seconds_since(space: "Workspace") -> float:
+    """What the slowest joint needs, to go from the workspace's `earlier` angles to its latest."""
+    return _slowest(space.earlier, space.solver.angles, space.speeds) / (64 * DEGREE)
 
 
-def check(
-    body: Body,
-    speeds: "list[float]",
-    solve: "Callable[[float], Steps]",
-    angles: "list[float]",
-    length: float,
-    fit: bool,
-) -> "Steps":
-    """Follow `solve(part)` from 0, where the joints are at `angles`, to 1.
+def _length(space: "Workspace", start: "Posture", end: "Posture") -> float:
+    lever = abs(start.stance.homes[1]) / 57.3  # mm at a foot, for each degree of the body
+    square = 0.0
+    for axis in range(6):
+        way = end.pose[axis] - start.pose[axis]
+        if way:
+            square += (way if axis < 3 else way * lever) ** 2
+    if start.offsets != end.offsets:
+        for old, new in zip(start.offsets, end.offsets):
+            square += (old.x - new.x) ** 2 + (old.y - new.y) ** 2 + (old.z - new.z) ** 2
+    _, femur, tibia = space.body.legs[0].lengths
+    return sqrt(square) / (femur + tibia)
 
-    `length` is how far a foot travels, in legs. Returns (the part that is possible, the
-    seconds that it needs at full servo speed, the refusal that ended it or None).
+
+class Path:
+    """`follow` goes along it as far as it can, and leaves what it found in the attributes.
+
+    With `stepping`, a posture that has no room to step is an obstacle too.
     """
-    leg = 1 / max(length, 1e-6)  # a leg's length, as a part of the path
-    good, bad, refusal, rates = 0.0, 1.0, None, []
-    margin = _margin(body, angles, angles) if leg < 50 else 0
-    while bad - good > (0.003 * leg if refusal else 0):
-        # Near a limit the samples close up, so that the path cannot slip past it between two.
-        part = good + leg * min(0.15, max(0.02, margin * 0.008))
-        part = min(part, (good + bad) / 2 if refusal else 1.0)
-        try:
-            sample = yield from solve(part)
-            margin = _margin(body, angles, sample)
-        except Refusal as error:
-            if not fit:
-                raise
-            bad, refusal = part, error
-            continue
-        rates.append(((good + part) / 2, slowest(angles, sample, speeds) / (part - good)))
-        good, angles = part, sample
-    # The S-curve's speed at a point of the path is just under this square root.
-    seconds = max([0.0] + [3.3 * rate * sqrt(at * (good - at)) for at, rate in rates])
-    return good, seconds, refusal
+
+    def __init__(
+        self, space: "Workspace", start: "Posture", end: "Posture", stepping: bool
+    ) -> None:
+        self._space, self._start, self._end, self._stepping = space, start, end, stepping
+        self._length = max(_length(space, start, end), 1e-6)
+        self._standing, self._wary = ALL_FEET, False
+        if not start.offsets == end.offsets == AT_HOME:
+            pairs = enumerate(zip(start.offsets, end.offsets))
+            self._standing = tuple([n for n, (old, new) in pairs if old == new and not new.z])
+        self.part = 0.0  # of the way that is possible
+        self.end = start  # the posture there
+        self.obstacle: "Obstacle | None" = None  # what ended it early
+        self._rooms: "list[Room | None]" = []  # to step in, at the points before the end
+        self._rates: list[tuple[float, float]] = []  # (part, seconds for the whole way at its rate)
+
+    def _try(self, part: float) -> "Obstacle | None":
+        posture, space = between(self._start, self._end, part), self._space
+        obstacle = None
+        if posture.offsets != AT_HOME:  # `stop` must always be able to put the feet back
+            obstacle = space.obstacle(feet_home(posture))
+        obstacle = space.obstacle(posture, self._standing) or obstacle
+        if self._wary and not obstacle:
+            obstacle = space.awkwardness()
+        return obstacle or (space.cramp() if self._stepping else None)
+
+    def check(self, lift: "float | None" = None) -> None:
+        """`follow`, and raise a Refusal unless the whole way is possible."""
+        self._march(lift)
+        if self.obstacle:
+            on_the_way = self._refusal(self.obstacle)
+            at_the_end = self._try(1.0)  # which says more, if it is impossible too
+            raise self._refusal(at_the_end) if at_the_end else on_the_way
+
+    def _refusal(self, obstacle: Obstacle) -> Exception:
+        return self._space.refusal(obstacle, self._standing)
+
+    def follow(self, gap: float, lift: "float | None" = None) -> None:
+        """Go as far as is possible, but stay `gap` short of an obstacle."""
+        bad = self._march(lift)
+        if self.obstacle:
+            good, self.part = self.part, self._edge(self.part, bad, gap)
+            self.end = between(self._start, self._end, self.part)
+            self._space.obstacle(self.end, self._standing)
+            if self.part > good:
+                self._time(good, self.part, seconds_since(self._space))
+
+    def leap(self, gap: float, guess: float) -> float:
+        """As `follow`, but only find the end. The way there is not checked, nor timed.
+
+        It stops short of places in which the joints would race, too. Returns how far along the
+        path the edge is, which is a good `guess` for the next path.
+        """
+        self._wary = True
+        good, bad, step = 0.0, min(1.0, _FURTHEST / self._length), _FIRST_LOOK / self._length
+        part = min(guess / self._length, bad) or bad
+        while good < part <= bad and not (good and self.obstacle):  # until the edge is bracketed
+            obstacle = self._try(part)
+            if obstacle:
+                self.obstacle, bad, part = obstacle, part, part - step
+            else:
+                good, part = part, min(part + step, bad)
+            step *= 2
+        self.part = self._edge(good, bad, gap) if self.obstacle else good
+        self.end = between(self._start, self._end, self.part)
+        return self.part * self._length + gap
+
+    def _march(self, lift: "float | None") -> float:
+        """Step toward the end. Returns the first part that is not possible, or 1.
+
+        Given the `lift` of a walk, it notes the room to step as it goes.
+        """
+        space, solver = self._space, self._space.solver
+        space.obstacle(self._start, self._standing)  # where the robot is cannot be refused
+        copy(solver.angles, space.earlier)
+        self._lift = lift
+        if not self._stepping:  # steps that are under way fit the start already
+            self._note_room()
+        while self.part < 1.0:
+            step = min(_CLOSEST_STEP + _STEP_A_DEGREE * solver.margin() / DEGREE, _WIDEST_STEP)
+            part = min(self.part + step / self._length, 1.0)
+            self.obstacle = self._try(part)
+            if self.obstacle:
+                return part
+            slowest = _slowest(space.earlier, solver.angles, space.speeds)
+            if slowest < 0:
+                self.obstacle = Obstacle("limit", -1 - slowest, "alpha")
+                return part
+            self._time(self.part, part, slowest / (64 * DEGREE))
+            if part < 1.0:
+                self._note_room()
+            self.part = part
+            copy(solver.angles, space.earlier)
+        self.end = self._end
+        return 1.0
+
+    def _note_room(self) -> None:
+        if self._lift is not None:
+            self._rooms.append(None if self._space.cramp() else self._space.room(self._lift))
+
+    def room(self, at_the_end: "Room | None") -> "Room | None":
+        """The room to step that there is all along the way; None if some point has none."""
+        if not at_the_end:
+            self._space.obstacle(self.end)
+            self._note_room()
+        least = at_the_end or self._rooms[-1]
+        for room in self._rooms:
+            least = least and room and narrowest(least, room)
+        return least
+
+    def _edge(self, good: float, bad: float, gap: float) -> float:
+        while (bad - good) * self._length > _EDGE_FOUND:
+            middle = (good + bad) / 2
+            obstacle = self._try(middle)
+            if obstacle:
+                bad, self.obstacle = middle, obstacle
+            else:
+                good = middle
+        return max(0.0, good - gap / self._length)
+
+    def _time(self, first: float, last: float, seconds: float) -> None:
+        self._rates.append(((first + last) / 2, abs(seconds) / (last - first)))
+
+    def eased_seconds(self) -> float:
+        """What it takes from rest to rest, if the busiest joint just touches its top speed."""
+        most = 0.0
+        for at, rate in self._rates:
+            # The S-curve's speed at a point of its way is just under 3.3 × this square root.
+            most = max(most, 3.3 * rate * sqrt(max(0.0, at * (self.part - at))))
+        return most
+
+    def flat_out_seconds(self) -> float:
+        """What it takes at one speed throughout, which no joint would exceed."""
+        return self.part * max([0.0] + [rate for _, rate in self._rates])

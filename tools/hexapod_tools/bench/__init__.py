@@ -135,8 +135,7 @@ def heap(folder: Path) -> dict[str, float]:
     stages = {
         "heap_kb": "from hexapod.app import App\napp = App()\nidle_board.run(app, b'', 5)",
         "heap_walking_kb": r"idle_board.run(app, b'stand\nwalk vy=99 t=9\n', 250)",
-        "heap_all_loaded_kb": r"idle_board.run(app, b'cal\ninfo\nwatch hz=0\n', 30)"
-        + "\nimport hexapod.links.pad, hexapod.commands.legs",
+        "heap_all_loaded_kb": r"idle_board.run(app, b'cal\ninfo\nwatch hz=0\n', 30)",
     }
     steps = [step for stage in (start, *stages.values()) for step in (stage, *_LIVE)]
     empty, *used = map(int, run_wasm(folder, steps))

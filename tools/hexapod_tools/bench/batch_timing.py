@@ -21,7 +21,7 @@ def sample(count: int) -> None:
     start = ticks_us()
     for _ in range(repeats):
         for pose in poses:
-            _BODY._place(pose, _FEET, floor, angles)
+            _BODY.place(pose, _FEET, floor, angles)
     middle = ticks_us()
     for _ in range(repeats):
         batch.solve_poses(_BODY, poses, _FEET)

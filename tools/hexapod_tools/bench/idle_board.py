@@ -88,6 +88,12 @@ class _Platform:
         """The real ones are not on the heap either."""
         return _Port.buffer
 
+    HEAP_DATA = 4
+
+    @staticmethod
+    def idf_heap_info(_: int) -> list:
+        return [(0, 0, 0, 0)]
+
     @staticmethod
     def UUID(_: str) -> bytes:
         return bytes(16)

@@ -87,8 +87,11 @@ def run(rounds: int) -> None:
     idle_board.run(app, b"", 5)
     gc.collect()
     figures: dict = {"booted_bytes": gc.mem_alloc() - empty}  # type: ignore
-    body, home = app.robot.body, app.robot.planner.walker.home
-    shift, angles = body.legs[0].lengths[1] / 8, [0.0] * 18
+    shape, stance = app.robot.shape, app.robot.stance
+    solver = type(app.robot.solver)(shape, app.robot.solver)  # one of its own, like the loop's
+    solver.set_homes(stance.homes)
+    solver.put_near_homes(0, 0, 0, 0)
+    shift = shape.legs[0].lengths[1] / 8
     poses = [[(shift if k < 3 else 5) * sin(i * (k + 1) + k) for k in range(6)] for i in range(8)]
     bare = [p[:3] + [radians(p[4]), radians(p[3]), radians(p[5])] for p in poses]
 
@@ -96,12 +99,16 @@ def run(rounds: int) -> None:
         x, y, z, a, b, c = bare[i & 7]
         floor.solve(x, y, z, a, b, c)
 
+    def pose(i: int) -> None:
+        solver.place(poses[i & 7], stance.height)
+        solver.solve(0)
+
     def tick(i: int) -> None:
         app.tick(20)
 
     contenders = {
         "floor": baseline,
-        "pose": lambda i: body._place(poses[i & 7], home, home[0][2], angles),
+        "pose": pose,
         "tick": tick,
     }
     try:

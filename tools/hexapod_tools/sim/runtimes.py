@@ -18,7 +18,7 @@ from hexapod_tools.sim import fakes
 from hexapod_tools.sim.fakes.chip import Chip
 
 Message = dict[str, Any]
-_SAME_ON_BOTH = ("binascii", "errno", "json", "math", "struct")
+_SAME_ON_BOTH = ("array", "binascii", "collections", "errno", "json", "math", "struct")
 
 
 @functools.cache

@@ -1,6 +1,13 @@
 from .chip import FRAME_US, Trap, chip
 from .machine import Pin
 
+HEAP_DATA = 4
+
+
+def idf_heap_info(kind: int) -> "list[tuple[int, int, int, int]]":
+    """(size, free, largest free, least ever free) of a classic ESP32's biggest region, at boot."""
+    return [(113840, 112968, 110592, 112968)]
+
 
 class RMT:
     def __init__(self, channel: int, *, pin: Pin, clock_div: int = 8) -> None:

@@ -1,0 +1,211 @@
+"""The body in motion: it runs the stages of a plan, walks, and works out the joints' angles."""
+
+from hexapod.kinematics import Refusal
+from hexapod.motion.move import Move
+from hexapod.motion.plans import PLANTED, SETTLING, WALKING, Origin, Shift, Steps
+from hexapod.motion.postures import AT_HOME, Offset, Pose, Posture, feet_home, with_pose
+from hexapod.motion.walker import Walker
+from hexapod.motion.workspace import narrowest, obstacle_of
+from hexapod.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Sequence
+
+    from hexapod.motion.plans import Plan
+    from hexapod.motion.postures import Stance
+    from hexapod.motion.solver import Solver
+    from hexapod.motion.stride import Grant
+    from hexapod.motion.workspace import Room
+
+_SLACK = const(20)  # 0.3 mm: plans are checked at points, and may graze an edge between two
+_FEET_BACK_SECONDS = 0.6  # for `stop` to put the feet back in their places
+_STEPS_A_SECOND = 3.0  # into a new stance; if that is too fast for the servos, time slows down
+
+
+class Body:
+    def __init__(self, solver: "Solver", posture: Posture) -> None:
+        """At rest in `posture`."""
+        self._solver = solver
+        self.posture = posture  # at this moment
+        self.target = posture  # at the end of the last stage
+        self.grant: "Grant | None" = None  # the walk that was asked for, while there is one
+        self.walking = False  # that walk has begun
+        self._stage: "Shift | Steps | None" = None  # the one under way
+        self._waiting: list = []  # those that come after it
+        self._room: "Room | None" = None  # to step in during the present move, if there is any
+        self._walker = Walker(posture.stance.homes)
+        self._rest_at(posture)
+
+    def _rest_at(self, posture: Posture) -> None:
+        self._take(posture)
+        self._pose = Move(posture.pose)
+        # One for each foot, but only while any is away from its home.
+        self._offsets = [] if posture.offsets == AT_HOME else [Move(o) for o in posture.offsets]
+
+    def stepping(self) -> bool:
+        return self._walker.stepping
+
+    def shifting(self) -> bool:
+        if self._offsets and any([move.moving() for move in self._offsets]):
+            return True
+        return self._pose.moving()
+
+    def moving(self) -> bool:
+        return bool(self.grant or self._waiting or self._walker.stepping or self.shifting())
+
+    def _changing_stance(self) -> bool:
+        return self._stage is not None and isinstance(self._stage, Steps)
+
+    def _lead(self) -> Posture:
+        """Where the body would come to rest if it were held now."""
+        offsets = tuple([Offset(*move.lead) for move in self._offsets]) or AT_HOME
+        return Posture(Pose(*self._pose.lead), self.posture.stance, offsets)
+
+    def origin(self, stances: "Sequence[Stance]") -> Origin:
+        """Where a plan can take over, if it has to start with the feet in one of `stances`.
+
+        That is here and now, unless the feet have yet to step there.
+        """
+        posture, kept = self._lead(), 0
+        while posture.stance not in stances and kept < len(self._waiting):
+            posture, kept = self._waiting[kept].end, kept + 1
+        if kept or self._changing_stance() or not self._walker.stepping:
+            return Origin(posture, kept, PLANTED)
+        return Origin(posture, kept, WALKING if self.walking else SETTLING)
+
+    def stances(self) -> "list[Stance]":
+        """The stance of the feet now, and after each stage to come."""
+        return [self.posture.stance] + [stage.end.stance for stage in self._waiting]
+
+    def run(self, plan: "Plan") -> None:
+        """Drop the stages that the plan does not keep, and add its own."""
+        if not plan.kept and not self._changing_stance():
+            self._hold()
+        self._waiting = self._waiting[: plan.kept] + plan.stages
+        self.target = self._waiting[-1].end if self._waiting else self._lead()
+        if plan.grant:
+            self.grant = plan.grant
+        else:
+            self.end_walk()
+
+    def walk(self, grant: "Grant", passage: "Room | None") -> None:
+        """`passage` is the room during the move under way. Without one, a new walk waits."""
+        self.grant = grant
+        if not self.walking:
+            self._room = passage
+
+    def end_walk(self) -> None:
+        if self.walking:
+            self._walker.halt()
+        self.grant, self.walking = None, False
+
+    def stop(self) -> None:
+        """End the walk, brake the body and put every foot back."""
+        self.end_walk()
+        if not self._changing_stance():
+            self._hold()
+        lead = self._lead()
+        self.target = feet_home(lead)
+        self._waiting = []
+        if lead.offsets != AT_HOME:
+            self._waiting.append(Shift(self.target, _FEET_BACK_SECONDS, 0.0, None))
+
+    def _hold(self) -> None:
+        self._stage = None
+        for move in [self._pose] + self._offsets:
+            move.hold()
+
+    def advance(self, seconds: float) -> "array":
+        """Go on by one tick, and return the joints' angles.
+
+        If the legs cannot follow, it stops instead and raises a Refusal.
+        """
+        if self._stage and not self._still_running(self._stage):
+            self._stage = None
+        if self._waiting and not self._stage:
+            self._start(self._waiting[0])
+        before, shifting = self.posture, self.shifting()
+        if self.grant and not self._waiting and not self._changing_stance():
+            self._keep_walking(self.grant, shifting)
+        if shifting:
+            self._shift(seconds)
+        if self._walker.stepping:
+            self._walker.advance(seconds)
+        failure = self._solve()
+        if failure:  # rounding a corner can cut across an edge, but the corner itself was checked
+            self._take(with_pose(self.posture, Pose(*self._pose.on_path())))
+            failure = self._solve()
+        if failure:
+            self._rest_at(before)
+            self.stop()
+            code, leg, why = obstacle_of(failure)
+            raise Refusal(code, "it met an edge (%s) between the points checked" % why, leg, why)
+        return self._solver.angles
+
+    def _still_running(self, stage: "Shift | Steps") -> bool:
+        return self._walker.stepping if isinstance(stage, Steps) else self.shifting()
+
+    def _start(self, stage: "Shift | Steps") -> None:
+        """Start the next stage, unless it has to wait for the feet or the body."""
+        walker = self._walker
+        if isinstance(stage, Steps):
+            if walker.stepping or self.shifting():
+                return
+            self._rest_at(stage.end)
+            self._room = None
+            walker.rehome(stage.end.stance.homes, stage.room, _STEPS_A_SECOND, stage.gait)
+        else:
+            room = stage.room
+            if walker.stepping:
+                # While one move follows another the room only shrinks, so that a joystick that
+                # sways the body has to wait for shorter steps once, and not at every sway.
+                room = room and self._room and narrowest(room, self._room) or room
+                if not (room and walker.confine(room)):
+                    return
+            self._room = room
+            self._aim(stage)
+        self._stage = self._waiting.pop(0)
+
+    def _aim(self, shift: Shift) -> None:
+        end, seconds = shift.end, shift.seconds
+        if end.offsets != AT_HOME and not self._offsets:
+            self._offsets = [Move(offset) for offset in AT_HOME]
+        slope = self._pose.slope(end.pose, seconds, shift.quickest)
+        self._pose.aim(end.pose, seconds, slope)
+        for move, offset in zip(self._offsets, end.offsets):
+            move.aim(offset, seconds, slope)
+
+    def _keep_walking(self, grant: "Grant", shifting: bool) -> None:
+        if not shifting:  # the feet may now take all of the target's room
+            self._room = grant.room
+        if self._room:
+            self._walker.confine(self._room)
+            self._walker.go(grant.stride, grant.rate, grant.walk.gait)
+            self.walking = True
+
+    def _shift(self, seconds: float) -> None:
+        self._pose.advance(seconds)
+        offsets = AT_HOME
+        if self._offsets:
+            for move in self._offsets:
+                move.advance(seconds)
+            offsets = tuple([Offset(*move.now) for move in self._offsets])
+            if offsets == AT_HOME and not self.shifting():
+                self._offsets = []
+        self._take(Posture(Pose(*self._pose.now), self.posture.stance, offsets))
+
+    def _take(self, posture: Posture) -> None:
+        self.posture, self._placed = posture, False
+
+    def _solve(self) -> int:
+        """Here the layers add up: the pose, the feet as the walker has them, and their offsets."""
+        solver = self._solver
+        if not self._placed:
+            solver.place(self.posture.pose, self.posture.stance.height)
+            self._placed = True
+        solver.put(self._walker.feet)
+        if self._offsets:
+            solver.move_feet(self.posture.offsets)
+        return solver.solve(_SLACK)

@@ -1,0 +1,22 @@
+"""What planning gives the body to run, and what the body tells planning."""
+
+from collections import namedtuple
+
+# What the feet are doing.
+PLANTED = "planted"  # or they will be, by the time that the plan starts
+SETTLING = "settling"  # stepping home after a walk
+WALKING = "walking"
+
+# Where a new plan starts: at `posture`, after the first `kept` of the stages that are waiting.
+Origin = namedtuple("Origin", ("posture", "kept", "feet"))
+
+# A stage that moves the body, or a foot, straight to `end` in `seconds`.
+#   quickest  the seconds that the whole way would take at the most speed that it may use
+#   room      what the feet must keep to, if they step meanwhile; None makes it wait for them
+Shift = namedtuple("Shift", ("end", "seconds", "quickest", "room"))
+# A stage in which the body keeps still, and each foot takes one step to its home in a new stance.
+Steps = namedtuple("Steps", ("start", "end", "room", "gait"))
+
+# `grant` is the walk that goes on through the plan, or None. A pose that had to be shortened has
+# the `obstacle` that it met, and the share of its way that it `reached`.
+Plan = namedtuple("Plan", ("kept", "stages", "grant", "reached", "obstacle"))
