@@ -13,12 +13,16 @@ from hexapod.links.serial import Uart, Usb
 from hexapod.native import const
 from hexapod.timing import TICK_US, timing
 
+_FASTEST_HZ = const(240000000)
+_MOST_UNSENT = const(1024)  # bytes; a link that has fallen further behind misses events
+_WATCHDOG_MS = const(3000)  # longer than a write to flash, or a transfer on a stuck bus
+_A_DAY_MS = const(86400000)
 _CTRL_C = const(3)
 
 
 class App:
     def __init__(self) -> None:
-        machine.freq(240000000)
+        machine.freq(_FASTEST_HZ)
         self.links: list = [Usb()]
         self.robot = None
         self._told: dict = {}  # the last error of each part
@@ -83,7 +87,7 @@ class App:
 
     def announce(self, event: str) -> None:
         for link in self.links:
-            if len(link.unsent) < 1024:
+            if len(link.unsent) < _MOST_UNSENT:
                 link.send("evt " + event)
 
     def tick(self, ms: int) -> None:
@@ -148,7 +152,7 @@ class App:
 
     def loop(self) -> None:
         try:
-            watchdog = machine.WDT(timeout=3000)
+            watchdog = machine.WDT(timeout=_WATCHDOG_MS)
             start = ticks_us()
             while True:
                 # Sleep a whole tick from the last start, however late that was: no catching up.
@@ -170,7 +174,7 @@ class App:
 
     def _shut_down(self) -> None:
         # The watchdog outlives Ctrl-C and cannot be stopped. A day leaves mpremote in peace.
-        machine.WDT(timeout=86400000)
+        machine.WDT(timeout=_A_DAY_MS)
         if self.robot:
             self.robot.servos.cut()
 

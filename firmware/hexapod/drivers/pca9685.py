@@ -6,6 +6,10 @@ from hexapod.drivers.i2c import Bus, Stuck
 from hexapod.kinematics import Refusal
 from hexapod.native import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
 _MODE1 = const(0x00)
 _MODE2 = const(0x01)
 _CHANNELS = const(0x06)
@@ -13,8 +17,12 @@ _ALL_OFF = const(0xFD)
 _PRESCALE = const(0xFE)
 _INCREMENT = const(0x20)
 _SLEEP = const(0x10)
+_PUSH_PULL = const(0x04)
 _FULL_OFF = const(0x10)
 _CUT = bytes((_ALL_OFF, _FULL_OFF))
+_COUNT_HZ = const(4096 * 50)
+_WAKING_US = const(500)  # for its oscillator to start
+_CHECK_TICKS = const(5)  # between looks at whether it has lost power
 _STAGGER = const(210)  # counts between channels' rising edges, so servos draw current in turn
 
 
@@ -25,7 +33,7 @@ class Pca9685:
         self, outputs: "list[tuple[int, int]]", bus: Bus, address: int, oscillator: int
     ) -> None:
         self._bus, self._address = bus, address
-        self._prescale = (oscillator + 102400) // 204800 - 1  # 4096 counts, 50 times a second
+        self._prescale = (oscillator + _COUNT_HZ // 2) // _COUNT_HZ - 1
         self.resolution = round((self._prescale + 1) * 1e9 / oscillator)
         first, last = min(n for _, n in outputs), max(n for _, n in outputs)
         # One burst covers all the channels in use: a register, then ON and OFF for each.
@@ -45,14 +53,14 @@ class Pca9685:
                 (_ALL_OFF, _FULL_OFF),
                 (_MODE1, _SLEEP | _INCREMENT),  # the prescaler can only be set in sleep
                 (_PRESCALE, self._prescale),
-                (_MODE2, 0x04),  # push-pull outputs
+                (_MODE2, _PUSH_PULL),
                 (_MODE1, _INCREMENT),
             ):
                 self._bus.write(self._address, bytes((register, value)))
         except (OSError, Stuck) as error:
             message = "PCA9685 0x%02x does not answer; %s"
             raise Refusal("hardware", message % (self._address, self._diagnose(error)))
-        sleep_us(500)
+        sleep_us(_WAKING_US)
 
     def cut(self) -> None:
         self._bus.write(self._address, _CUT)
@@ -66,7 +74,8 @@ class Pca9685:
             return str(stuck)
         return "found %s. Check its power, wires and address" % (found or "nothing")
 
-    def write(self, pulses: "list[int]") -> None:
+    # native
+    def write(self, pulses: "array") -> None:
         burst, count, live = self._burst, self.resolution, False
         for joint, at, rise in self._outputs:
             fall = _FULL_OFF << 8
@@ -76,7 +85,7 @@ class Pca9685:
                 burst[at] = fall & 255
                 burst[at + 1] = fall >> 8
                 self._stale = True
-        self._ticks = (self._ticks + 1) % 5
+        self._ticks = (self._ticks + 1) % _CHECK_TICKS
         try:
             if live and not self._ticks:
                 was_stale, self._stale = self._stale, True  # if this fails, every tick tries again

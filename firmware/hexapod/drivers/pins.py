@@ -18,6 +18,10 @@ _SENT = const(1)  # its last pulse
 _OWED = const(2)  # how many more times that has to be written
 _ROW = const(3)
 
+_STEP_NS = const(306)  # 16 bits of duty
+_S3_STEP_NS = const(2442)  # 13 bits
+_RMT_DIVIDER = const(80)  # gives it a count of 1 µs
+_RMT_GAP_US = const(100)  # the low level that ends each pulse
 _PERIOD_MS = const(20)
 _A_SECOND = const(50)  # writes
 _WAITED_US = const(8000)  # 16 writes take under 1 ms, unless one waits for most of a period
@@ -32,7 +36,7 @@ class Ledc:
     """
 
     def __init__(self, outputs: "list[tuple[int, int]]", chip: str) -> None:
-        self.resolution = 306 if chip == "esp32" else 2442
+        self.resolution = _STEP_NS if chip == "esp32" else _S3_STEP_NS
         self.ticks_a_write = 1
         self._ticks, self._since_wait = 0, _A_SECOND
         # With no duty a channel starts at 50 %, and duty_ns is refused in the constructor.
@@ -99,7 +103,7 @@ class Rmt:
 
     def __init__(self, outputs: "list[tuple[int, int]]") -> None:
         self._channels = [
-            (joint, RMT(i, pin=Pin(n), clock_div=80), [0, 100])
+            (joint, RMT(i, pin=Pin(n), clock_div=_RMT_DIVIDER), [0, _RMT_GAP_US])
             for i, (joint, n) in enumerate(outputs)
         ]
 

@@ -16,9 +16,26 @@ _DISCONNECT = const(2)
 _WRITE = const(3)
 _MTU = const(21)
 _ENCRYPTION = const(28)
+_WRITE_WITHOUT_RESPONSE = const(0x0004)
+_WRITABLE = const(0x0008)
+_NOTIFIES = const(0x0010)
+_ONLY_WHEN_PAIRED = const(0x3000)  # writes must be encrypted, and authenticated by the passkey
+_DISPLAY_ONLY = const(0)  # what the robot claims to have, so that the phone asks for the key
+_UUID = "6E40000%d-B5A3-F393-E0A9-E50E24DCCA9E"  # 1 is the service, 2 takes writes, 3 notifies
+_FLAGS_AND_SERVICE = b"\x02\x01\x06\x11\x07"  # an advertisement, up to its service's UUID
+_WHOLE_NAME = const(0x09)
+_ATT_HEADER = const(3)  # bytes of each packet
+_FIRST_MTU = const(23)
+
 _BUFFER = const(512)
-_PAUSE = const(300)  # ms of quiet that end a line, for apps that send no line ending
-_UUID = "6E40000%d-B5A3-F393-E0A9-E50E24DCCA9E"
+_ITEM_BYTES = const(4)  # what a write costs `_inbox` beside its own
+_ADVERT_US = const(100000)
+_PAUSE_MS = const(300)  # of quiet that ends a line, for apps that send no line ending
+_PAIRING_MS = const(60000)  # for a phone to pair in: one that does not must not keep the owner out
+_HANG_UP_AGAIN_MS = const(1000)
+_STORING_KEYS_MS = const(300)  # a notification while the stack stores them could deadlock with it
+_ADVERTISE_AGAIN_MS = const(5000)  # a phone that gives up early can end advertising with no event
+_RETRY_MS = const(500)
 
 
 class Ble(Link):
@@ -41,27 +58,28 @@ class Ble(Link):
         ble.active(True)
         ble.config(gap_name=wiring["name"])
         if self._pairing:
-            ble.config(bond=True, mitm=True, le_secure=True, io=0)
+            ble.config(bond=True, mitm=True, le_secure=True, io=_DISPLAY_ONLY)
         service = bluetooth.UUID(_UUID % 1)
-        notify = (bluetooth.UUID(_UUID % 3), 0x10)
+        notify = (bluetooth.UUID(_UUID % 3), _NOTIFIES)
         # With a passkey every write has a response, as it is the refusal that makes a phone pair.
-        write = (bluetooth.UUID(_UUID % 2), 0x3008 if self._pairing else 0x0C)
+        access = _ONLY_WHEN_PAIRED if self._pairing else _WRITE_WITHOUT_RESPONSE
+        write = (bluetooth.UUID(_UUID % 2), _WRITABLE | access)
         ((self._tx, self._rx),) = ble.gatts_register_services(((service, (notify, write)),))
         ble.gatts_set_buffer(self._rx, _BUFFER, True)
         name = wiring["name"].encode()
-        self._advert = b"\x02\x01\x06\x11\x07" + bytes(service)  # type: ignore
-        self._name = bytes((len(name) + 1, 0x09)) + name
+        self._advert = _FLAGS_AND_SERVICE + bytes(service)  # type: ignore
+        self._name = bytes((len(name) + 1, _WHOLE_NAME)) + name
 
     def _clear(self) -> None:
         super()._clear()
         self._connection = None
         self._trusted = not self._pairing
         self._asked = self._ends_lines = False
-        self._chunk = 20
+        self._chunk = _FIRST_MTU - _ATT_HEADER
         self._pacer = Pacer()
         self._pause = 0
         self._wait = 0  # ms until it advertises, shows a stranger out, or may notify
-        self._pad = None
+        self._pad = Pad()
 
     def _on_event(self, event: int, data: tuple) -> object:
         try:
@@ -69,16 +87,19 @@ class Ble(Link):
             if event == _WRITE:
                 written = self._ble.gatts_read(self._rx)
                 if self._inbox_bytes < _BUFFER and len(written) < _BUFFER:
-                    self._inbox_bytes += len(written) + 4
+                    self._inbox_bytes += len(written) + _ITEM_BYTES
                     inbox.append(written)
                 elif not inbox or inbox[-1] is not None:
                     inbox.append(None)
             elif event in (_CONNECT, _DISCONNECT):
-                inbox.append((event, data[0]))
+                connection, _, _ = data
+                inbox.append((event, connection))
             elif event == _MTU:
-                inbox.append((event, data[1]))
+                _, mtu = data
+                inbox.append((event, mtu))
             elif event == _ENCRYPTION:
-                inbox.append((event, data[1] and data[2]))
+                _, encrypted, authenticated, _, _ = data
+                inbox.append((event, encrypted and authenticated))
             elif self._pairing:
                 return self._pairing.on_event(event, data)
         except Exception:  # one that escaped would unregister this handler for good
@@ -97,12 +118,12 @@ class Ble(Link):
             elif item is None:
                 self._damaged = True
             elif self._trusted:
-                self._pause, self._asked = _PAUSE, True
-                self._receive(item)
+                self._pause, self._asked = _PAUSE_MS, True
+                self._take(item)
             self._inbox_bytes = 0
         if self._pause > 0:
             self._pause -= ms
-            if self._pause <= 0 and self._pad:
+            if self._pause <= 0:
                 self._pad.packet = b""
             if self._pause <= 0 and not self._ends_lines:
                 self._feed(b"\n")
@@ -110,8 +131,8 @@ class Ble(Link):
             self._wait -= ms
         elif self._connection is None:
             self._advertise()
-        elif not self._trusted:  # a phone that does not pair must not keep the owner out
-            self._wait = 1000
+        elif not self._trusted:
+            self._wait = _HANG_UP_AGAIN_MS
             self._hang_up(self._connection)
         if self._pairing:
             self._pairing.save()
@@ -123,33 +144,33 @@ class Ble(Link):
             pass
 
     def _advertise(self) -> None:
-        self._wait = 5000  # and then again: a phone that gives up early can end it with no event
+        self._wait = _ADVERTISE_AGAIN_MS
         try:
-            self._ble.gap_advertise(100000, self._advert, resp_data=self._name)
+            self._ble.gap_advertise(_ADVERT_US, self._advert, resp_data=self._name)
         except OSError:
-            self._wait = 500
+            self._wait = _RETRY_MS
 
     def _on_change(self, event: int, value: int) -> None:
         """The ESP32's stack can report writes, the MTU and encryption before the connection."""
         if event == _MTU:
-            self._chunk = value - 3
+            self._chunk = value - _ATT_HEADER
         elif event == _ENCRYPTION:
             if value and self._pairing:
-                # A notification while the stack is storing its keys could deadlock with it.
-                self._trusted, self._wait = True, 300
+                self._trusted, self._wait = True, _STORING_KEYS_MS
         elif event == _CONNECT and self._connection is None:
             self._connection = value
-            self._wait = 0 if not self._pairing else 300 if self._trusted else 60000
+            self._wait = 0
+            if self._pairing:
+                self._wait = _STORING_KEYS_MS if self._trusted else _PAIRING_MS
         elif event == _CONNECT:
             self._hang_up(value)
         elif self._connection in (value, None):  # a connection that failed has only this event
             self.dropped = True
             self._clear()
 
-    def _receive(self, data: bytes) -> None:
+    def _take(self, data: bytes) -> None:
         while data:
-            if (self._pad and self._pad.packet) or (data[0] == 33 and not self._part):  # "!"
-                self._pad = self._pad or Pad()
+            if self._pad.packet or (data.startswith(b"!") and not self._part):
                 data, command = self._pad.feed(data)
                 if command is not None:
                     if command:

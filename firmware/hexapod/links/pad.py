@@ -3,14 +3,29 @@
 Its packets are "!", a type letter, a payload and a checksum, with no line ending.
 """
 
+from hexapod.native import const
+
 # Button, colour, accelerometer, gyro, magnetometer, location, quaternion, and no letter yet.
 _SIZES = {b"B": 5, b"C": 6, b"A": 15, b"G": 15, b"M": 15, b"L": 15, b"Q": 19, b"": 2}
+
+# The buttons, as the packets name them.
+_STAND = b"1"
+_SIT = b"2"
+_NEXT_GAIT = b"3"
+_STOP = b"4"
+_UP = b"5"
+_DOWN = b"6"
+_LEFT = b"7"
+_RIGHT = b"8"
+
+_SPEED = const(100)  # mm/s
+_TURN = const(30)  # degrees a second
 
 
 class Pad:
     def __init__(self) -> None:
         self.packet = b""  # the start of one that is not whole yet
-        self._held = 0  # bits 0 to 3: up, down, left, right
+        self._held: list[bytes] = []  # the arrows
 
     def feed(self, data: bytes) -> "tuple[bytes, bytes | None]":
         """Take a packet off `data`. Returns (the rest, its command or b""; None if no packet)."""
@@ -21,19 +36,22 @@ class Pad:
             return data, None
         if self.packet:
             return b"", b""
-        whole = size == 5 and sum(data[:5]) & 255 == 255
-        return data[size:], self._button(data[2] - 49, data[3] == 49) if whole else b""
+        if data[1:2] != b"B" or sum(data[:size]) & 255 != 255:
+            return data[size:], b""
+        return data[size:], self._button(data[2:3], data[3:4] == b"1")
 
-    def _button(self, button: int, pressed: bool) -> bytes:
-        if 4 <= button < 8:
-            bit = 1 << button - 4
-            self._held = self._held | bit if pressed else self._held & ~bit
-        elif not (pressed and 0 <= button < 4):
-            return b""
-        elif button != 2:
-            self._held = 0
-            return (b"stand", b"sit", b"", b"stop")[button]
+    def _button(self, button: bytes, pressed: bool) -> bytes:
+        if button in (_UP, _DOWN, _LEFT, _RIGHT):
+            self._held = [each for each in self._held if each != button] + [button] * pressed
+            return self._walk()
+        if pressed and button == _NEXT_GAIT:
+            return self._walk() + b" gait=next"
+        if pressed and button in (_STAND, _SIT, _STOP):
+            self._held = []
+            return b"stand" if button == _STAND else b"sit" if button == _SIT else b"stop"
+        return b""
+
+    def _walk(self) -> bytes:
         held = self._held
-        forward, left = (held & 1) - (held >> 1 & 1), (held >> 2 & 1) - (held >> 3)
-        gait = " gait=next" if button == 2 else ""
-        return ("walk vy=%d turn=%d t=60%s" % (100 * forward, 30 * left, gait)).encode()
+        forward, left = (_UP in held) - (_DOWN in held), (_LEFT in held) - (_RIGHT in held)
+        return ("walk vy=%d turn=%d t=60" % (_SPEED * forward, _TURN * left)).encode()
