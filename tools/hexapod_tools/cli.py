@@ -13,9 +13,9 @@ import typer
 from typer import Argument, Option
 
 from hexapod_tools import paths, routines
-from hexapod_tools.client import Client
+from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import FileError, ToolError, reason
-from hexapod_tools.files.robot import Robot, read_robot
+from hexapod_tools.files.robot import Robot, StanceError, read_robot
 from hexapod_tools.files.table import find
 from hexapod_tools.files.wiring import Wiring, read_wiring
 from hexapod_tools.script import read_script, run_script
@@ -51,6 +51,7 @@ def _choice(flag: str, folder: Path, file: str, shipped: str) -> Any:
 
 _ROBOT = _choice("--robot", paths.ROBOTS, "robot.toml", "default")
 _BOARD = _choice("--board", paths.WIRINGS, "wiring.toml", "esp32-direct")
+Pack = Annotated[bool, Option(help="Join modules and shorten names, to save the board's RAM.")]
 Port = Annotated[str | None, Option(help="The serial port; found by itself if there is only one.")]
 Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
 Baud = Annotated[int, Option(help="The serial port's speed.")]
@@ -161,15 +162,33 @@ def check(
     board: str = _BOARD,
     plot: Annotated[Path | None, Option(help="Draw the workspace to this PNG or SVG.")] = None,
 ) -> None:
-    """Check the files, and report how far the robot can shift and tilt, and how fast it walks."""
+    """Check the files, report how the robot can pose and walk, and find its best stance."""
     from hexapod_tools import report
+    from hexapod_tools.stances.advice import advise
 
-    description, wiring = _files(file or robot, board)
-    print(f"No mistakes found in {file or robot} or {board}.")
-    rich.print(report.range_table(description), report.speed_table(description, wiring))
+    robot = file or robot
+    try:
+        description, wiring = _files(robot, board)
+    except StanceError as error:
+        print(f"error: {error.problem}", file=sys.stderr)
+        print(advise(error.robot).offer())
+        raise typer.Exit(error.exit_status) from error
+    advice, tables = advise(description), [report.range_table(description)]
+    _warn([f"{robot}: stance: {fault}" for fault in advice.faults])
+    try:
+        tables.append(report.speed_table(description, wiring))
+    except CommandError as error:
+        print(f"It cannot walk: {str(error).split(';')[0]}.")
+    else:
+        if advice.faults or description.warnings:
+            print(f"It can walk, but see the warnings about {robot}.")
+        else:
+            print(f"No mistakes found in {robot} or {board}.")
+    rich.print(*tables, advice.table())
+    print(advice.offer())  # not through rich, which would wrap it and take [stance] for markup
     if plot:
         report.plot_workspace(description, plot)
-        print(f"Wrote {plot}.")
+        print(f"\nWrote {plot}.")
 
 
 @app.command()
@@ -188,11 +207,12 @@ def build(
     robot: str = _ROBOT,
     board: str = _BOARD,
     native: Annotated[bool, Option(help="Compile the hot paths to ESP32 machine code.")] = False,
+    pack: Pack = True,
 ) -> None:
     """Write the files for a board, ready for `mpremote cp -r`."""
     from hexapod_tools.build import build
 
-    written = build(*_files(robot, board), out, "xtensawin" if native else None)
+    written = build(*_files(robot, board), out, "xtensawin" if native else None, pack)
     print(f"Wrote {len(written)} files to {out}.")
 
 
@@ -202,13 +222,14 @@ def flash(
     board: str = _BOARD,
     port: Port = None,
     native: Annotated[bool, Option(help="Compile the hot paths to machine code.")] = True,
+    pack: Pack = True,
 ) -> None:
     """Copy the firmware and your settings to a board. Its calibration is kept."""
     from hexapod_tools.flash import flash
 
     if robot == "default":
         _warn(["these are a generic robot's lengths; give your own with --robot (hexapod init)"])
-    flash(*_files(robot, board), port, native)
+    flash(*_files(robot, board), port, native, pack)
 
 
 @app.command()

@@ -108,13 +108,15 @@ def _ask_firmware(port: Callable[[], str]) -> tuple[str, list[str]]:
     raise LinkError(f"the files are copied, but {problem}\nSee docs/troubleshooting.md")
 
 
-def flash(robot: Robot, wiring: Wiring, port: str | None, native: bool = True) -> None:
+def flash(
+    robot: Robot, wiring: Wiring, port: str | None, native: bool = True, packed: bool = True
+) -> None:
     port = port or transports.find_port()
     port_now = transports.follow_port(port)
     sit_down(port)
     with Repl(port) as board, tempfile.TemporaryDirectory() as scratch:
         arch = _check_board(board, wiring)
-        names = build(robot, wiring, Path(scratch), arch if native else None)
+        names = build(robot, wiring, Path(scratch), arch if native else None, packed)
         _copy(board, Path(scratch), [name.as_posix() for name in names])
     version, faults = _ask_firmware(port_now)
     print(f"hexapod {version} answers: robot {robot.name}, wiring {wiring.name}.")
