@@ -167,18 +167,33 @@ class Robot:
         self._planner.descent(self.stance)
 
     def stand(self, sit: bool = False) -> None:
+        """Rise to the neutral pose; or with `sit`, go the same way down to rest."""
         self.allow("sit" if sit else "stand")
         if self.state == OFF:
             if sit:
                 return
             self.prepare()
-        body = self._body if self.posed() else self._new_body(self._waking_posture())
+        if not self.posed():
+            self._stand_from(self._waking_posture(), sit)
+        else:
+            try:
+                self._plan_to_stand(self._body, sit)
+            except Refusal:  # no straight way back, as from a foot tucked under its hip
+                if self._body.stepping():
+                    raise
+                self._stand_from(neutral(self.stance), sit)
+        self.state, self._slide_ms = SITTING if sit else STANDING, 0
+
+    def _plan_to_stand(self, body: Body, sit: bool) -> None:
         origin = body.origin(self._planner.footings(self.stance))
         body.run(self._planner.stand(origin, self.stance, sit))
-        if not self.posed():  # the body's plan starts once the joints have reached its start
-            self._wake(self._space.angles(body.posture), range(18))
-            self._body = body
-        self.state, self._slide_ms = SITTING if sit else STANDING, 0
+
+    def _stand_from(self, posture: Posture, sit: bool) -> None:
+        """Ease the joints straight to a posture, waking any that are limp, and go on from there."""
+        body = self._new_body(posture)
+        self._plan_to_stand(body, sit)
+        self._wake(self._space.angles(posture), range(18))
+        self._body = body
 
     def _waking_posture(self) -> Posture:
         self.think_ahead()
@@ -189,6 +204,7 @@ class Robot:
         return self._planner.descent(self.stance).rest
 
     def pose(self, pose: "Pose", seconds: float, fit: bool) -> "Plan":
+        """Take over from any move under way. With `fit`, an impossible pose is shortened."""
         self.allow("pose")
         body = self._body
         target = body.target
@@ -227,9 +243,10 @@ class Robot:
             self._end_walk()
         elif not (body.grant and body.grant.walk == walk):
             grant = self._planner.walk(body.target, walk, body.grant)
-            origin, passage = body.origin((body.target.stance,)), None
-            if body.shifting() and not body.walking and not origin.kept:
-                passage = self._planner.passage(origin.posture, body.target, grant)
+            passage = None
+            if body.on_last_move() and not body.walking:
+                start = body.origin((body.target.stance,)).posture
+                passage = self._planner.passage(start, body.target, grant)
             body.walk(grant, passage)
             self.state = WALKING
         self.gait, self.lift = walk.gait, walk.lift

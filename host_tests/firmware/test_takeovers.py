@@ -9,7 +9,7 @@ import pytest
 from footprints import Footprints
 from hexapod_tools.client import CommandError
 from hexapod_tools.script import step_for
-from rig import SHIPPED, random_robot
+from rig import SHIPPED, random_robot, robot_text
 
 SMOOTH = 100  # °/s gained in a tick: what the shortest move at full speed needs
 
@@ -112,3 +112,50 @@ def test_what_is_accepted_is_reached(make_rig, seed):
             rig.wait()
             status = rig.send("status")
             assert {key: status[key] for key in wanted} == wanted, rig.events()
+
+
+def test_sit_in_a_crouching_walk_goes_straight_down(standing):
+    standing.do("pose z=-25")
+    standing.send("walk vy=50 t=9")
+    standing.sleep(1)
+    standing.send("sit")
+    heights = [standing.send("status")["z"] for _ in range(60)]
+    assert max(heights) == -25 and heights[-1] == -150
+
+
+def test_a_walk_in_the_same_tick_as_a_slow_pose_does_not_wait_for_it(standing):
+    prints = Footprints(standing)
+    standing.raw(b"pose z=20 t=5\nwalk vy=50\n", seconds=2)
+    assert prints.track[-1][0].imag > 70
+
+
+def test_it_steers_while_a_pose_waits_for_shorter_steps(standing):
+    prints = Footprints(standing)
+    standing.send("walk vy=999 gait=wave t=20")
+    standing.sleep(4)
+    standing.raw(b"pose z=60\nwalk vy=-999 t=20\n", seconds=0.9)
+    assert prints.velocity(5)[1] < 0
+    prints.check()
+
+
+def test_fit_while_walking_stops_short_of_legs_that_would_meet(make_rig):
+    rig = make_rig(robot_text((28, 100, 120), (62, 23, 62), axis=0))
+    rig.do("stand")
+    rig.send("walk vy=20 t=9")
+    assert "no room to step" in rig.refused("pose yaw=40")
+    assert rig.send("pose yaw=40 fit=1")["why"] == "step"
+
+
+def test_stand_eases_the_joints_back_if_no_straight_way_leads_there(standing):
+    standing.do("pose x=40 z=-20")
+    path, refusal = standing.module("motion.path").Path, standing.module("kinematics").Refusal
+
+    def blocked(*_):
+        raise refusal("limit", "planted")
+
+    path.check, sound = (
+        (lambda self, *lift: (blocked if self._length > 0.01 else sound)(self, *lift)),
+        path.check,
+    )
+    standing.do("stand")
+    assert np.abs(standing.sim.angles).max() < 0.1

@@ -2,7 +2,7 @@
 
 from hexapod.kinematics import Refusal
 from hexapod.motion.move import Move
-from hexapod.motion.plans import PLANTED, SETTLING, WALKING, Origin, Shift, Steps
+from hexapod.motion.plans import PLANTED, SETTLING, STRIDING, Origin, Shift, Steps
 from hexapod.motion.postures import AT_HOME, Offset, Pose, Posture, feet_home, with_pose
 from hexapod.motion.walker import Walker
 from hexapod.motion.workspace import narrowest, obstacle_of
@@ -73,7 +73,7 @@ class Body:
             posture, kept = self._waiting[kept].end, kept + 1
         if kept or self._changing_stance() or not self._walker.stepping:
             return Origin(posture, kept, PLANTED)
-        return Origin(posture, kept, WALKING if self.walking else SETTLING)
+        return Origin(posture, kept, STRIDING if self.walking else SETTLING)
 
     def stances(self) -> "list[Stance]":
         """The stance of the feet now, and after each stage to come."""
@@ -90,11 +90,19 @@ class Body:
         else:
             self.end_walk()
 
+    def on_last_move(self) -> bool:
+        """One straight move is all that is left: it is under way, or just about to be."""
+        stages = self._waiting + ([self._stage] if self._stage else [])
+        return len(stages) == 1 and isinstance(stages[0], Shift)
+
     def walk(self, grant: "Grant", passage: "Room | None") -> None:
-        """`passage` is the room during the move under way. Without one, a new walk waits."""
+        """`passage` is the room during the last move. Without one, a new walk waits for its end."""
         self.grant = grant
         if not self.walking:
             self._room = passage
+        if passage and self._waiting:
+            end, seconds, quickest, _ = self._waiting[0]
+            self._waiting = [Shift(end, seconds, quickest, passage)]
 
     def end_walk(self) -> None:
         if self.walking:
@@ -127,7 +135,7 @@ class Body:
         if self._waiting and not self._stage:
             self._start(self._waiting[0])
         before, shifting = self.posture, self.shifting()
-        if self.grant and not self._waiting and not self._changing_stance():
+        if self.grant:
             self._keep_walking(self.grant, shifting)
         if shifting:
             self._shift(seconds)
@@ -161,7 +169,8 @@ class Body:
             if walker.stepping:
                 # While one move follows another the room only shrinks, so that a joystick that
                 # sways the body has to wait for shorter steps once, and not at every sway.
-                room = room and self._room and narrowest(room, self._room) or room
+                if room and self._room:
+                    room = narrowest(room, self._room)
                 if not (room and walker.confine(room)):
                     return
             self._room = room
@@ -178,12 +187,14 @@ class Body:
             move.aim(offset, seconds, slope)
 
     def _keep_walking(self, grant: "Grant", shifting: bool) -> None:
-        if not shifting:  # the feet may now take all of the target's room
-            self._room = grant.room
-        if self._room:
-            self._walker.confine(self._room)
+        if not (self._waiting or self._changing_stance()):  # `_start` sees to the room otherwise
+            if not shifting:  # the feet may now take all of the target's room
+                self._room = grant.room
+            if self._room:
+                self._walker.confine(self._room)  # the body is safe in either room: no need to wait
+                self.walking = True
+        if self.walking:
             self._walker.go(grant.stride, grant.rate, grant.walk.gait)
-            self.walking = True
 
     def _shift(self, seconds: float) -> None:
         self._pose.advance(seconds)

@@ -80,7 +80,7 @@ def descent(space: "Workspace", stance: Stance) -> Descent:
     """Straight down if the legs allow; else with the feet further out; else as low as they fold."""
     top = neutral(stance)
     space.check(top)
-    drop = max(0.0, stance.height - space.body.depth)
+    drop = max(0.0, stance.height - space.shape.depth)
     straight = Path(space, top, raised(top, -drop), False)
     straight.follow(_FOLD_SPARE)
     if straight.obstacle:
@@ -92,7 +92,7 @@ def descent(space: "Workspace", stance: Stance) -> Descent:
 
 
 def _spread(space: "Workspace", top: Posture, drop: float) -> Descent:
-    stance, legs = top.stance, space.body.legs
+    stance, legs = top.stance, space.shape.legs
     belly, floor = drop - stance.height, -stance.height  # seen from the body, at rest and standing
     nearest = [
         space.reach().nearest(n, floor - leg.hip[2], belly - leg.hip[2])
@@ -101,9 +101,10 @@ def _spread(space: "Workspace", top: Posture, drop: float) -> Descent:
     reach = max(nearest) + _SPREAD_SPARE * space.length
     if not stance.reach < reach < space.length:
         raise Refusal("reach", "spreading the feet does not help")
-    homes = make_stance(space.body, stance.hip, 0, reach, stance.height).homes
+    homes = make_stance(space.shape, stance.hip, 0, reach, stance.height).homes
     wide = neutral(Stance(stance.hip, stance.leg, reach, stance.height, SPREAD, homes))
-    # The feet step out at the first height that has room for one long step, or else at the best.
+    # The feet step out at full height if that has any room. Or else lower: at the first height
+    # that has room for one long step, or at the roomiest.
     best, spreading = -1.0, wide
     for share in _SPREADING_HEIGHTS:
         posture = raised(wide, -share * drop)

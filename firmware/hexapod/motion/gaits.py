@@ -16,7 +16,7 @@ WAVE = Gait("wave", ((5,), (0,), (1,), (4,), (3,), (2,)), 1.0, 0.62)
 GAITS = (TRIPOD, TETRAPOD, RIPPLE, WAVE)
 GAIT_NAMES = [gait.name for gait in GAITS]
 
-TRAIL = 0.12  # swings for which a lifted foot still moves with the floor
+LIFT_OFF = 0.12  # swings for which a lifted foot still moves with the floor
 ON_TIME = 0.0001  # swings; rounding must not put a beat or a landing off by a tick
 
 
@@ -27,7 +27,7 @@ def grounded(gait: Gait) -> float:
 
 def longest_stride(gait: Gait, radius: float) -> float:
     """The most that a foot may travel in a swing, to keep well within `radius` of its home."""
-    return gait.room_share * radius / (grounded(gait) / 2 + TRAIL)
+    return gait.room_share * radius / (grounded(gait) / 2 + LIFT_OFF)
 
 
 class Rhythm:

@@ -56,20 +56,20 @@ def _length(space: "Workspace", start: "Posture", end: "Posture") -> float:
     if start.offsets != end.offsets:
         for old, new in zip(start.offsets, end.offsets):
             square += (old.x - new.x) ** 2 + (old.y - new.y) ** 2 + (old.z - new.z) ** 2
-    _, femur, tibia = space.body.legs[0].lengths
+    _, femur, tibia = space.shape.legs[0].lengths
     return sqrt(square) / (femur + tibia)
 
 
 class Path:
     """`follow` goes along it as far as it can, and leaves what it found in the attributes.
 
-    With `stepping`, a posture that has no room to step is an obstacle too.
+    With `needs_room`, a posture that has no room to step is an obstacle too.
     """
 
     def __init__(
-        self, space: "Workspace", start: "Posture", end: "Posture", stepping: bool
+        self, space: "Workspace", start: "Posture", end: "Posture", needs_room: bool
     ) -> None:
-        self._space, self._start, self._end, self._stepping = space, start, end, stepping
+        self._space, self._start, self._end, self._needs_room = space, start, end, needs_room
         self._length = max(_length(space, start, end), 1e-6)
         self._standing, self._wary = ALL_FEET, False
         if not start.offsets == end.offsets == AT_HOME:
@@ -89,7 +89,7 @@ class Path:
         obstacle = space.obstacle(posture, self._standing) or obstacle
         if self._wary and not obstacle:
             obstacle = space.awkwardness()
-        return obstacle or (space.cramp() if self._stepping else None)
+        return obstacle or (space.cramp() if self._needs_room else None)
 
     def check(self, lift: "float | None" = None) -> None:
         """`follow`, and raise a Refusal unless the whole way is possible."""
@@ -108,7 +108,7 @@ class Path:
         if self.obstacle:
             good, self.part = self.part, self._edge(self.part, bad, gap)
             self.end = between(self._start, self._end, self.part)
-            self._space.obstacle(self.end, self._standing)
+            self._space.load(self.end)
             if self.part > good:
                 self._time(good, self.part, seconds_since(self._space))
 
@@ -138,10 +138,10 @@ class Path:
         Given the `lift` of a walk, it notes the room to step as it goes.
         """
         space, solver = self._space, self._space.solver
-        space.obstacle(self._start, self._standing)  # where the robot is cannot be refused
+        space.load(self._start)  # where the robot is cannot be refused
         copy(solver.angles, space.earlier)
         self._lift = lift
-        if not self._stepping:  # steps that are under way fit the start already
+        if not self._needs_room:  # steps that are under way fit the start already
             self._note_room()
         while self.part < 1.0:
             step = min(_CLOSEST_STEP + _STEP_A_DEGREE * solver.margin() / DEGREE, _WIDEST_STEP)
@@ -168,7 +168,7 @@ class Path:
     def room(self, at_the_end: "Room | None") -> "Room | None":
         """The room to step that there is all along the way; None if some point has none."""
         if not at_the_end:
-            self._space.obstacle(self.end)
+            self._space.load(self.end)
             self._note_room()
         least = at_the_end or self._rooms[-1]
         for room in self._rooms:

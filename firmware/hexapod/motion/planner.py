@@ -4,8 +4,9 @@ from hexapod.kinematics import Refusal
 from hexapod.motion import footwork, stride
 from hexapod.motion.move import TRAIL_SECONDS
 from hexapod.motion.path import Path
-from hexapod.motion.plans import PLANTED, WALKING, Plan, Shift, Steps
+from hexapod.motion.plans import PLANTED, STRIDING, Plan, Shift, Steps
 from hexapod.motion.postures import AT_HOME, Pose, Posture, feet_home, neutral, with_pose
+from hexapod.motion.workspace import Obstacle
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 # The share of the servos' speed that a move may use.
 _EFFORT = 0.8  # the rest covers what happens between the points that were checked
-_EFFORT_STEPPING = 0.35  # the steps need the rest
+_EFFORT_STEPPING = 0.35  # the steps add to it; where the sum is too much, Servos.aim slows time
 
 # How far a shortened pose stays from the edge, as a share of femur + tibia.
 _GAP = 0.002
@@ -36,9 +37,12 @@ class Planner:
     def move(
         self, origin: "Origin", goal: Posture, seconds: float, fit: bool, grant: "Grant | None"
     ) -> Plan:
-        """Straight to `goal`, or with `fit` as far toward it as is possible."""
+        """Straight to `goal`, or with `fit` as far toward it as is possible.
+
+        `grant` is the walk that is to go on meanwhile, if there is one.
+        """
         space, start = self._space, origin.posture
-        path = Path(space, start, goal, origin.feet == WALKING)
+        path = Path(space, start, goal, origin.feet == STRIDING and bool(grant))
         lift = None  # with one, the path also finds the room to step in on its way
         if (grant or origin.feet != PLANTED) and start.offsets == goal.offsets == AT_HOME:
             lift = grant.walk.lift if grant else 0.0
@@ -47,7 +51,14 @@ class Planner:
         else:
             path.check(lift)
         if grant:  # a new pose can change how fast it can walk
-            grant = stride.grant(space, path.end, grant.walk)
+            try:
+                grant = stride.grant(space, path.end, grant.walk)
+            except Refusal as refusal:  # legs that would meet, which a path does not look for
+                if not fit:
+                    raise
+                stay = self.move(origin, start, seconds, False, grant)
+                obstacle = Obstacle(refusal.code, refusal.leg, refusal.why)
+                return Plan(stay.kept, stay.stages, stay.grant, 0.0, obstacle)
         room = path.room(grant.room if grant else None) if lift is not None else None
         shift = _shift(path, seconds, room)
         return Plan(origin.kept, [shift], grant, path.part, path.obstacle)
@@ -104,24 +115,25 @@ class Planner:
     def stand(self, origin: "Origin", stance: "Stance", sit: bool) -> Plan:
         """Up to the neutral pose of `stance`, or with `sit` down to its rest."""
         descent, footings, start = self.descent(stance), self.footings(stance), origin.posture
+        # How many of the descent's steps the feet have taken, and a level posture to go by.
         if start.stance in footings:
-            done, steps = footings.index(start.stance), []
-            safe = descent.steps[done - 1].end if done else neutral(stance)
+            spread, steps = footings.index(start.stance), []
+            level = descent.steps[spread - 1].end if spread else neutral(stance)
         else:  # it was stopped on its way to this stance
-            done, steps = 0, footwork.steps(self._space, feet_home(start), neutral(stance))
-            safe = steps[0].start
+            spread, steps = 0, footwork.steps(self._space, feet_home(start), neutral(stance))
+            level = steps[0].start
         if sit:
-            steps += descent.steps[done:]
+            steps += descent.steps[spread:]
         else:
-            spread = reversed(descent.steps[:done])
-            steps += [Steps(each.end, each.start, each.room, each.gait) for each in spread]
+            inward = reversed(descent.steps[:spread])
+            steps += [Steps(each.end, each.start, each.room, each.gait) for each in inward]
         goal = descent.rest if sit else neutral(stance)
         try:
             if not steps:
                 return self.move(origin, goal, _RISE_SECONDS, False, None)
             return self._route(origin, steps, goal)
         except Refusal:  # no straight way there: put the feet down and level out first
-            return self._route(origin, [feet_home(start), safe] + steps, goal)
+            return self._route(origin, [feet_home(start), level] + steps, goal)
 
     def _route(self, origin: "Origin", stops: list, goal: Posture) -> Plan:
         """Through each of `stops`, a Posture or a Steps, with a straight move to each."""

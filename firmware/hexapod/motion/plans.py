@@ -5,7 +5,7 @@ from collections import namedtuple
 # What the feet are doing.
 PLANTED = "planted"  # or they will be, by the time that the plan starts
 SETTLING = "settling"  # stepping home after a walk
-WALKING = "walking"
+STRIDING = "striding"  # a walk has begun, and goes on
 
 # Where a new plan starts: at `posture`, after the first `kept` of the stages that are waiting.
 Origin = namedtuple("Origin", ("posture", "kept", "feet"))

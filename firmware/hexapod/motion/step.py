@@ -1,9 +1,5 @@
 """One foot: on the ground, or swinging to where it will land."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from hexapod.motion.stride import Stride
-
 AT_REST = 0.02  # mm; a foot this near to its home needs no step
 
 # A swing, in shares of its time: the foot rises, speeds up, cruises, and ends in the mirror image.
@@ -48,8 +44,11 @@ class Swing:
         self._gone = 0.0
 
     # native
-    def advance(self, swings: float, stride: "Stride", lift: float) -> None:
-        """A foot in the air has moved with the floor like any other. This adds its step."""
+    def advance(self, swings: float, shift: complex, turn: float, lift: float) -> None:
+        """A foot in the air has moved with the floor like any other. This adds its step.
+
+        `shift` and `turn` are the body's stride.
+        """
         phase = self.phase = self.phase + swings
         gone, height = swing(phase if phase < 1.0 else 1.0)
         share = (gone - self._gone) / (1.0 - self._gone) if gone < 1.0 else 1.0
@@ -57,10 +56,10 @@ class Swing:
         height *= lift
         aiming = phase < _LAST_AIM
         left = 1.0 - phase
-        shift, turn = stride.shift * left, 1.0 + 1j * stride.turn * left
+        to_come, spin = shift * left, 1.0 + 1j * turn * left
         for foot in self.feet:
             if aiming:  # at the spot of floor that will be under its landing when it gets there
-                foot.to_go = foot.landing * turn + shift - foot.at
+                foot.to_go = foot.landing * spin + to_come - foot.at
             step = foot.to_go * share
             foot.at += step
             foot.to_go -= step

@@ -74,7 +74,7 @@ def grant(space: "Workspace", posture: "Posture", walk: Walk, room: "Room | None
         return Grant(walk, STILL, 1 / EASY_SWING, room)
     full, down = scaled(walk.velocity, longest / wanted), grounded(walk.gait)
     # Time the joints through a swing of the full length.
-    space.obstacle(posture)
+    space.load(posture)
     quickest, last = _QUICKEST_SWING, 0.0
     for phase, (gone, height) in _FAST_PHASES:
         swings = (down + 1) * gone - down / 2 - phase

@@ -7,7 +7,7 @@ and so does any blend of two such; standing still is one of them, so braking alw
 
 from math import sqrt
 
-from hexapod.motion.gaits import ON_TIME, TRAIL, TRIPOD, Rhythm, grounded, longest_stride
+from hexapod.motion.gaits import LIFT_OFF, ON_TIME, TRIPOD, Rhythm, grounded, longest_stride
 from hexapod.motion.step import Foot, Swing
 from hexapod.motion.stride import STILL, ahead, blend, difference, scaled, travel
 from hexapod.motion.workspace import Room, narrowest
@@ -65,7 +65,7 @@ class Walker:
         self.go(STILL, rate, gait)
 
     def confine(self, room: Room) -> bool:
-        """Ask for a new room. False until the steps have shrunk to fit into it."""
+        """Ask for a new room, at every tick until this says that the steps now fit into it."""
         if room is self._room and room is self._goal_room:
             return True
         if room != self._goal_room:
@@ -106,7 +106,7 @@ class Walker:
         for foot in self.feet:  # in the air or not, every foot moves with the floor
             foot.at = (foot.at - shift) * turn if turn else foot.at - shift
         for swing in self._swings:
-            swing.advance(swings, stride, self._lift)
+            swing.advance(swings, stride.shift, stride.turn, self._lift)
         if self._swings and self._swings[0].phase >= 1 - ON_TIME:
             for foot in self._swings.pop(0).feet:
                 foot.height = 0.0
@@ -204,7 +204,7 @@ class Walker:
     def _excursion(self, stride: "Stride", rhythm: Rhythm) -> float:
         """The furthest from home that a foot would be at its next lift, keeping to `stride`."""
         shift, spin = stride.shift, 1j * stride.turn
-        wait, most = rhythm.wait + TRAIL, 0.0
+        wait, most = rhythm.wait + LIFT_OFF, 0.0
         for legs in rhythm.coming():
             for leg in legs:
                 foot = self.feet[leg]

@@ -56,15 +56,18 @@ def narrowest(a: Room, b: Room) -> Room:
 
 
 class Workspace:
-    """`obstacle` tries a posture on a solver of its own. `cramp` and `room` are about that one."""
+    """It has a solver of its own, which holds one posture at a time.
 
-    def __init__(self, body: "Body", speeds: "list[float]", twin: "Solver | None" = None) -> None:
-        self.body = body
-        self.solver = Solver(body, twin)
+    `obstacle` or `load` puts one there. `cramp`, `room`, `refusal` and so on are about that one.
+    """
+
+    def __init__(self, shape: "Body", speeds: "list[float]", twin: "Solver | None" = None) -> None:
+        self.shape = shape
+        self.solver = Solver(shape, twin)
         self.speeds = array("i", [int(speed) for speed in speeds])  # of the joints, in °/s
         self.earlier = zeros(18)  # for keeping the angles of one posture while another is tried
-        self.length = min([sum(leg.lengths) for leg in body.legs])
-        self._hips = [complex(leg.hip[0], leg.hip[1]) for leg in body.legs]
+        self.length = min([sum(leg.lengths) for leg in shape.legs])
+        self._hips = [complex(leg.hip[0], leg.hip[1]) for leg in shape.legs]
         self._least_lift = _LEAST_LIFT * self.length
         self._least_radius = _LEAST_RADIUS * self.length
         self._clearance = round(_BELLY_CLEARANCE * self.length * MM)
@@ -74,7 +77,7 @@ class Workspace:
 
     def reach(self) -> Reach:
         """The map is made at first need, as each step of a calibration changes it."""
-        self._reach = self._reach or Reach(self.body.legs)
+        self._reach = self._reach or Reach(self.shape.legs)
         return self._reach
 
     def obstacle(
@@ -86,7 +89,7 @@ class Workspace:
         pose, stance, offsets = self._posture = posture
         solver, self._sound, self._widest = self.solver, None, 0.0
         if stance.homes is not self._homes:
-            self._homes, self._spacing = stance.homes, Spacing(self.body, self._hips, stance)
+            self._homes, self._spacing = stance.homes, Spacing(self.shape, self._hips, stance)
             solver.set_homes(stance.homes)
         solver.place(pose, stance.height)
         solver.put_near_homes(0, 0, 0, 0)
@@ -99,11 +102,15 @@ class Workspace:
         self._balance = self._spacing.balance(*solver.centre())
         if not (at_home and standing is ALL_FEET and self._balance > MM):  # within both tripods
             try:
-                self.body.balance(pose, self._feet(posture), standing)
+                self.shape.balance(pose, self._feet(posture), standing)
             except Refusal as refusal:
                 return Obstacle(refusal.code, refusal.leg, refusal.why)
         self._sound = posture
         return None
+
+    def load(self, posture: "Posture") -> None:
+        """Solve a posture that is known to be possible, to ask about it."""
+        self.obstacle(posture)
 
     def try_stride(self, shift: complex, turn: float, height: float) -> None:
         """Solve the same pose, with the feet where the floor would carry them back from."""
@@ -126,7 +133,7 @@ class Workspace:
             solver.place(LEVEL, 0)
             points = solver.points(angles)
             lowest = min([points[z] for z in range(2, len(points), 3)]) / MM
-            solver.place(LEVEL, max(self.body.belly, -lowest))
+            solver.place(LEVEL, max(self.shape.belly, -lowest))
         return solver.points(angles)
 
     def _feet(self, posture: "Posture") -> "list[tuple]":
@@ -150,8 +157,8 @@ class Workspace:
             return Refusal(obstacle.code, message, obstacle.leg, "step")
         try:  # the exact solver has the figures
             feet = self._feet(posture)
-            self.body.place(posture.pose, feet, -posture.stance.height, [0.0] * 18)
-            self.body.balance(posture.pose, feet, standing)
+            self.shape.place(posture.pose, feet, -posture.stance.height, [0.0] * 18)
+            self.shape.balance(posture.pose, feet, standing)
         except Refusal as refusal:
             return refusal
         message = "it would be at the very edge (%s)" % obstacle.why
