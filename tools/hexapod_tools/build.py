@@ -1,5 +1,6 @@
 """Turning the firmware and a robot's files into the tree that goes on a board."""
 
+import ast
 import re
 import shutil
 import subprocess
@@ -13,36 +14,93 @@ from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.pack import pack
+from hexapod_tools.pack.modules import parse, place_of
 
 
-def _for_the_board(source: str, arch: str | None) -> str:
+class _SignedItems(ast.NodeTransformer):
+    """64-bit viper reads an item of a ptr32 without its sign. This shifts the sign back in."""
+
+    def __init__(self, function: ast.FunctionDef) -> None:
+        self._pointers = {
+            ast.unparse(target)
+            for node in ast.walk(function)
+            if isinstance(node, ast.Assign) and ast.unparse(node.value).startswith("ptr32(")
+            for target in node.targets
+        }
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        self.generic_visit(node)
+        items = ast.unparse(node.value)
+        if isinstance(node.ctx, ast.Load) and (items in self._pointers or items[:6] == "ptr32("):
+            raised = ast.BinOp(node, ast.LShift(), ast.Constant(32))
+            return ast.BinOp(raised, ast.RShift(), ast.Constant(32))
+        return node
+
+
+def _without_type_checking(body: list[ast.stmt]) -> list[ast.stmt]:
+    """Imports for the type checker are never run, but their names would still take RAM."""
+    kept = []
+    for statement in body:
+        match statement:
+            case ast.If(ast.Name("TYPE_CHECKING")):
+                kept += statement.orelse
+            case _:
+                kept.append(statement)
+    flag = [each for each in kept if ast.unparse(each) == "TYPE_CHECKING = False"]
+    uses = sum("TYPE_CHECKING" in ast.unparse(each) for each in kept)
+    return [each for each in kept if each not in flag or uses > 1]
+
+
+def _for_the_board(source: str, path: str, arch: str | None) -> ast.Module:
     """Given an architecture, turn each `# native` or `# viper` comment into that decorator.
 
     The source cannot hold the decorators themselves, as CPython has no `micropython`.
     """
-    # Imports for the type checker are never run, but their names would still take RAM.
-    source = source.replace("TYPE_CHECKING = False\nif TYPE_CHECKING:", "if False:")
-    if not arch:
-        return source
-    viper = "native" if arch == "x64" else "viper"  # 64-bit viper misreads negative array items
-    source = re.sub(r"(?m)^( *)# native$", r"\1@micropython.native", source)
-    return re.sub(r"(?m)^( *)# viper$", rf"\1@micropython.{viper}", source)
+    if arch:
+        source = re.sub(r"(?m)^( *)# (native|viper)$", r"\1@micropython.\2", source)
+    tree = parse(source, path)
+    tree.body = _without_type_checking(tree.body)
+    for node in ast.walk(tree) if arch == "x64" else ():
+        if isinstance(node, ast.FunctionDef):
+            if "micropython.viper" in map(ast.unparse, node.decorator_list):
+                _SignedItems(node).visit(node)
+    return tree
 
 
-def compile_module(source: str, name: str, out: Path, arch: str | None = None) -> None:
+def _source_of(line: int, tree: ast.Module) -> str:
+    """The file and line that a line of the unparsed tree came from."""
+    both = (tree, ast.parse(ast.unparse(tree)))
+    old, new = ([n for n in ast.walk(each) if isinstance(n, ast.stmt)] for each in both)
+    before = [(b.lineno, place_of(a)) for a, b in zip(old, new, strict=True) if b.lineno <= line]
+    return max(before, default=(0, ""))[1]
+
+
+def _compile(tree: ast.Module, name: str, out: Path, arch: str | None) -> None:
     """Compile to .mpy, without line numbers, which cost RAM."""
-    source = _for_the_board(source, arch)
     out.parent.mkdir(parents=True, exist_ok=True)
     command = [mpy_cross.mpy_cross, "-O3", "-s", name, "-o", str(out)]
     command += [f"-march={arch}", "-"] if arch else ["-"]
-    done = subprocess.run(command, input=source.encode(), capture_output=True)
+    done = subprocess.run(command, input=ast.unparse(tree).encode(), capture_output=True)
     if done.returncode:
-        raise ToolError(f"mpy-cross failed on {name}: {done.stderr.decode()}")
+        message = done.stderr.decode().strip() or f"it ended with status {done.returncode}"
+        line = re.search(r", line (\d+)", message)
+        place = line and _source_of(int(line[1]), tree)
+        raise ToolError(f"{place or name}: mpy-cross failed: {message.splitlines()[-1]}")
 
 
-def _module_name(path: Path) -> str:
-    parts = ("hexapod", *path.relative_to(paths.PACKAGE).with_suffix("").parts)
-    return ".".join(parts).removesuffix(".__init__")
+def compile_module(source: str, name: str, out: Path, arch: str | None = None) -> None:
+    _compile(_for_the_board(source, name, arch), name, out, arch)
+
+
+def compile_package(source: Path, out: Path, arch: str | None, packed: bool) -> None:
+    """Compile the folder of the package `hexapod` into the folder `out`."""
+    found, trees = {}, {}
+    for path in sorted(source.rglob("*.py")):
+        inside = path.relative_to(source)
+        name = ".".join(("hexapod", *inside.with_suffix("").parts)).removesuffix(".__init__")
+        found[name], trees[name] = inside, _for_the_board(path.read_text("utf-8"), str(path), arch)
+    for name, tree in (pack(trees) if packed else trees).items():
+        _compile(tree, found[name].name, out / found[name].with_suffix(".mpy"), arch)
 
 
 def build(
@@ -53,13 +111,7 @@ def build(
     if any(package.rglob("*.py")) or (out.is_file()):
         raise ToolError(f"{out} holds source files or is a file; choose another folder")
     shutil.rmtree(package, ignore_errors=True)
-    modules = {_module_name(path): path for path in sorted(paths.PACKAGE.rglob("*.py"))}
-    sources = {
-        name: _for_the_board(path.read_text("utf-8"), arch) for name, path in modules.items()
-    }
-    for name, source in (pack(sources) if packed else sources).items():
-        target = package / modules[name].relative_to(paths.PACKAGE).with_suffix(".mpy")
-        compile_module(source, modules[name].name, target, arch)
+    compile_package(paths.PACKAGE, package, arch, packed)
     shutil.copy(paths.PACKAGE / "commands" / "help.txt", package / "commands")
     (out / "settings.json").write_bytes(storage.encode(files.settings(robot, wiring)))
     shutil.copy(paths.MAIN, out)

@@ -1,0 +1,53 @@
+"""The firmware as it is flashed, against its source: both on MicroPython, frame by frame."""
+
+import pytest
+
+from hexapod_tools import bench
+from hexapod_tools.build import build
+from hexapod_tools.client import CommandError
+from rig import BATTERY, ROOT, _read, read_robot, read_wiring, wiring_text
+
+EXTRAS = BATTERY + '[power]\npin = 13\nactive = "high"\n'
+FITTED = wiring_text("esp32-pca9685", EXTRAS).replace("# passkey", "passkey")
+
+
+def play(rig, script):
+    rig.calibrated = True
+    for line in (ROOT / "host_tests" / "scripts" / f"{script}.txt").read_text().splitlines():
+        word, _, seconds = line.partition(" ")
+        try:
+            if word == "wait":
+                rig.wait()
+            elif word == "sleep":
+                rig.sleep(float(seconds))
+            else:
+                rig.send(line)
+        except CommandError:
+            assert script == "refusals"
+
+
+def outing(rig):
+    """All that the robot says and does, in a run that uses every module that its wiring has."""
+    for script in ("everything", "refusals"):
+        play(rig, script)
+    rig.do("stand", "sit")
+    play(rig, "calibrate")
+    phone = rig.phone(passkey=rig.sim.wiring.file.bluetooth.passkey)
+    assert phone.send("status")["state"] == "standing"
+    pad = rig.raw(b"!B516", rig.sim.phone, 1)  # its up button
+    assert pad[0].startswith("ok vx=")
+    return rig.lines + pad, rig.history
+
+
+@pytest.mark.parametrize(
+    "board, arch", [("esp32-direct", None), (FITTED, bench.host_arch())], ids=["direct", "fitted"]
+)
+def test_the_packed_build_gives_the_source_s_replies_and_pulses(make_rig, tmp_path, board, arch):
+    build(read_robot("default"), _read(read_wiring, board), tmp_path, arch)
+    lines, pulses = outing(make_rig(board=board, micropython=True, folder=tmp_path))
+    source_lines, source_pulses = outing(make_rig(board=board, micropython=True))
+    assert not [line for line in lines if "internal" in line or line.startswith("evt error")]
+    assert lines == source_lines
+    assert pulses == source_pulses
+    if board == FITTED:
+        assert (tmp_path / "bonds.json").exists() and any("battery=" in line for line in lines)

@@ -1,0 +1,107 @@
+"""Packing the firmware's source, so that being readable costs the board no RAM.
+
+MicroPython keeps every module, name and constant on its heap. So before it is compiled:
+
+- A module that is imported at the top of another is joined to the first that needs it. One that is
+  imported inside a function stays a file of its own, so a robot that never loads it pays nothing.
+- A constant is put in wherever it is used.
+- Globals, arguments and `_private` attributes get short names, the same few over and over.
+
+What the code does is unchanged: where it would not be, the build stops (rules.py).
+"""
+
+import ast
+import re
+from collections import Counter
+from pathlib import PurePath
+
+from hexapod_tools.pack import rules
+from hexapod_tools.pack.layout import layout
+from hexapod_tools.pack.modules import Module, PackError, Symbol, place_of
+from hexapod_tools.pack.names import Names
+from hexapod_tools.pack.scopes import name_in
+
+# The public library, and the names that the compiler has to see.
+_AS_WRITTEN = ("hexapod", "hexapod.kinematics", "hexapod.batch", "hexapod.native")
+_BUSY_BUILTINS = "abs any bool complex int isinstance len list max min round tuple zip".split()
+_CHEAP_NAMES = 120  # a file's first 128 names take one byte at each use, and the rest take two
+
+
+def _statements(text: str) -> list[ast.stmt]:
+    return ast.parse(text).body
+
+
+def _declaration(name: str, value: ast.expr, source: ast.AST) -> ast.stmt:
+    (statement,) = _statements(f"{name} = const({ast.unparse(value)})")
+    vars(statement)["place"] = place_of(source)
+    return statement
+
+
+def _speed_ups(body: list[ast.stmt]) -> list[ast.stmt]:
+    nodes = [node for top in body for node in ast.walk(top)]
+    variables = [node.id for node in nodes if isinstance(node, ast.Name)]
+    busy = [name for name in variables if name in _BUSY_BUILTINS]
+    names = [node.attr for node in nodes if isinstance(node, ast.Attribute)]
+    names += [name for name in variables if re.fullmatch(r"(_|_g|a)\d+", name)] + busy
+    commonest = [name for name, _ in Counter(names).most_common(_CHEAP_NAMES)]
+    # This does nothing but come first with the names that are used most.
+    lines = [f"if not __name__: {'.'.join(['__name__', *commonest])}"]
+    # A built-in is looked for in the globals first, and missing it there takes long.
+    lines += [f"{name} = {name}" for name in sorted(set(busy))]
+    return _statements("\n".join(lines))
+
+
+def _imports(
+    file: str, members: list[Module], file_of: dict[str, str], names: Names
+) -> list[ast.stmt]:
+    """What a file takes from others. It loads one even if it takes only constants, or nothing."""
+    homes = {file_of[need.module]: [] for module in members for need in module.needs}
+    for symbol, name in list(names.used[file].items()):
+        home = file_of[symbol.module]
+        homes.setdefault(home, []).append(f"{names.of(symbol, home)} as {name}")
+    lines = [
+        f"from {home} import {', '.join(taken)}" if taken else f"__import__({home!r})"
+        for home, taken in homes.items()
+        if home != file
+    ]
+    return _statements("\n".join(lines))
+
+
+def _check_folder(module: Module, file: Module) -> None:
+    """`__file__` will be that of the file which a module joins."""
+    for node in module.scope_of:
+        if name_in(node) == "__file__":
+            there = PurePath(place_of(file.tree.body[0])).parent
+            if PurePath(place_of(node)).parent != there:
+                raise PackError(node, f"__file__ would be in {there}")
+
+
+def pack(trees: dict[str, ast.Module]) -> dict[str, ast.Module]:
+    """From the tree of each module, by its dotted name, to that of each one that remains."""
+    packed = sorted(set(trees) - set(_AS_WRITTEN))
+    modules = {name: Module(name, trees[name], packed) for name in packed}
+    as_written = [Module(name, trees[name], packed) for name in _AS_WRITTEN]
+    for module in (*modules.values(), *as_written):
+        rules.check_imports(module, trees, module in as_written)
+    file_of = layout(modules)
+    for name, file in file_of.items():
+        rules.check(modules[name], modules)
+        _check_folder(modules[name], modules[file])
+
+    names = Names(modules, file_of, as_written)
+    changes = {name: names.changes(modules[name]) for name in file_of}
+    members: dict[str, list[Module]] = {file: [] for file in file_of.values()}
+    for name, file in file_of.items():
+        members[file].append(modules[name])
+    imports = {file: _imports(file, members[file], file_of, names) for file in members}
+    # Every file gets every constant. One that it does not use costs it nothing.
+    constants = [
+        _declaration(names.of(Symbol(name, constant), file), changes[name].visit(value), value)
+        for name, file in file_of.items()
+        for constant, value in modules[name].constants.items()
+    ]
+    files = {name: trees[name] for name in _AS_WRITTEN}
+    for file in members:
+        body = [changes[each.name].visit(line) for each in members[file] for line in each.body()]
+        files[file] = ast.Module(constants + _speed_ups(body) + imports[file] + body, [])
+    return files
