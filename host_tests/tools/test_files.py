@@ -1,5 +1,8 @@
 import codecs
+import json
+import re
 
+import numpy as np
 import pytest
 
 from hexapod_tools import files
@@ -23,7 +26,7 @@ SAVED_AS = {
 
 def test_a_format_1_robot_opens_whole():
     robot = read_robot(FORMAT_1 / "robot.toml")
-    assert (robot.belly, robot.stance, robot.mass) == (12.5, [3, 10], 1.5)
+    assert (robot.belly, robot.stance.setting(), robot.mass) == (12.5, [3, 10], 1.5)
     shapes = [(leg.hip, leg.axis, leg.lengths) for leg in robot.legs]
     assert shapes[2] == ([-60, 100, 0], 120, [40, 90, 120])
     assert shapes[4] == ([-61, -101, 2], 235, [41, 91, 121])
@@ -91,6 +94,12 @@ def test_files_read_the_same_however_they_were_saved(tmp_path, hexapod, save, ca
         ("robot", ROBOT + "[servo]\ndirection = 0", "servo.direction: should be 1 or -1"),
         ("robot", ROBOT + "[servo]\nhorn = 180", "limits.alpha: on the right-middle leg"),
         ("robot", robot_text(belly=200), "stance: the robot cannot stand in it"),
+        ("robot", ROBOT + "[stance]\nleg = 0\nreach = 190", "stance.leg: cannot go with reach,"),
+        ("robot", ROBOT + "[stance]\nHeight = 90\nLEG = 5", "delete leg to use height"),
+        ("robot", ROBOT + "[stance]\nreach = 0", "stance.reach: should be greater than"),
+        ("robot", ROBOT + "[stance]\nheight = -90", "stance.height: should be greater than"),
+        ("robot", ROBOT + "[stance]\nreach = 400", "stance: the robot cannot stand in it"),
+        ("robot", ROBOT + "[servo.tibia]\nhorn = 68\ntravel = 90", "horn = 68 and travel = 90"),
         ("robot", "format = 2\nnew = 1\n" + ROBOT, "format: 2 is newer than 1"),
         ("robot", "", "body: is missing"),
         ("board", WIRING.replace("14, 13", "14, 14"), "servos.right-middle: GPIO 14 is used twice"),
@@ -124,6 +133,31 @@ def test_a_mistake_is_reported_by_file_and_key(hexapod, tmp_path, option, text, 
     status, _, error = hexapod("build", f"--{option}", path, "--out", tmp_path / "out")
     assert status == 2 and error.startswith(f"error: {path}: ") and message in error
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "keys, setting, reach, height",
+    [
+        ("", "[0, 0]", 190, 150),
+        ("hip = 5\nleg = 30.0", "[5, 30]", 172.58, 85),
+        ("reach = 210\nheight = 90.5\nhip = 5", "[5, 0, 210, 90.5]", 210, 90.5),
+        ("reach = 210", "[0, 0, 210, null]", 210, 150),
+        ("height = 90", "[0, 0, null, 90]", 190, 90),
+    ],
+)
+def test_the_file_s_stance_is_the_one_stood_in(make_rig, keys, setting, reach, height):
+    rig = make_rig(f"{ROBOT}[stance]\n{keys}")
+    assert json.dumps(files.settings(rig.robot, rig.sim.wiring)["stance"]) == setting
+    rig.do("stand")
+    assert rig.feet()[0] == pytest.approx([120 + reach, 0, -height], abs=0.3)
+    assert rig.feet() == pytest.approx(np.array(rig.robot.feet), abs=0.3)
+
+
+def test_the_default_file_s_commented_stance_is_its_own(tmp_path):
+    text = (ROOT / "boards/robots/default.toml").read_text().replace("\nleg = 0", "\n#")
+    (path := tmp_path / "mine.toml").write_text(re.sub(r"# (reach|height) =", r"\1 =", text))
+    robot = read_robot(path)
+    assert robot.stance.reach and robot.stance.height and robot.feet == read_robot("default").feet
 
 
 def test_a_strapping_pin_is_a_warning(hexapod):

@@ -12,7 +12,7 @@ def settings(robot: Robot, wiring: Wiring) -> dict[str, Any]:
         "robot": robot.name,
         "board": wiring.name,
         "belly": robot.belly,
-        "stance": robot.stance,
+        "stance": robot.stance.setting(),
         "legs": [[leg.hip, leg.axis, leg.lengths] for leg in robot.legs],
         "joints": [
             [*j.limits, *j.pulse, j.travel, j.speed, j.direction, j.horn] for j in robot.joints

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from hexapod import kinematics
 from hexapod.kinematics import JOINTS, LEGS
 from hexapod_tools import paths
 from hexapod_tools.errors import FileError
-from hexapod_tools.files.table import ByLeg, Table, find, load, plain_name
+from hexapod_tools.files.table import BadKey, ByLeg, Table, find, load, plain_name
 
 SEGMENTS = ("coxa", "femur", "tibia")
+CRAMPED = 5  # degrees from the end of a joint's range: a calibration's trim can take that much
 T = TypeVar("T")
 
 
@@ -71,6 +72,17 @@ class _Lengths(Table):
 class _Stance(Table):
     hip: Angle = 0
     leg: Angle = 0
+    # The same ranges as the `stance` command's.
+    reach: Annotated[float, Field(ge=1, le=2000)] | None = None
+    height: Annotated[float, Field(ge=0, le=2000)] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        others = [key for key in ("reach", "height") if key in self.model_fields_set]
+        if others and "leg" in self.model_fields_set:
+            message = "cannot go with {0}, as both place the feet; delete leg to use {0}"
+            raise BadKey("leg", message.format(" and ".join(others)))
+        return self
 
 
 class _Override(Table):
@@ -112,11 +124,30 @@ class Joint:
         low, high = self.limits
         return max(low, self.horn - self.travel / 2), min(high, self.horn + self.travel / 2)
 
+    def spare(self, angle: float) -> float:
+        """The degrees from an angle to the nearer end of the reach."""
+        low, high = self.reach
+        return min(angle - low, high - angle)
+
     def angle(self, pulse_us: float) -> float:
         """Where a servo that is exactly as described goes for a pulse."""
         short, long = self.pulse
         turn = (pulse_us - (short + long) / 2) * self.travel / (long - short)
         return self.horn + self.direction * turn
+
+
+class Stance(NamedTuple):
+    """A file's [stance], in the order that `Body.stance` and `make_stance` take it."""
+
+    hip: float = 0
+    leg: float = 0
+    reach: float | None = None
+    height: float | None = None
+
+    def setting(self) -> list[float | None]:
+        """As settings.json has it: only `hip` and `leg`, unless there is more to say."""
+        by_leg = self.reach is None and self.height is None
+        return [self.hip, self.leg] if by_leg else list(self)
 
 
 @dataclass(frozen=True)
@@ -125,13 +156,26 @@ class Robot:
     legs: list[kinematics.Leg]
     joints: list[Joint]
     belly: float
-    stance: list[float]
+    stance: Stance
     mass: float | None
     warnings: list[str]
 
     @property
     def body(self) -> kinematics.Body:
         return kinematics.Body(self.legs, self.belly)
+
+    @property
+    def feet(self) -> list[list[float]]:
+        """Where they are in its stance."""
+        return self.body.stance(*self.stance)
+
+
+class StanceError(FileError):
+    """The robot cannot stand in its file's stance. Another stance may suit `robot`."""
+
+    def __init__(self, problem: str, robot: Robot) -> None:
+        super().__init__(f"{problem}. Run hexapod check, which looks for a stance that works")
+        self.problem, self.robot = problem, robot
 
 
 def _given(table: Table) -> dict[str, Any]:
@@ -175,17 +219,55 @@ def read_robot(name: str | Path) -> Robot:
         hip, lengths = [shape[key] for key in "xyz"], [shape[key] for key in SEGMENTS]
         legs.append(kinematics.Leg(n, hip, shape["axis"], lengths, [j.reach for j in three]))
         joints += three
-    stance = list(_given(file.stance).values())
+    stance = Stance(**_given(file.stance))
     robot = Robot(plain_name(path), legs, joints, body["belly"], stance, file.body.mass, warnings)
     try:
-        angles = robot.body.inverse(kinematics.NEUTRAL, robot.body.stance(*stance))
+        angles = robot.body.inverse(kinematics.NEUTRAL, robot.feet)
     except kinematics.Refusal as error:
-        raise FileError(f"{path}: stance: the robot cannot stand in it: {error}") from error
-    cramped = [min(a - j.reach[0], j.reach[1] - a) < 5 for a, j in zip(angles, joints, strict=True)]
-    warnings += [
-        f"{path}: limits.{key}: the stance is at the end of them or of the servo's travel, which"
-        " leaves no room to walk. Angles count from 0 at the centre, not from 0 to 180"
-        for i, key in enumerate(JOINTS)
-        if any(cramped[i::3])
-    ]
+        message = f"{path}: stance: the robot cannot stand in it: {error}"
+        raise StanceError(message + _blame_horn(robot, error), robot) from error
+    warnings += [f"{path}: {warning}" for warning in _cramped(joints, angles)]
     return robot
+
+
+def _describe_horn(name: str, joint: Joint) -> str:
+    low, high = joint.horn - joint.travel / 2, joint.horn + joint.travel / 2
+    return (
+        f"With horn = {joint.horn:g} and travel = {joint.travel:g},"
+        f" that servo turns {name} from {low:g} to {high:g}"
+    )
+
+
+def _blame_horn(robot: Robot, refusal: kinematics.Refusal) -> str:
+    """A sentence to add, if it is a servo's travel and not [limits] that forbids the stance."""
+    if refusal.leg is None or refusal.why not in JOINTS:
+        return ""
+    n = refusal.leg
+    leg, three = robot.legs[n], robot.joints[3 * n : 3 * n + 3]
+    with_any_servo = kinematics.Leg(n, leg.hip, leg.axis, leg.lengths, [j.limits for j in three])
+    try:
+        with_any_servo.inverse(*robot.feet[n])
+    except kinematics.Refusal:
+        return ""
+    return f". {_describe_horn(refusal.why, three[JOINTS.index(refusal.why)])}"
+
+
+def _cramped(joints: list[Joint], angles: list[float]) -> list[str]:
+    """A warning for each kind of joint that stands at the end of its range, with the cure."""
+    warnings = {}
+    for i, (joint, angle) in enumerate(zip(joints, angles, strict=True)):
+        name, segment = JOINTS[i % 3], SEGMENTS[i % 3]
+        if joint.spare(angle) >= CRAMPED or name in warnings:
+            continue
+        if joint.travel / 2 - abs(angle - joint.horn) < CRAMPED:
+            warnings[name] = (
+                f"servo.{segment}.horn: the stance is at the end of the servo's travel."
+                f" {_describe_horn(name, joint)}. Refit the horn so that the servo's centre is"
+                f" nearer {angle:z.0f}, or use the stance that hexapod check suggests"
+            )
+        else:
+            warnings[name] = (
+                f"limits.{name}: the stance is at the end of them, which leaves little room to"
+                " move. Angles count from 0 at the centre, not from 0 to 180"
+            )
+    return list(warnings.values())
