@@ -9,7 +9,7 @@ from hexapod import batch
 from hexapod.kinematics import LEGS
 from hexapod.motion.gaits import GAIT_NAMES
 from hexapod.motion.postures import AXES
-from hexapod_tools.client import Client, CommandError
+from hexapod_tools.client import Client
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
@@ -25,8 +25,7 @@ def wiring_table(wiring: Wiring) -> Table:
 
 
 def _reasons(robot: Robot, poses: np.ndarray) -> list:
-    body = robot.body
-    return batch.solve_poses(body, poses, body.stance(*robot.stance))[1]  # type: ignore
+    return batch.solve_poses(robot.body, poses, robot.feet)[1]  # type: ignore
 
 
 def _size(robot: Robot) -> float:
@@ -50,21 +49,15 @@ def range_table(robot: Robot) -> Table:
 
 
 def speed_table(robot: Robot, wiring: Wiring) -> Table:
-    """The speeds that the firmware grants when asked for too much."""
+    """The speeds that the firmware grants when asked for too much; or its CommandError."""
     table = Table("Gait", "Forward mm/s", "Sideways mm/s", "Turn deg/s", title="Top speed")
     with Simulator(robot, wiring) as simulator:
         client = Client(simulator.usb)
-        try:
-            client.send("stand")
-            for gait in GAIT_NAMES:
-                keys = ("vy", "vx", "turn")
-                granted = [client.send(f"walk {key}=9999 gait={gait}")[key] for key in keys]
-                table.add_row(gait, *(f"{speed:.0f}" for speed in granted))
-        except CommandError as error:
-            table.caption = (
-                "It cannot walk: widen its limits, or change its stance.\n"
-                + str(error).split(";")[0]
-            )
+        client.send("stand")
+        for gait in GAIT_NAMES:
+            keys = ("vy", "vx", "turn")
+            granted = [client.send(f"walk {key}=9999 gait={gait}")[key] for key in keys]
+            table.add_row(gait, *(f"{speed:.0f}" for speed in granted))
     return table
 
 
