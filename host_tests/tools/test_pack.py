@@ -297,6 +297,16 @@ WORKS = {
         def twice(n):
             return 2 * n
     """,
+    "a swap takes no heap": """
+        import micropython
+        def swap(a, b, c):
+            micropython.heap_lock()
+            a, b = b, a
+            a, b, c = c, a if a else b, b
+            micropython.heap_unlock()
+            return a, b, c
+        print(swap(1, 2, 3))
+    """,
     "exceptions keep their names": """
         from hexapod.a import Stuck
         print(repr(Stuck("leg")))

@@ -67,9 +67,18 @@ def _for_the_board(source: str, path: str, arch: str | None) -> ast.Module:
     return tree
 
 
+def _text(tree: ast.Module) -> str:
+    """ast.unparse, but not `a, b = (c, d)`: with the brackets, MicroPython would make a tuple."""
+    for node in ast.walk(tree):
+        match node:
+            case ast.Assign([ast.Tuple()], ast.Tuple([_, _, *_] as items)):
+                node.value = ast.Name(", ".join(map(ast.unparse, items)))
+    return ast.unparse(tree)
+
+
 def _source_of(line: int, tree: ast.Module) -> str:
-    """The file and line that a line of the unparsed tree came from."""
-    both = (tree, ast.parse(ast.unparse(tree)))
+    """The file and line that a line of the tree's text came from."""
+    both = (tree, ast.parse(_text(tree)))
     old, new = ([n for n in ast.walk(each) if isinstance(n, ast.stmt)] for each in both)
     before = [(b.lineno, place_of(a)) for a, b in zip(old, new, strict=True) if b.lineno <= line]
     return max(before, default=(0, ""))[1]
@@ -80,7 +89,7 @@ def _compile(tree: ast.Module, name: str, out: Path, arch: str | None) -> None:
     out.parent.mkdir(parents=True, exist_ok=True)
     command = [mpy_cross.mpy_cross, "-O3", "-s", name, "-o", str(out)]
     command += [f"-march={arch}", "-"] if arch else ["-"]
-    done = subprocess.run(command, input=ast.unparse(tree).encode(), capture_output=True)
+    done = subprocess.run(command, input=_text(tree).encode(), capture_output=True)
     if done.returncode:
         message = done.stderr.decode().strip() or f"it ended with status {done.returncode}"
         line = re.search(r", line (\d+)", message)
