@@ -133,11 +133,11 @@ def test_own_files_are_the_default_and_a_cramped_stance_is_named(hexapod):
 
 
 def test_build_compiles_every_module_and_spares_source(hexapod, tmp_path):
-    assert hexapod("build", "--out", tmp_path, "--native")[0] == 0
+    assert hexapod("build", "--out", tmp_path, "--native", "--no-pack")[0] == 0
     package = ROOT / "firmware" / "hexapod"
     wanted = {path.relative_to(package).with_suffix(".mpy") for path in package.rglob("*.py")}
     assert {path.relative_to(tmp_path / "hexapod") for path in tmp_path.rglob("*.mpy")} == wanted
-    assert (tmp_path / "hexapod" / "kinematics.mpy").read_bytes()[2] >> 2 == 10  # xtensawin
+    assert (tmp_path / "hexapod/motion/solver.mpy").read_bytes()[2] >> 2 == 10  # xtensawin
     compile_module((tmp_path / "main.py").read_text(), "main.py", tmp_path / "main.mpy")
     (tmp_path / "hexapod" / "mine.py").touch()
     assert hexapod("build", "--out", tmp_path)[0] == 1 and (tmp_path / "hexapod/mine.py").exists()
