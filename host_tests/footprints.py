@@ -9,8 +9,12 @@ from rig import leg_points
 _TRIPLES = np.array(list(itertools.combinations(range(6), 3)))
 
 
-def floor_of(feet):
-    """The plane that the robot comes to rest on: the lowest one through three feet around it."""
+def floor_of(feet, was_up=(0, 0, 1)):
+    """The plane that the robot comes to rest on: the lowest one through three feet around it.
+
+    With feet lifted high it could also rest tipped over on them, so the plane nearest to the last
+    one wins.
+    """
     a, b, c = feet[_TRIPLES].transpose(1, 0, 2)
     normals = np.cross(b - a, c - a)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True) * np.sign(normals[:, 2:] + 1e-12)
@@ -18,7 +22,9 @@ def floor_of(feet):
     holds = (feet @ normals.T - levels).min(axis=0) > -0.5
     sides = np.array([(np.cross(p, q) * normals).sum(axis=1) for p, q in ((a, b), (b, c), (c, a))])
     depth = (sides * np.sign(sides.sum(axis=0))).min(axis=0)
-    best = np.where(holds, depth, -np.inf).argmax()
+    rests = holds & (depth > 0)
+    rests &= normals @ was_up > (normals[rests] @ was_up).max(initial=-1) - 0.002
+    best = np.where(rests if rests.any() else holds, depth, -np.inf).argmax()
     return normals[best], levels[best]
 
 
@@ -30,12 +36,14 @@ class Footprints:
         self.prints = {}  # where each grounded foot came down, as a complex number
         self.track = []  # (x + iy, heading) of the body at each frame
         self.down = []  # the grounded legs at each frame
+        self._up = (0, 0, 1)
         self.slip, self.margin, self.gap = 0.0, np.inf, np.inf
         rig.sim.observers.append(self)
 
     def __call__(self, sim):
         points = leg_points(self.robot, sim.angles)
-        up, level = floor_of(points[:, 3])
+        up, level = floor_of(points[:, 3], self._up)
+        self._up = up
         ahead = np.cross(up, (1, 0, 0))
         ahead /= np.linalg.norm(ahead)
         flat = points @ np.cross(ahead, up) + 1j * (points @ ahead)
