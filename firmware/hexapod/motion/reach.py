@@ -53,7 +53,8 @@ class _Edges:
         tibia2 = self._tibia * self._tibia
         if up * up >= self._far2 or up > self._top:
             return 1.0, 0.0
-        inner, outer = -self._coxa, sqrt(self._far2 - up * up)
+        outer = sqrt(self._far2 - up * up)
+        inner = -min(self._coxa, outer)  # under the coxa, the same circle bounds it
         if up * up < self._near2:
             inner = sqrt(self._near2 - up * up)
         # With the femur at its highest, the foot cannot come inside the tibia's circle.
