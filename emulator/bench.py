@@ -23,6 +23,16 @@ Figures = dict[str, float | None]
 
 GAITS = ("tripod", "tetrapod", "ripple", "wave")
 TICK_MS = 20
+# The most that each figure should be, for the firmware as it is flashed.
+TARGETS = {
+    "walk_median_ms": 3,
+    "tour_late": 0,
+    "page_late": 0,
+    "solve_vs_peer": 0.15,
+    "walk_tick_bytes": 3 * 1024,
+    "heap_loaded_kb": 90,
+}
+_OURS, _PEER = 1, 2  # the values of the solve probe's stretches
 
 
 class Case(NamedTuple):
@@ -40,8 +50,11 @@ CASES = {
 }
 
 
-def _page_script() -> str:
-    """What the phone page sends as it connects, drives and poses: see page/*.js."""
+def page_script(pace: int = 1) -> str:
+    """What the phone page sends as it connects, drives and poses: see page/*.js.
+
+    With a `pace` above 1 the thumb moves so many times as fast, which shortens the script.
+    """
 
     def paced(line: str, ms: int, reply: str) -> str:
         # One command is in flight at a time. The reply is named by its first field, as a bare
@@ -53,24 +66,24 @@ def _page_script() -> str:
     script += send("stand", "state=standing moving=0")
     # A thumb circles the stick, which is read every 50 ms. Then it holds still, and lets go.
     walk = ""
-    for step in range(40):
+    for step in range(0, 40, pace):
         angle = 2 * math.pi * step / 40
         vx, vy, turn = 120 * math.sin(angle), 120 * math.cos(angle), 20 * math.sin(2 * angle)
         walk = f"walk vx={round(vx)} vy={round(vy)} turn={round(turn)} gait=tripod t=1"
         script += paced(walk, 50, "ok vx=")
-    script += 6 * paced(walk, 300, "ok vx=") + send("walk", "moving=0")
+    script += 6 // pace * paced(walk, 300, "ok vx=") + send("walk", "moving=0")
     # A dragged slider has a new value at every frame of the screen. It goes out and back.
     for axis, most in (("z", 30), ("pitch", 15), ("yaw", 20)):
-        for step in range(1, 13):
+        for step in range(pace, 13, pace):
             value = round(most * math.sin(math.pi * step / 12))
             script += paced(f"pose {axis}={value} t=0.3 fit=1", 16, "ok reached=")
     return script + sleep(500)
 
 
-def _heap_script() -> str:
+def heap_script() -> str:
     script = BOOT + do("stand") + send("walk vy=80 turn=10 gait=tripod t=60") + sleep(1000)
     script += mark("walking") + sleep(2000) + mark("end") + send("status") + send("info")
-    return script + sleep(300) + CTRL_C + expect("heap loaded=") + sleep(20)
+    return script + sleep(300) + CTRL_C + expect("heap every_module=") + sleep(20)
 
 
 class Scenarios(NamedTuple):
@@ -79,13 +92,15 @@ class Scenarios(NamedTuple):
     tour: Run
     page: Run
     heap: Run
+    solve: Run
 
 
 def play(names: list[str]) -> dict[str, Scenarios]:
     scripts = (
         ((parts.HERE / "scripts" / "tour.txt").read_text(), flash.TICK_PROBE),
-        (_page_script(), flash.TICK_PROBE),
-        (_heap_script(), flash.HEAP_PROBE),
+        (page_script(), flash.TICK_PROBE),
+        (heap_script(), flash.HEAP_PROBE),
+        (expect("solved"), flash.SOLVE_PROBE),
     )
     runs: dict[str, list[Future[Run]]] = {name: [] for name in names}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -146,21 +161,36 @@ def figures(runs: Scenarios) -> Figures:
     found["walk_ticks_per_gc"] = len(walking) / while_walking if while_walking else None
     found["gc_ms"] = mean(lengths) if lengths else None
 
+    ours, peer = (
+        median(each.ms for each in runs.solve.ticks if each.value == who) for who in (_OURS, _PEER)
+    )
+    found |= {"solve_ms": ours, "peer_ms": peer, "solve_vs_peer": ours / peer}
+    found |= heap_figures(runs.heap)
+    return {key: value and round(value, 3 if "_vs_" in key else 2) for key, value in found.items()}
+
+
+def heap_figures(run: Run) -> dict[str, float]:
     # A collection hides what its tick allocated.
-    counted = [tick for tick in runs.heap.ticks_after("walking") if not tick.collections]
-    found["walk_tick_bytes"] = round(mean(tick.value - 1 for tick in counted))
-    for when, size in re.findall(r"heap (\w+)=(\d+)", runs.heap.console):
+    counted = [tick for tick in run.ticks_after("walking") if not tick.collections]
+    found: dict[str, float] = {"walk_tick_bytes": round(mean(tick.value - 1 for tick in counted))}
+    for when, size in re.findall(r"heap (\w+)=(\d+)", run.console):
         found[f"heap_{when}_kb"] = int(size) / 1024
-    return {key: value and round(value, 2) for key, value in found.items()}
+    return found
+
+
+def _cell(key: str, value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"MISSED {value:g}" if value > TARGETS.get(key, math.inf) else f"{value:g}"
 
 
 def figures_table(cases: dict[str, Figures]) -> Table:
     table = Table("Emulated ESP32", box=None)
-    for name in cases:
+    for name in ("at most", *cases):
         table.add_column(name, justify="right")
     for key in next(iter(cases.values())):
-        values = (found[key] for found in cases.values())
-        table.add_row(key, *("-" if value is None else f"{value:g}" for value in values))
+        cells = (_cell(key, found[key]) for found in cases.values())
+        table.add_row(key, str(TARGETS.get(key, "")), *cells)
     return table
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from littlefs import LittleFS
 
 from emulator import parts
+from hexapod_tools.bench import write_peer
 from hexapod_tools.build import build
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
@@ -14,6 +15,7 @@ from hexapod_tools.files.wiring import Wiring
 # Stand-ins for main.py, which run the same loop and report on it.
 TICK_PROBE = parts.HERE / "probes" / "ticks.py"
 HEAP_PROBE = parts.HERE / "probes" / "heap.py"
+SOLVE_PROBE = parts.HERE / "probes" / "solve.py"
 
 _SIZE = 0x400000
 _IMAGE_AT = 0x1000
@@ -60,4 +62,6 @@ def with_firmware(
     )
     with tempfile.TemporaryDirectory() as tree:
         build(robot, wiring, Path(tree), "xtensawin" if native else None)
+        if main == SOLVE_PROBE:
+            write_peer(Path(tree))
         return with_tree(Path(tree), main)

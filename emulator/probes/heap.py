@@ -1,7 +1,7 @@
 """In place of main.py: the same loop, measuring the heap. That is slow, so ignore its times.
 
 Each stretch's value is one more than the bytes that its tick allocated. The live heap is printed
-at boot, and after Ctrl-C with every module loaded.
+at boot; after Ctrl-C, with the two modules that this robot might still load; and then with all.
 """
 
 import gc
@@ -41,5 +41,8 @@ report("booted")
 try:
     app.loop()
 except KeyboardInterrupt:
-    load_all("hexapod")
+    __import__("hexapod.links.ble")
+    __import__("hexapod.commands.cal")
     report("loaded")
+    load_all("hexapod")
+    report("every_module")

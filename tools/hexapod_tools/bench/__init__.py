@@ -25,7 +25,6 @@ TARGETS = {
     "tick_vs_floor": 3,
     "tick_bytes_vs_floor": 2.5,
     "idle_bytes": 0,
-    "heap_all_loaded_kb": 90,
 }
 _HERE = Path(__file__).parent
 _WASM = paths.TOOLS.parent.parent / "node_modules/@micropython/micropython-webassembly-pyscript"
@@ -50,14 +49,18 @@ finally:
 _LIVE = ["gc.collect()", "gc.collect()", "print(gc.mem_alloc())"]
 
 
-def write_modules(folder: Path) -> None:
-    """The benchmark's own modules, and the peer if it is installed."""
-    sources = {name: _HERE / f"{name}.py" for name in ("floor", "idle_board", "timing")}
+def write_peer(folder: Path) -> None:
+    """The solver that ours is compared with, if it is installed."""
     if (peer := importlib.util.find_spec("ikengine")) and peer.origin:
-        sources["ikengine"] = Path(peer.origin)
-        compile_module("timeit = None", "timeit.py", folder / "timeit.mpy")
-    for name, source in sources.items():
-        compile_module(source.read_text("utf-8"), f"{name}.py", folder / f"{name}.mpy")
+        compile_module(Path(peer.origin).read_text("utf-8"), "ikengine.py", folder / "ikengine.mpy")
+        compile_module("timeit = None", "timeit.py", folder / "timeit.mpy")  # the peer imports it
+
+
+def write_modules(folder: Path) -> None:
+    write_peer(folder)
+    for name in ("floor", "idle_board", "timing"):
+        source = (_HERE / f"{name}.py").read_text("utf-8")
+        compile_module(source, f"{name}.py", folder / f"{name}.mpy")
 
 
 def prepare(folder: Path, arch: str | None = None) -> None:
@@ -95,9 +98,8 @@ def on_this_computer() -> dict[str, float]:
         prepare(bytecode)
         figures = timings(native)
         plain = timings(bytecode)
-        figures |= {
-            f"bytecode_{key}": plain[key] for key in TARGETS if "_vs_" in key and key in plain
-        }
+        compared = [key for key in (*TARGETS, "worst_tick_vs_floor") if "_vs_" in key]
+        figures |= {f"bytecode_{key}": plain[key] for key in compared if key in plain}
         if has_wasm():
             figures |= heap(bytecode) | batch(bytecode)
     return figures
