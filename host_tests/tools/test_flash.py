@@ -68,7 +68,8 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
 
 def test_an_interrupted_flash_boots_limp_and_can_be_repeated(plug_in, hexapod, monkeypatch):
     board = plug_in(machine="Generic ESP32-UNICORE module with ESP32-UNICORE")
-    assert hexapod("flash", "--port", board.port, "--no-native")[0] == 0
+    assert hexapod("flash", "--port", board.port, "--no-native", "--no-pack")[0] == 0
+    assert (board.folder / "hexapod/motion/solver.mpy").exists()
     write = repl.Repl.write
 
     def unplug_part_way(self, name, data):
@@ -82,6 +83,10 @@ def test_an_interrupted_flash_boots_limp_and_can_be_repeated(plug_in, hexapod, m
     assert status == 1 and "run this again" in error
     assert not (board.folder / "main.py").exists() and not any(map(any, board.pulses))
     assert hexapod("flash", "--port", board.port)[0] == 0
+    # What was left of another layout would be imported in place of the packed code, or beside it.
+    assert not any(
+        (board.folder / "hexapod" / n).exists() for n in ("motion", "links/__init__.mpy")
+    )
 
 
 def test_plain_mpremote_copies_a_build_that_boots(plug_in, hexapod, tmp_path):
