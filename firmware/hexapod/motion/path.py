@@ -36,8 +36,9 @@ def _slowest(before: object, after: object, speeds: object) -> int:
             change = new[i] - old[i] if new[i] > old[i] else old[i] - new[i]
             if not joint and change > _SWUNG_ROUND:
                 return -1 - leg
-            if change << 6 > most * speed[i]:
-                most = (change << 6) // speed[i]
+            time = (change << 6) // speed[i]
+            if time > most:
+                most = time
     return most
 
 
