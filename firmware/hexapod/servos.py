@@ -46,6 +46,7 @@ class Servos:
     def __init__(self, settings: dict) -> None:
         self.joints = _shared([Joint(*joint) for joint in settings["joints"]])
         self._driver_of = drivers.make(settings)
+        self.outputs = ",".join([drivers.output_name(*output) for output in settings["outputs"]])
         # LEDC, the finest, goes first: no I2C transfer may shift its writes closer than a tick.
         self._drivers = sorted(set(self._driver_of), key=lambda driver: driver.resolution)
         self._switch = None
@@ -66,7 +67,7 @@ class Servos:
 
     def load_calibration(self) -> None:
         """Use the saved calibration. `damage` says what is wrong with a file that cannot be."""
-        self.damage, self.saved, self.bad_file = "", True, False
+        self.damage, self.bad_file = "", False
         try:
             data = storage.load("calibration.json")
             self.calibrate(
@@ -75,6 +76,10 @@ class Servos:
         except (ValueError, KeyError, TypeError, IndexError, Refusal) as error:
             self.calibrate(self.factory())
             self.damage, self.bad_file = str(error), True
+        self.stored = self.calibration  # what a reset would bring back
+
+    def unsaved(self) -> bool:
+        return self.calibration is not self.stored and self.calibration != self.stored
 
     def calibrate(self, calibration: "list[Calibration]") -> None:
         """Work out each joint's pulses, and its `limits` and `speeds` as the servo narrows them."""

@@ -19,6 +19,8 @@ def summary(robot: "Robot") -> str:
     text = "state=%s moving=%d %s" % (robot.state_name(), robot.moving(), pose)
     if robot.fault:
         text += " fault=" + robot.fault.split()[0]
+    if robot.servos.unsaved():
+        text += " unsaved=1"
     if robot.battery:
         text += " " + robot.battery.fields()
     return text

@@ -9,6 +9,10 @@ A driver has:
 """
 
 
+def output_name(device: str, channel: int) -> str:
+    return "gpio%d" % channel if device in ("pwm", "rmt") else "%s:%d" % (device, channel)
+
+
 def make(settings: dict) -> list:
     """The driver of each joint. Only the kinds in use are imported, to save RAM."""
     groups: dict = {}
