@@ -33,7 +33,7 @@ class App:
         except Exception as error:
             problem = "settings.json is unusable: %s. Flash the robot again" % error
             self.announce("fault config " + problem)
-        from hexapod.commands import Commands
+        from hexapod.commands.serving import Commands
 
         commands, robot = Commands(self.links, self.robot, problem), self.robot
         # The steps of a tick, each with what is done if it raises.

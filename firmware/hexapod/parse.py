@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 _SPACES = "\t\u00a0\u2009\u202f\ufeff"
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
 _DEGREES = "\u00b0\u00ba"
-_UNITS = ("mm/s", "deg/s", "mm", "deg")
+_UNITS = ("mm/s", "deg/s", "mm", "deg", "s")
+_IN_MM = ("x", "y", "z", "reach", "height", "lift")
+_IN_DEGREES = "roll pitch yaw hip leg alpha beta gamma by trim measured"
+_PLACES = {"front": "front f", "middle": "middle mid m", "back": "back rear hind b r"}
 _RANGES = {"t": (0, 60), "hz": (0, 25), "lift": (0, 1000), "reach": (1, 2000), "height": (0, 2000)}
 
 
@@ -50,7 +53,7 @@ def _is_tidy(line: object, length: int) -> bool:
         elif (byte < _A or byte > _Z) and (byte < _MINUS or byte > _NINE):
             return False
         last = byte
-    return values == in_value
+    return values == in_value and last != _POINT
 
 
 # viper
@@ -107,6 +110,8 @@ def split(line: bytes) -> "list[str]":
     if len(line) <= MAX_LINE and _is_tidy(line, len(line)):
         return line.decode().split()
     text = _text(line).strip()
+    if text.endswith("."):  # a phone's full stop
+        text = text[:-1].strip() or "."
     if "," in text:
         pieces = text.split(",")
         text = pieces[0]
@@ -117,9 +122,7 @@ def split(line: bytes) -> "list[str]":
     words: list[str] = []
     for word in text.split():
         if words and (
-            word[0] == "="
-            or words[-1][-1] == "="
-            or ((word in _UNITS or word == "s") and "=" in words[-1])
+            word[0] == "=" or words[-1][-1] == "=" or (word in _UNITS and "=" in words[-1])
         ):
             words[-1] += word
         else:
@@ -127,11 +130,27 @@ def split(line: bytes) -> "list[str]":
     return words
 
 
+def _units_of(key: str) -> "tuple[str, ...]":
+    if key in ("vx", "vy", "turn"):
+        return ("deg/s", "deg") if key == "turn" else ("mm/s", "mm")
+    if key in _IN_MM:
+        return ("mm",)
+    return ("deg",) if key in _IN_DEGREES.split() else ("s",) if key == "t" else ()
+
+
+def is_number(text: str) -> bool:
+    return _thousandths(text.encode(), len(text)) != _NOT_PLAIN
+
+
 def _any_number(key: str, text: str) -> float:
     plain = text
-    for unit in ("s",) if key == "t" else _UNITS:
-        if plain.endswith(unit):
-            plain = plain[: -len(unit)]
+    for unit in _UNITS:
+        if text.endswith(unit):
+            plain, right = text[: -len(unit)], _units_of(key)
+            if unit not in right and is_number(plain):
+                cure = "is in " + right[0] if right else "has no unit"
+                raise Refusal("syntax", "%s=%s: %s %s" % (key, text[:24], key, cure))
+            plain = plain if unit in right else text
             break
     # float() alone would take "nan", "inf", "1_0", and on MicroPython even "." and "e5".
     digits, _, power = plain.partition("e")
@@ -160,8 +179,7 @@ def arguments(words: "list[str]", usage: "Sequence[str]") -> "tuple[list[str], d
             continue
         key, text = pieces
         if key not in usage:
-            message = "unknown key '%s'; it takes: %s"
-            raise Refusal("syntax", message % (key[:24], " ".join(usage) or "none"))
+            raise Refusal("syntax", "unknown key '%s'" % key[:24], None, "usage")
         if key in values:
             raise Refusal("syntax", key + " is given twice")
         value = values[key] = text if key == "gait" else number(key, text)
@@ -170,14 +188,20 @@ def arguments(words: "list[str]", usage: "Sequence[str]") -> "tuple[list[str], d
     wanted = ("LEG" in usage) + ("JOINT" in usage)
     if len(plain) != wanted:
         extra = "unexpected '%s'" % plain[wanted][:24] if len(plain) > wanted else "too few words"
-        raise Refusal("syntax", "%s; it takes: %s" % (extra, " ".join(usage) or "nothing"))
+        raise Refusal("syntax", extra, None, "usage")
     return plain, values
 
 
 def leg(word: str) -> int:
-    for n, name in enumerate(LEGS):
-        if word in (str(n), name, name[0] + name[name.index("-") + 1]):
-            return n
+    """From its number, or from its side and its place in either order, in full or as initials."""
+    if len(word) == 1 and "0" <= word <= "5":
+        return int(word)
+    parts = list(word) if len(word) == 2 else word.replace("_", "-").split("-")
+    for side, place in (parts, parts[::-1]) if len(parts) == 2 else ():
+        for n, name in enumerate(LEGS):
+            its_side, its_place = name.split("-")
+            if side in (its_side, its_side[0]) and place in _PLACES[its_place].split():
+                return n
     code = "range" if word.lstrip("-").isdigit() else "syntax"
     raise Refusal(code, "no leg '%s'; use 0 to 5, right-front or rf" % word[:24])
 

@@ -120,3 +120,30 @@ def test_a_format_1_file_opens_whole(make_rig, tmp_path):
     assert reply["trim"] == [i / 4 - 2 for i in range(18)]
     assert reply["direction"] == [1, -1] * 9
     assert reply["scale"] == [round(1 + i / 100, 2) for i in range(18)]
+
+
+def test_status_says_while_the_calibration_is_not_the_saved_one(holding):
+    flags = []
+    for command in (
+        "trim 0 coxa by=1",
+        "trim 0 coxa by=-1",
+        "flip 0 coxa",
+        "save",
+        "reset",
+        "revert",
+    ):
+        saved = holding.do("cal " + command, "cal show")["saved"]
+        flags.append(holding.send("status").get("unsaved", 0))
+        assert saved != flags[-1]
+    assert flags == [1, 0, 1, 0, 1, 0]
+
+
+def test_each_joint_s_output_is_named(make_rig):
+    rig = make_rig(board="esp32-pca9685-single")
+    assert rig.send("cal show")["outputs"].split(",")[:4] == [
+        "gpio25",
+        "0x40:3",
+        "0x40:4",
+        "0x40:0",
+    ]
+    assert rig.send("cal joint lm femur")["output"] == "0x40:11"

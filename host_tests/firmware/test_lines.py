@@ -108,3 +108,57 @@ def test_replies_go_to_the_link_that_asked(rig):
     rig.sim.uart.write(b"fk 0\n")
     assert rig.raw(b"nothing\n") == ["err syntax no command 'nothing'; try help"]
     assert rig.sim.uart.take().startswith(b"ok p1=")
+
+
+@pytest.mark.parametrize(
+    "line, hint",
+    [
+        ("stnad", "did you mean stand?"),
+        ("wlk vy=5", "did you mean walk?"),
+        ("statsu", "did you mean status?"),
+        ("posse z=1", "did you mean pose?"),
+        ("cal hlod", "did you mean cal hold?"),
+        ("dance", "try help"),
+        ("cal dance", "try help cal"),
+        ("forward", "try walk vy=50"),
+        ("Backwards", "try walk vy=-50"),
+        ("walk forward", "Try: walk vy=50"),
+        ("walk left", "Try: walk turn=20"),
+        ("walk wave", "Try: walk vy=50 gait=wave"),
+        ("walk speed=5", "it takes vx= vy= turn= gait= lift= t=. Try: walk vy=50"),
+        ("pose 10 0 0", "Try: pose x=10 y=0 z=0"),
+        ("foot rf 0 0 30", "Try: foot rf x=0 y=0 z=30"),
+        ("joint", "it takes LEG alpha= beta= gamma= t=. Try: joint rf alpha=10"),
+        ("stand up", "it takes nothing. Try: stand"),
+        ("stance wide", "Try: stance hip=10"),
+        ("pose z=10 deg", "z=10deg: z is in mm"),
+        ("pose roll=10mm", "roll is in deg"),
+        ("pose z=5°", "z is in mm"),
+        ("walk vy=5 deg/s", "vy is in mm/s"),
+        ("walk turn=5mm/s", "turn is in deg/s"),
+        ("pose z=1 t=1mm", "t is in s"),
+        ("watch hz=2s", "hz has no unit"),
+    ],
+)
+def test_a_near_miss_gets_a_hint_that_works(standing, line, hint):
+    message = standing.refused(line)
+    assert message.startswith("err syntax") and message.endswith(hint)
+    _, found, example = message.replace("Try:", "try").partition(" try ")
+    if found:
+        standing.send(example)
+
+
+def test_hints_and_names_are_the_same_on_both_runtimes(either):
+    assert either.refused("stnad").endswith("did you mean stand?")
+    assert either.refused("pose 10 0 0").endswith("Try: pose x=10 y=0 z=0")
+    names = "right-front right_front front-right Front_Right rf fr 1".split()
+    assert {str(either.send("fk " + name)) for name in names} == {str(either.send("fk 1"))}
+    assert either.send("fk rear-left") == either.send("fk lr") == either.send("fk 4")
+    assert either.refused("fk left-right").startswith("err syntax no leg")
+
+
+def test_a_phone_s_full_stop_is_harmless(either):
+    either.do("Stand.")
+    assert either.send("Walk vy=20.5 gait=wave.")["vy"] == 20.5
+    assert either.send("Stop. ") == either.send("pose z=5 mm.") == {}
+    assert either.refused(".").startswith("err syntax")

@@ -1,25 +1,21 @@
-"""Runs each link's commands in order, and gives each one its closing line."""
+"""The table of commands, and reading a line against it. That needs no robot, nor any board."""
 
-import gc
 from collections import namedtuple
-from time import ticks_diff, ticks_us
 
 from hexapod import parse
-from hexapod.commands import moves, queries, status, watch
+from hexapod.commands import hints, moves, queries, status, watch
 from hexapod.kinematics import Refusal
-from hexapod.native import const
-from hexapod.timing import timing
+from hexapod.motion.gaits import GAIT_NAMES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from hexapod.links import Link
     from hexapod.robot import Robot
 
 # `run(robot, link, words, values)` returns the reply's fields, or raises a Refusal. `usage` names
 # its arguments for parse.arguments; with None, it gets the words as they are.
 Command = namedtuple("Command", ("run", "usage"))
+Request = namedtuple("Request", ("name", "run", "words", "values"))
 
 
 def _cal(robot: "Robot", link: "Link", words: list, values: dict) -> str:
@@ -51,79 +47,22 @@ COMMANDS = {
     "help": Command(queries.help, None),
 }
 
-# A command, a report and a garbage collection each fit a tick with ease, but not all three.
-_BUDGET_US = const(3000)  # once they have taken this long, a command waits for the next tick
-# Work leaves about 0.6 KB of garbage a millisecond. After more than this, a collection might fall
-# in the middle of a command, so one is made first. Asking the heap itself would take 3 ms.
-_BUSY_US = const(20000)
-_MOST_UNSENT = const(512)  # bytes; a link that does not read its replies has to wait
 
-
-class Commands:
-    def __init__(self, links: "list[Link]", robot: "Robot | None", problem: str) -> None:
-        """Without a robot, `problem` says what is wrong with the settings."""
-        self._links, self._robot, self._problem = links, robot, problem
-        self._turn = 0  # the links take turns, so that a flood on one cannot hold up a `stop`
-        self._started = ticks_us()
-
-    def report(self, ms: int) -> None:
-        self._started = ticks_us()
-        for link in self._links:
-            if link.watch:
-                link.watch.tick(ms)
-
-    def serve(self, ms: int) -> None:
-        """Read a line and run it: in the next tick, if a report or a collection has had this."""
-        link = self._next_link()
-        while link:
-            if not link.request:
-                self._attempt(self._read, link)
-                if link.request and timing.busy_us > _BUSY_US:
-                    gc.collect()
-                    timing.busy_us = -self._spent_us()
-                if link.request and self._spent_us() > _BUDGET_US:
-                    return
-            if link.request:
-                self._attempt(self._run, link)
-            self._turn = self._links.index(link) + 1
-            link = self._next_link() if self._spent_us() < _BUDGET_US else None
-
-    def _spent_us(self) -> int:
-        return ticks_diff(ticks_us(), self._started)
-
-    def _next_link(self) -> "Link | None":
-        links = self._links
-        for n in range(len(links)):
-            link = links[(self._turn + n) % len(links)]
-            if link.request or (link.lines and len(link.unsent) < _MOST_UNSENT):
-                return link
+def read(line: bytes) -> "Request | None":
+    """What a line asks for; None for a blank line or a comment. Its mistakes raise a Refusal."""
+    words = parse.split(line)
+    if not words:
         return None
-
-    def _attempt(self, step: "Callable[[Link], None]", link: "Link") -> None:
-        try:
-            step(link)
-        except Refusal as error:
-            link.send("err %s %s" % (error.code, error))
-        except Exception as error:
-            link.send("err state internal error, please report it: %r" % error)
-
-    def _read(self, link: "Link") -> None:
-        line = link.take_line()
-        if line is None:
-            raise Refusal("syntax", "input overflowed and this line was dropped; send less at once")
-        words = parse.split(line)
-        if not words:
-            return
-        name = words.pop(0)
-        if name not in COMMANDS:
-            raise Refusal("syntax", "no command '%s'; try help" % name[:24])
-        run, usage = COMMANDS[name]
-        words, values = (words, {}) if usage is None else parse.arguments(words, usage)
-        if not self._robot and name not in ("help", "stop", "off"):
-            raise Refusal("config", self._problem)
-        link.request = run, words, values
-
-    def _run(self, link: "Link") -> None:
-        (run, words, values), link.request = link.request, None
-        fields = run(self._robot, link, words, values)
-        link.send("ok " + fields if fields else "ok")
+    name = words.pop(0)
+    if name not in COMMANDS:
+        raise Refusal("syntax", "no command '%s'; %s" % (name[:24], hints.command(name, COMMANDS)))
+    run, usage = COMMANDS[name]
+    if usage is None:
+        return Request(name, run, words, {})
+    plain, values = hints.arguments(name, words, usage)
+    if plain and not (name == "joint" and plain[0] == "all"):
+        parse.leg(plain[0])
+    gait = values.get("gait", "next")
+    if gait != "next" and gait not in GAIT_NAMES:
+        raise Refusal("range", "no gait '%s'; use %s" % (gait[:24], ", ".join(GAIT_NAMES)))
+    return Request(name, run, plain, values)

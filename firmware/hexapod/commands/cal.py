@@ -1,6 +1,7 @@
 """The `cal` commands."""
 
 from hexapod import parse, storage
+from hexapod.commands import hints
 from hexapod.commands.replies import fields, listed
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 from hexapod.robot import CALIBRATING, SITTING
@@ -26,12 +27,18 @@ _USAGES = {
 }
 
 
-def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
+def read(words: "list[str]") -> "tuple[str, int | None, dict]":
+    """(the action, its joint if it has one, the values) of the words after `cal`; or a Refusal."""
     action = words[0] if words else "show"
     if action not in _USAGES:
-        raise Refusal("syntax", "no command 'cal %s'; try help cal" % action[:24])
-    words, values = parse.arguments(words[1:], _USAGES[action])
-    joint = _index(*words) if words else 0
+        hint = hints.command(action, _USAGES, "cal ")
+        raise Refusal("syntax", "no command 'cal %s'; %s" % (action[:24], hint))
+    words, values = hints.arguments("cal " + action, words[1:], _USAGES[action])
+    return action, _index(*words) if words else None, values
+
+
+def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
+    action, joint, values = read(words)
     if action == "save":
         _save(robot)
     elif action != "show":
@@ -39,22 +46,23 @@ def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
         if robot.state == SITTING and (robot.moving() or action not in ("hold", "joint")):
             raise Refusal("state", "wait until it rests, then send cal hold or off")
         if action in ("hold", "joint"):
-            robot.calibrate(_centres(robot), [joint] if words else range(18))
+            robot.calibrate(_centres(robot), range(18) if joint is None else [joint])
+        elif joint is None:
+            _start_over(robot, action)
         elif action == "test":
             return _test(robot, joint, values.get("by", 20))
-        elif words:
-            _adjust(robot, joint, action, values)
         else:
-            _start_over(robot, action)
-    if words:
+            _adjust(robot, joint, action, values)
+    if joint is not None:
         return _describe(robot, joint)
     trims, directions, scales = zip(*robot.servos.calibration)
-    return "trim=%s direction=%s scale=%s horn=%s saved=%d" % (
+    return "trim=%s direction=%s scale=%s horn=%s saved=%d outputs=%s" % (
         listed(trims),
         ",".join(["%d" % direction for direction in directions]),
         ",".join(["%.3f" % scale for scale in scales]),
         listed(_centres(robot)),
-        robot.servos.saved and not robot.servos.bad_file,
+        not robot.servos.unsaved() and not robot.servos.bad_file,
+        robot.servos.outputs,
     )
 
 
@@ -67,8 +75,9 @@ def _index(leg: str, joint: str) -> int:
 
 def _describe(robot: "Robot", joint: int) -> str:
     trim, direction, scale = robot.servos.calibration[joint]
-    text = "leg=%d joint=%s trim=%s direction=%d scale=%.3f"
-    return text % (joint // 3, JOINTS[joint % 3], listed((trim,)), direction, scale)
+    text = "leg=%d joint=%s trim=%s direction=%d scale=%.3f output=%s"
+    output = robot.servos.outputs.split(",")[joint]
+    return text % (joint // 3, JOINTS[joint % 3], listed((trim,)), direction, scale, output)
 
 
 def _centres(robot: "Robot") -> "list[float]":
@@ -123,7 +132,6 @@ def _adjust(robot: "Robot", joint: int, action: str, values: dict) -> None:
     calibration = list(servos.calibration)
     calibration[joint] = Calibration(round(trim, 2), int(direction), round(scale, 3))
     servos.calibrate(calibration)
-    servos.saved = False
     _apply(robot, robot.joint_targets() if action == "scale" else None)
 
 
@@ -131,7 +139,7 @@ def _start_over(robot: "Robot", action: str) -> None:
     servos = robot.servos
     if action == "reset":
         servos.calibrate(servos.factory())
-        servos.damage, servos.saved = "", False
+        servos.damage = ""
     else:
         servos.load_calibration()
     robot.fault = ""
@@ -160,4 +168,4 @@ def _save(robot: "Robot") -> None:
         )
     except OSError as error:
         raise Refusal("hardware", "calibration.json could not be written (%s)" % error)
-    servos.saved, servos.bad_file = True, False
+    servos.stored, servos.bad_file = servos.calibration, False

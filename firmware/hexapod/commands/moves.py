@@ -55,8 +55,6 @@ def walk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     name = values.get("gait", robot.gait.name)
     if name == "next":
         name = GAIT_NAMES[(GAITS.index(robot.gait) + 1) % len(GAITS)]
-    if name not in GAIT_NAMES:
-        raise Refusal("range", "no gait '%s'; use %s" % (name[:24], ", ".join(GAIT_NAMES)))
     shift = complex(values.get("vx", 0.0), values.get("vy", 0.0))
     velocity = Stride(shift, radians(values.get("turn", 0.0)))
     asked = Walk(velocity, GAITS[GAIT_NAMES.index(name)], values.get("lift", robot.lift))

@@ -68,7 +68,7 @@ class Link:
 
     def _queue(self, line: bytes, damaged: bool) -> None:
         lines, spare = self.lines, _MOST_WAITING - self._waiting
-        if spare <= 0 and line.strip().lower() in (b"stop", b"off"):
+        if spare <= 0 and line.strip(b" \t.").lower() in (b"stop", b"off"):
             spare += _KEPT_FOR_STOP
         if spare > 0 and not damaged:
             lines.append(line)

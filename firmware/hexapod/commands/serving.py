@@ -1,0 +1,85 @@
+"""Runs each link's commands in order, and gives each one its closing line."""
+
+import gc
+from time import ticks_diff, ticks_us
+
+from hexapod.commands import read
+from hexapod.kinematics import Refusal
+from hexapod.native import const
+from hexapod.timing import timing
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from hexapod.links import Link
+    from hexapod.robot import Robot
+
+# A command, a report and a garbage collection each fit a tick with ease, but not all three.
+_BUDGET_US = const(3000)  # once they have taken this long, a command waits for the next tick
+# Work leaves about 0.6 KB of garbage a millisecond. After more than this, a collection might fall
+# in the middle of a command, so one is made first. Asking the heap itself would take 3 ms.
+_BUSY_US = const(20000)
+_MOST_UNSENT = const(512)  # bytes; a link that does not read its replies has to wait
+
+
+class Commands:
+    def __init__(self, links: "list[Link]", robot: "Robot | None", problem: str) -> None:
+        """Without a robot, `problem` says what is wrong with the settings."""
+        self._links, self._robot, self._problem = links, robot, problem
+        self._turn = 0  # the links take turns, so that a flood on one cannot hold up a `stop`
+        self._started = ticks_us()
+
+    def report(self, ms: int) -> None:
+        self._started = ticks_us()
+        for link in self._links:
+            if link.watch:
+                link.watch.tick(ms)
+
+    def serve(self, ms: int) -> None:
+        """Read a line and run it: in the next tick, if a report or a collection has had this."""
+        link = self._next_link()
+        while link:
+            if not link.request:
+                self._attempt(self._read, link)
+                if link.request and timing.busy_us > _BUSY_US:
+                    gc.collect()
+                    timing.busy_us = -self._spent_us()
+                if link.request and self._spent_us() > _BUDGET_US:
+                    return
+            if link.request:
+                self._attempt(self._run, link)
+            self._turn = self._links.index(link) + 1
+            link = self._next_link() if self._spent_us() < _BUDGET_US else None
+
+    def _spent_us(self) -> int:
+        return ticks_diff(ticks_us(), self._started)
+
+    def _next_link(self) -> "Link | None":
+        links = self._links
+        for n in range(len(links)):
+            link = links[(self._turn + n) % len(links)]
+            if link.request or (link.lines and len(link.unsent) < _MOST_UNSENT):
+                return link
+        return None
+
+    def _attempt(self, step: "Callable[[Link], None]", link: "Link") -> None:
+        try:
+            step(link)
+        except Refusal as error:
+            link.send("err %s %s" % (error.code, error))
+        except Exception as error:
+            link.send("err state internal error, please report it: %r" % error)
+
+    def _read(self, link: "Link") -> None:
+        line = link.take_line()
+        if line is None:
+            raise Refusal("syntax", "input overflowed and this line was dropped; send less at once")
+        link.request = read(line)
+
+    def _run(self, link: "Link") -> None:
+        (name, run, words, values), link.request = link.request, None
+        if not self._robot and name not in ("help", "stop", "off"):
+            raise Refusal("config", self._problem)
+        fields = run(self._robot, link, words, values)
+        link.send("ok " + fields if fields else "ok")
