@@ -12,9 +12,11 @@ import rich
 import typer
 from typer import Argument, Option
 
+from hexapod import __version__
 from hexapod_tools import paths, routines
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import FileError, ToolError, reason
+from hexapod_tools.files.examples import EXAMPLES, find_script
 from hexapod_tools.files.robot import Robot, StanceError, read_robot
 from hexapod_tools.files.table import find
 from hexapod_tools.files.wiring import Wiring, read_wiring
@@ -55,6 +57,7 @@ Pack = Annotated[bool, Option(help="Join modules and shorten names, to save the 
 Port = Annotated[str | None, Option(help="The serial port; found by itself if there is only one.")]
 Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
 Baud = Annotated[int, Option(help="The serial port's speed.")]
+_SCRIPTS = f"A file, or: {', '.join(EXAMPLES)}."
 KeepGoing = Annotated[bool, Option("--keep-going", help="Go on after an err.")]
 
 
@@ -90,11 +93,28 @@ def _connect(port: str | None, ble: str | None, baud: int) -> Iterator[Client]:
         yield client
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hexapod {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass  # typer takes the options that come before a subcommand from here
+
+
 @app.command()
 def sim(
     robot: str = _ROBOT,
     board: str = _BOARD,
-    script: Annotated[Path | None, Option(help="Run this on a virtual clock, and exit.")] = None,
+    script: Annotated[
+        Path | None, Option(help=f"Run this on a virtual clock, and exit. {_SCRIPTS}")
+    ] = None,
     trace: Annotated[Path | None, Option(help="Write every pulse to this CSV file.")] = None,
     keep_going: KeepGoing = False,
     runtime: Annotated[Runtime, Option(help="What runs the firmware.")] = Runtime.cpython,
@@ -106,10 +126,10 @@ def sim(
     """Run the firmware on a simulated ESP32."""
     from hexapod_tools.sim.simulator import Simulator, tracer
 
-    description, wiring = read_robot(robot), read_wiring(board)
+    description, wiring = _files(robot, board)
     if script and (pty or http is not None):
         raise FileError("--script runs on a virtual clock, so it cannot go with --pty or --http")
-    steps = read_script(script) if script else None
+    steps = read_script(find_script(script)) if script else None
     if steps is None:
         wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
     with contextlib.ExitStack() as stack:
@@ -174,7 +194,7 @@ def check(
         print(advise(error.robot).offer())
         raise typer.Exit(error.exit_status) from error
     advice, tables = advise(description), [report.range_table(description)]
-    _warn([f"{robot}: stance: {fault}" for fault in advice.faults])
+    _warn(advice.warnings())
     try:
         tables.append(report.speed_table(description, wiring))
     except CommandError as error:
@@ -182,6 +202,8 @@ def check(
     else:
         if advice.faults or description.warnings:
             print(f"It can walk, but see the warnings about {robot}.")
+        elif wiring.warnings:
+            print(f"It can walk, but see the warnings about {board}.")
         else:
             print(f"No mistakes found in {robot} or {board}.")
     rich.print(*tables, advice.table())
@@ -198,6 +220,8 @@ def wiring(board: str = _BOARD) -> None:
 
     pins = read_wiring(board)
     rich.print(report.wiring_table(pins))
+    for note in pins.notes:
+        print(f"note: {note}", file=sys.stderr)
     _warn(pins.warnings)
 
 
@@ -265,14 +289,16 @@ def console(port: Port = None, ble: Ble = None, baud: Baud = 115200) -> None:
 
 @app.command()
 def run(
-    script: Annotated[Path, Argument(help="Commands, with `wait` and `sleep SECONDS`.")],
+    script: Annotated[
+        Path, Argument(help=f"Commands, with `wait` and `sleep SECONDS`. {_SCRIPTS}")
+    ],
     port: Port = None,
     ble: Ble = None,
     baud: Baud = 115200,
     keep_going: KeepGoing = False,
 ) -> None:
     """Run a script of commands on a robot."""
-    steps = read_script(script)
+    steps = read_script(find_script(script))
     with _connect(port, ble, baud) as client:
         raise typer.Exit(0 if run_script(client, steps, keep_going) else 1)
 
@@ -286,9 +312,10 @@ def export(
     from hexapod_tools.sim import model
 
     description = read_robot(robot)
+    _warn(description.warnings)
     out.mkdir(parents=True, exist_ok=True)
     for suffix, text in ((".urdf", model.urdf(description)), (".xml", model.mjcf(description))):
-        (path := out / (description.name + suffix)).write_text(text)
+        (path := out / (description.export_name + suffix)).write_text(text, "utf-8")
         print(f"Wrote {path}.")
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from pathlib import Path
 
 from prompt_toolkit import PromptSession
@@ -16,11 +16,11 @@ from typer import get_app_dir
 
 from hexapod.kinematics import LEGS
 from hexapod.motion.gaits import GAIT_NAMES
-from hexapod_tools import paths
+from hexapod_tools import interrupts, paths, routines
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import LinkError, ToolError
 from hexapod_tools.files.robot import SEGMENTS
-from hexapod_tools.files.text import decode
+from hexapod_tools.files.text import piped_lines
 from hexapod_tools.script import step_for, words_of
 
 
@@ -78,29 +78,45 @@ class Console:
         self._done = threading.Event()
         client.on_line = lambda line: print(line, flush=True)
 
-    def run(self, toolbar: Callable[[], str] | None = None) -> bool:
-        """True if piped input ran out; False if the user left."""
+    def run(self, toolbar: Callable[[], str] | None = None, stays: bool = False) -> bool:
+        """True if piped input ran out; False if the user left.
+
+        Leaving ends a walk that was begun here, unless the caller `stays` after piped input.
+        """
         listener = threading.Thread(target=self._listen, daemon=True)
         listener.start()
-        try:
-            for line in self._typed(toolbar) if sys.stdin.isatty() else self._piped():
+        ran_out = False
+        with interrupts.caught():
+            try:
+                ran_out = self._run_lines(toolbar)
+            finally:
+                with interrupts.held():
+                    self._done.set()
+                    listener.join()
+                    if not (ran_out and stays):
+                        routines.end_walk(self._client)
+        return ran_out
+
+    def _run_lines(self, toolbar: Callable[[], str] | None) -> bool:
+        typed = sys.stdin.isatty()
+        # Closed here, so that the prompt gives the terminal back before anything else is printed.
+        with contextlib.closing(self._typed(toolbar) if typed else self._piped()) as lines:
+            for line in lines:
                 words = words_of(line)
                 if words in (["quit"], ["exit"]):
                     return False
                 with self._busy:
                     self._run(line, " ".join(words))
-        finally:
-            self._done.set()
-            listener.join()
-        return not sys.stdin.isatty()
+        return not typed
 
     def _run(self, line: str, plain: str) -> None:
         try:
             self._extras[plain]() if plain in self._extras else step_for(line)(self._client)
         except KeyboardInterrupt:
-            self._client.send("stop")
             if not sys.stdin.isatty():
+                routines.end_walk(self._client, and_moves=True)
                 raise
+            self._client.send("stop")
         except CommandError:  # it has been printed, like any other reply
             pass
         except LinkError:
@@ -110,17 +126,16 @@ class Console:
 
     def _listen(self) -> None:
         """Print what the robot says unasked. The next command will report a dead link."""
-        with contextlib.suppress(LinkError):
+        with contextlib.suppress(LinkError, OSError):
             while not self._done.wait(0.01):
                 with self._busy:
                     self._client.sleep(0.02)
 
-    def _piped(self) -> Iterator[str]:
-        for data in sys.stdin.buffer:
-            yield from decode(data).split("\n")
+    def _piped(self) -> Generator[str, None, None]:
+        return piped_lines(sys.stdin.buffer)
 
-    def _typed(self, toolbar: Callable[[], str] | None) -> Iterator[str]:
-        print("# Tab completes, Ctrl-C sends stop, and Ctrl-D or quit leaves.")
+    def _typed(self, toolbar: Callable[[], str] | None) -> Generator[str, None, None]:
+        print("# Tab completes, Ctrl-C sends stop, and Ctrl-D or quit stops your walk and leaves.")
         print("# Beside the robot's commands there are wait and sleep SECONDS.")
         session: PromptSession[str] = PromptSession(
             "hexapod> ",

@@ -11,3 +11,4 @@ PACKAGE = Path(hexapod.__file__).resolve().parent
 MAIN = _ROOT / "firmware" / "main.py"
 ROBOTS = _ROOT / "boards" / "robots"
 WIRINGS = _ROOT / "boards" / "wiring"
+EXAMPLES = _ROOT / "examples"

@@ -15,6 +15,19 @@ from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.simulator import Simulator
 
+# What stops the body, by the firmware's word for it. Most follow the name of a leg.
+_OBSTACLES = {
+    "far": "leg at full stretch",
+    "near": "leg fully folded",
+    "alpha": "coxa turns no further",
+    "beta": "femur turns no further",
+    "gamma": "tibia turns no further",
+    "coxa": "coxa on the floor",
+    "knee": "knee on the floor",
+    "body": "belly on the floor",
+    "unstable": "it would tip over",
+}
+
 
 def wiring_table(wiring: Wiring) -> Table:
     table = Table("What", "Where", "Driven by", title=f"{wiring.name} ({wiring.file.chip})")
@@ -32,6 +45,12 @@ def _size(robot: Robot) -> float:
     return max(sum(leg.lengths) for leg in robot.legs)
 
 
+def _in_words(leg: int | None, why: str) -> str:
+    if leg is None or why in ("body", "unstable"):
+        return _OBSTACLES.get(why, why)
+    return f"{LEGS[leg]} {_OBSTACLES.get(why, why)}"
+
+
 def range_table(robot: Robot) -> Table:
     title = "How far the body can go from neutral, one axis at a time"
     table = Table("Axis", "From", "stopped by", "To", "stopped by", title=title)
@@ -42,7 +61,7 @@ def range_table(robot: Robot) -> Table:
             reasons = _reasons(robot, np.outer(steps, np.eye(6)[i]))
             end = next((n for n, reason in enumerate(reasons) if reason), 0)
             _, leg, why = reasons[end] or ("", None, "nothing")
-            cause = why if leg is None else f"{why} ({LEGS[leg]})"
+            cause = _in_words(leg, why)
             cells += [f"{steps[end - 1]:z.1f} {'mm' if i < 3 else 'deg'}", cause]
         table.add_row(axis, *cells)
     return table

@@ -4,41 +4,103 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hexapod import kinematics
 from hexapod.kinematics import JOINTS, LEGS
 from hexapod_tools import paths
 from hexapod_tools.errors import FileError
-from hexapod_tools.files.table import BadKey, ByLeg, Table, find, load, plain_name
+from hexapod_tools.files.joints import CRAMPED, FROM_THE_CENTRE, Joint, JointKeys
+from hexapod_tools.files.source import JOINT_OF_SEGMENT, SEGMENTS, Source
+from hexapod_tools.files.table import (
+    BadKey,
+    ByLeg,
+    Table,
+    export_name,
+    find,
+    plain_name,
+    read_source,
+    validate,
+)
+from hexapod_tools.files.units import unit_warnings
 
-SEGMENTS = ("coxa", "femur", "tibia")
-CRAMPED = 5  # degrees from the end of a joint's range: a calibration's trim can take that much
+_SHORTEST_PULSE = 300  # microseconds
+_MOST_COUNTS = 700  # a PCA9685's count for 3400 microseconds; no servo's longest pulse is so short
+_US_PER_COUNT = 20_000 / 4096  # at 50 Hz
+_MOST_MS = 3  # a pulse under this is in milliseconds
 T = TypeVar("T")
 
 
 def _ordered(pair: list[float]) -> list[float]:
-    if len(pair) != 2 or pair[0] >= pair[1]:
-        raise ValueError(f"should be [low, high], not {pair}")
+    given = f"[{', '.join(f'{each:g}' for each in pair[:5])}]"
+    if len(pair) != 2:
+        hint = "; a decimal takes a point, as in 60.5" if len(pair) > 2 else ""
+        raise ValueError(f"should be [low, high], not {given}{hint}")
+    if pair[0] >= pair[1]:
+        raise ValueError(f"should be [low, high], not {given}; put the lower one first")
     return pair
 
 
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float)
+
+
+def _in_microseconds(low: float, high: float) -> str:
+    """The cure for a pulse range that is too short to be in microseconds."""
+    unit, factor = ("milliseconds", 1000) if high < _MOST_MS else ("PCA9685 counts", _US_PER_COUNT)
+    cured = f"[{low * factor:.0f}, {high * factor:.0f}]"
+    return f"should be in microseconds, not {unit}; for those, write {cured}"
+
+
+def _pulse(pair: Any) -> Any:
+    """Catch the ways that other firmware writes a pulse range."""
+    if isinstance(pair, list) and len(pair) == 2 and all(map(_is_number, pair)):
+        low, high = sorted(pair)
+        cures = []
+        if 0 < low < _SHORTEST_PULSE and high <= _MOST_COUNTS:
+            cures.append(_in_microseconds(low, high))
+        elif low < _SHORTEST_PULSE:
+            cures.append(f"should be in microseconds, {_SHORTEST_PULSE} or more, not {low:g}")
+        if pair[0] > pair[1]:
+            order = "" if cures else f"should be [low, high]: write [{low:g}, {high:g}]. "
+            cures.append(f"{order}To reverse a servo, put direction = -1 beside it")
+        if cures:
+            raise ValueError(". ".join(cures))
+    return pair
+
+
+def _millimetres(value: Any) -> Any:
+    if _is_number(value) and 0 < value < 1:  # so small that it is in inches or metres
+        raise ValueError(
+            f"should be 1 or more, in millimetres, not {value:g}; from centimetres multiply by 10,"
+            " from inches by 25.4, and from metres by 1000"
+        )
+    return value
+
+
+def _degrees(value: Any) -> Any:
+    if _is_number(value) and abs(value) > 180:
+        raise ValueError(f"should be -180 to 180 degrees, not {value:g}. {FROM_THE_CENTRE}")
+    return value
+
+
 Range = Annotated[list[T], AfterValidator(_ordered)]
-Length = Annotated[float, Field(ge=1, le=600)]  # the live view carries points up to 3276 mm
+# The live view carries points up to 3276 mm.
+Length = Annotated[float, Field(ge=1, le=600), BeforeValidator(_millimetres)]
 Offset = Annotated[float, Field(ge=-600, le=600)]
-Angle = Annotated[float, Field(ge=-180, le=180)]
-_BY_SEGMENT = {"coxia": "alpha", **dict(zip(SEGMENTS, JOINTS, strict=True))}
+Angle = Annotated[float, BeforeValidator(_degrees)]
+Pulse = Annotated[Range[Annotated[float, Field(le=3000)]], BeforeValidator(_pulse)]
 
 
 class _Limits(Table):
-    aliases = _BY_SEGMENT
+    aliases = JOINT_OF_SEGMENT
     alpha: Range[Angle] | None = None
     beta: Range[Angle] | None = None
     gamma: Range[Angle] | None = None
 
 
 class _Servo(Table):
-    pulse: Range[Annotated[float, Field(ge=300, le=3000)]] | None = None
+    pulse: Pulse | None = None
     travel: Annotated[float, Field(ge=30, le=360)] | None = None
     speed: Annotated[float, Field(ge=10, le=2000)] | None = None
     torque: Annotated[float, Field(gt=0, le=500)] | None = None
@@ -47,7 +109,7 @@ class _Servo(Table):
 
 
 class _Servos(_Servo):
-    aliases = _BY_SEGMENT
+    aliases = JOINT_OF_SEGMENT
     alpha: _Servo = _Servo()
     beta: _Servo = _Servo()
     gamma: _Servo = _Servo()
@@ -108,34 +170,6 @@ class _File(Table):
     legs: ByLeg[_Override] = {}
 
 
-@dataclass(frozen=True)
-class Joint:
-    limits: tuple[float, float] = (-90, 90)
-    pulse: tuple[float, float] = (500, 2500)
-    travel: float = 180
-    speed: float = 300
-    torque: float | None = None
-    direction: int = 1
-    horn: float = 0
-
-    @property
-    def reach(self) -> tuple[float, float]:
-        """The limits, narrowed to the servo's travel."""
-        low, high = self.limits
-        return max(low, self.horn - self.travel / 2), min(high, self.horn + self.travel / 2)
-
-    def spare(self, angle: float) -> float:
-        """The degrees from an angle to the nearer end of the reach."""
-        low, high = self.reach
-        return min(angle - low, high - angle)
-
-    def angle(self, pulse_us: float) -> float:
-        """Where a servo that is exactly as described goes for a pulse."""
-        short, long = self.pulse
-        turn = (pulse_us - (short + long) / 2) * self.travel / (long - short)
-        return self.horn + self.direction * turn
-
-
 class Stance(NamedTuple):
     """A file's [stance], in the order that `Body.stance` and `make_stance` take it."""
 
@@ -159,6 +193,12 @@ class Robot:
     stance: Stance
     mass: float | None
     warnings: list[str]
+    source: Source = Source(Path(), {})  # for messages that name its keys
+
+    @property
+    def export_name(self) -> str:
+        """`name` is ASCII, for the board. This one keeps the letters of any language."""
+        return export_name(self.source.path) or self.name
 
     @property
     def body(self) -> kinematics.Body:
@@ -200,74 +240,106 @@ def _joint(file: _File, own: _Override, n: int, name: str) -> Joint:
     return Joint(limits, **values)
 
 
+def _lengths(file: _File) -> dict[str, float]:
+    """Every number that may be a length, by its dotted key."""
+    tables = {"body": file.body, "leg": file.leg, "stance": file.stance}
+    found = {f"{name}.{k}": v for name, table in tables.items() for k, v in _given(table).items()}
+    for leg, own in file.legs.items():
+        found |= {f"legs.{leg}.{k}": v for k, v in _given(own).items() if k in SEGMENTS}
+    return found
+
+
 def read_robot(name: str | Path) -> Robot:
     path = find(name, paths.ROBOTS, "robot")
-    file = load(path, _File)
+    source = read_source(path)
+    file = validate(source, _File)
     body = _given(file.body)
     hips = kinematics.hips(body["front"], body["side"], body["middle"], body["corner_axis"])
-    legs, joints, warnings = [], [], []
+    legs, joints = [], []
     for n, (x, y, axis) in enumerate(hips):
         own = file.legs.get(LEGS[n], _Override())
         three = [_joint(file, own, n, joint) for joint in JOINTS]
-        for key, joint in zip(JOINTS, three, strict=True):
-            where = f"{path}: limits.{key}: on the {LEGS[n]} leg,"
-            if joint.reach[0] >= joint.reach[1]:
-                raise FileError(f"{where} the servo cannot reach them; check its horn and travel")
-            if not joint.limits[0] <= joint.horn <= joint.limits[1]:
-                warnings.append(f"{where} the horn's angle {joint.horn} is outside them")
+        for i, joint in enumerate(three, 3 * n):
+            _check_reach(JointKeys(source, i, joint))
         shape = {"x": x, "y": y, "z": 0, "axis": axis} | _given(file.leg) | _given(own)
         hip, lengths = [shape[key] for key in "xyz"], [shape[key] for key in SEGMENTS]
         legs.append(kinematics.Leg(n, hip, shape["axis"], lengths, [j.reach for j in three]))
         joints += three
-    stance = Stance(**_given(file.stance))
-    robot = Robot(plain_name(path), legs, joints, body["belly"], stance, file.body.mass, warnings)
+    stance, mass = Stance(**_given(file.stance)), file.body.mass
+    warnings = unit_warnings(source, _lengths(file), mass)
+    robot = Robot(plain_name(path), legs, joints, body["belly"], stance, mass, warnings, source)
     try:
         angles = robot.body.inverse(kinematics.NEUTRAL, robot.feet)
     except kinematics.Refusal as error:
-        message = f"{path}: stance: the robot cannot stand in it: {error}"
-        raise StanceError(message + _blame_horn(robot, error), robot) from error
-    warnings += [f"{path}: {warning}" for warning in _cramped(joints, angles)]
+        # A wrong unit is the likelier cause, so it is told too.
+        problem = "\n".join([*warnings, f"{path}: {_cannot_stand(robot, error)}"])
+        raise StanceError(problem, robot) from error
+    warnings += [f"{path}: {warning}" for warning in _joint_warnings(robot, angles)]
     return robot
 
 
-def _describe_horn(name: str, joint: Joint) -> str:
-    low, high = joint.horn - joint.travel / 2, joint.horn + joint.travel / 2
-    return (
-        f"With horn = {joint.horn:g} and travel = {joint.travel:g},"
-        f" that servo turns {name} from {low:g} to {high:g}"
-    )
+def _check_reach(keys: JointKeys) -> None:
+    (low, high), middle = keys.joint.reach, sum(keys.joint.limits) / 2
+    if low < high:
+        return
+    limits, travel = keys.limits_key(), keys.travel_keys()
+    cures = [keys.explain_travel(middle)] if travel else []
+    cures += [FROM_THE_CENTRE] if limits else []
+    where = f"{keys.source.path}: {' and '.join(filter(None, (travel, limits)))}"
+    raise FileError(f"{where}: the servo cannot reach the joint's range. {'. '.join(cures)}")
 
 
-def _blame_horn(robot: Robot, refusal: kinematics.Refusal) -> str:
-    """A sentence to add, if it is a servo's travel and not [limits] that forbids the stance."""
+def _cannot_stand(robot: Robot, refusal: kinematics.Refusal) -> str:
+    """Why not, beginning with the keys in the file that are to blame."""
+    source, problem = robot.source, "the robot cannot stand"
+    blame = _blame_joint(robot, refusal, problem)
+    if stance := source.written("stance"):
+        return f"{stance}: {problem} in it: {refusal}" + (
+            f"\n{source.path}: {blame}" if blame else ""
+        )
+    if blame:
+        return blame
+    if refusal.why == "body" and (belly := source.written("body.belly")):
+        return (
+            f"{belly}: {problem}: its underside would be below its feet. Measure from the hips'"
+            " level down to the underside, not to the floor"
+        )
+    shape = source.written("legs", "leg")
+    return f"{shape}: {problem} with its femurs level: {refusal}. Check these measurements"
+
+
+def _blame_joint(robot: Robot, refusal: kinematics.Refusal, problem: str) -> str | None:
     if refusal.leg is None or refusal.why not in JOINTS:
-        return ""
-    n = refusal.leg
-    leg, three = robot.legs[n], robot.joints[3 * n : 3 * n + 3]
-    with_any_servo = kinematics.Leg(n, leg.hip, leg.axis, leg.lengths, [j.limits for j in three])
+        return None
+    n, j = refusal.leg, JOINTS.index(refusal.why)
+    leg = robot.legs[n]
+    unlimited = kinematics.Leg(n, leg.hip, leg.axis, leg.lengths, [(-180, 180)] * 3)
     try:
-        with_any_servo.inverse(*robot.feet[n])
+        angle = unlimited.inverse(*robot.feet[n])[j]
     except kinematics.Refusal:
-        return ""
-    return f". {_describe_horn(refusal.why, three[JOINTS.index(refusal.why)])}"
+        return None
+    return JointKeys(robot.source, 3 * n + j, robot.joints[3 * n + j]).blame(angle, problem)
 
 
-def _cramped(joints: list[Joint], angles: list[float]) -> list[str]:
-    """A warning for each kind of joint that stands at the end of its range, with the cure."""
-    warnings = {}
-    for i, (joint, angle) in enumerate(zip(joints, angles, strict=True)):
-        name, segment = JOINTS[i % 3], SEGMENTS[i % 3]
-        if joint.spare(angle) >= CRAMPED or name in warnings:
-            continue
-        if joint.travel / 2 - abs(angle - joint.horn) < CRAMPED:
-            warnings[name] = (
-                f"servo.{segment}.horn: the stance is at the end of the servo's travel."
-                f" {_describe_horn(name, joint)}. Refit the horn so that the servo's centre is"
-                f" nearer {angle:z.0f}, or use the stance that hexapod check suggests"
+def _joint_warnings(robot: Robot, angles: list[float]) -> list[str]:
+    """One for each key that is at fault, however many joints it describes."""
+    warnings: dict[str, str] = {}
+    for i, (joint, angle) in enumerate(zip(robot.joints, angles, strict=True)):
+        keys, found = JointKeys(robot.source, i, joint), []
+        if joint.spare(angle) < CRAMPED:
+            problem = "the stance is at the end of a joint's range"
+            stance = robot.source.written("stance", "legs", "leg")
+            cure = f"the {keys.name} is at {angle:z.0f}. Use the stance that hexapod check suggests"
+            found.append(keys.blame(angle, problem, CRAMPED) or f"{stance}: {problem}: {cure}")
+        low, high = joint.limits
+        if not low <= joint.horn <= high:
+            named = " and ".join(filter(None, (keys.servo_key("horn"), keys.limits_key())))
+            found.append(
+                f"{named}: centring the servo puts the {keys.name} at {joint.horn:g}, outside its"
+                f" range of {low:g} to {high:g}. {FROM_THE_CENTRE}"
             )
-        else:
-            warnings[name] = (
-                f"limits.{name}: the stance is at the end of them, which leaves little room to"
-                " move. Angles count from 0 at the centre, not from 0 to 180"
-            )
+        if joint.pulse[1] <= _MOST_COUNTS:
+            found.append(f"{keys.servo_key('pulse')}: {_in_microseconds(*joint.pulse)}")
+        for warning in found:
+            warnings.setdefault(warning.split(": ")[0], warning)
     return list(warnings.values())

@@ -2,8 +2,7 @@
 
 import difflib
 import re
-import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, TypeVar
 
@@ -12,12 +11,13 @@ from pydantic_core import ErrorDetails
 
 from hexapod.kinematics import LEGS
 from hexapod_tools.errors import FileError
-from hexapod_tools.files.text import read_text
+from hexapod_tools.files.source import Source, leg_name, plain_key
+from hexapod_tools.files.syntax import number_form, parse_toml, short
+from hexapod_tools.files.text import LARGEST_TOML, read_text
 
 FORMAT = 1
-_INITIALS = ["".join(word[0] for word in name.split("-")) for name in LEGS]
-# What a word processor, or a copy from a web page, puts in the place of TOML's own characters.
-_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2212\u2013\u201c\u201d\u2018\u2019", "  --\"\"''")
+_MOST_MISTAKES = 20  # in one message: a screenful
+_DECIMAL_COMMA = "a decimal takes a point, as in 60.5"
 
 # A value chosen from a few words: "ESP32-S3" is "esp32s3".
 Word = BeforeValidator(lambda v: re.sub(r"[-\s]", "", v.lower()) if isinstance(v, str) else v)
@@ -37,28 +37,22 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"did you mean {near[0]}?" if near else f"use one of: {', '.join(known)}"
 
 
-def _respell(table: Any, spellings: dict[str, str]) -> Any:
+def _respell(table: Any, true_spelling: Callable[[str], str | None], known: Iterable[str]) -> Any:
     """The table with each key in its one true spelling."""
     if not isinstance(table, dict):
         return table
     clean = {}
     for key, value in table.items():
-        plain = re.sub(r"[-\s]", "_", key.strip().lower())
-        if plain not in spellings:
-            raise BadKey(key, "unknown key; " + suggest(plain, dict.fromkeys(spellings.values())))
-        if spellings[plain] in clean:
-            raise BadKey(key, f"{spellings[plain]} is given twice")
-        clean[spellings[plain]] = value
+        if not (name := true_spelling(key)):
+            raise BadKey(short(key), "unknown key; " + suggest(plain_key(short(key)), known))
+        if name in clean:
+            raise BadKey(key, f"{name} is given twice")
+        clean[name] = value
     return clean
 
 
-_LEG_SPELLINGS = {
-    spelling: name
-    for n, name in enumerate(LEGS)
-    for spelling in (name.replace("-", "_"), str(n), _INITIALS[n])
-}
 T = TypeVar("T")
-ByLeg = Annotated[dict[str, T], BeforeValidator(lambda table: _respell(table, _LEG_SPELLINGS))]
+ByLeg = Annotated[dict[str, T], BeforeValidator(lambda table: _respell(table, leg_name, LEGS))]
 
 
 class Table(BaseModel):
@@ -68,7 +62,8 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, table: Any) -> Any:
-        return _respell(table, {name: name for name in cls.model_fields} | cls.aliases)
+        spellings = {name: name for name in cls.model_fields} | cls.aliases
+        return _respell(table, lambda key: spellings.get(plain_key(key)), cls.model_fields)
 
 
 Model = TypeVar("Model", bound=Table)
@@ -81,6 +76,9 @@ def find(name: str | Path, folder: Path, kind: str) -> Path:
         return Path(name)
     if str(name).lower() in shipped:
         return shipped[str(name).lower()]
+    if Path(name).exists():
+        what = "a folder" if Path(name).is_dir() else "a device or a pipe"
+        raise FileError(f"{name}: is {what}, not a {kind} file")
     raise FileError(f"{name}: no such file or {kind}; the {kind}s are {', '.join(shipped)}")
 
 
@@ -89,36 +87,53 @@ def plain_name(path: Path) -> str:
     return re.sub(r"[^A-Za-z0-9_.-]", "_", path.stem)[:32]
 
 
-def load(path: Path, model: type[Model]) -> Model:
-    text = read_text(path).translate(_TYPOGRAPHY)
+def export_name(path: Path) -> str:
+    """The same, but with whatever is beyond ASCII kept, as that may be all that tells two apart."""
+    if path.stem.isascii():
+        return plain_name(path)
+    printable = "".join(c if c.isprintable() else f"{ord(c):x}" for c in path.stem)
+    return re.sub(r"[^A-Za-z0-9_.\x80-\U0010ffff-]", "_", printable)
+
+
+def read_source(path: Path) -> Source:
+    return Source(path, parse_toml(path, read_text(path, LARGEST_TOML)))
+
+
+def validate(source: Source, model: type[Model]) -> Model:
+    key = source.written("format")
+    if key and type(version := source.table[key]) is int and version > FORMAT:
+        message = f"{version} is newer than {FORMAT}; upgrade these tools"
+        raise FileError(f"{source.path}: {key}: {message}")
     try:
-        table = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        at = re.search(r"at line (\d+)", str(error))
-        line = f": {text.split(chr(10))[int(at[1]) - 1].strip()[:80]}" if at else ""
-        if re.search(r"= *0\d", line):
-            line += " (a number cannot start with 0; put a passkey in quotes)"
-        raise FileError(f"{path}: not valid TOML: {error}{line}") from error
-    version = next((value for key, value in table.items() if key.lower() == "format"), FORMAT)
-    if type(version) is int and version > FORMAT:
-        raise FileError(f"{path}: format: {version} is newer than {FORMAT}; upgrade these tools")
-    try:
-        return model.model_validate(table)
+        return model.model_validate(source.table)
     except ValidationError as error:
-        raise FileError("\n".join(_describe(path, each) for each in error.errors())) from error
+        mistakes = [_describe(source, each) for each in error.errors()[:_MOST_MISTAKES]]
+        raise FileError("\n".join(mistakes)) from error
 
 
-def _describe(path: Path, error: ErrorDetails) -> str:
-    keys = [str(key) for key in error["loc"] if not isinstance(key, int)]
-    cause = error.get("ctx", {}).get("error")
+def load(path: Path, model: type[Model]) -> Model:
+    return validate(read_source(path), model)
+
+
+def _describe(source: Source, error: ErrorDetails) -> str:
+    parts = [key for key in error["loc"] if isinstance(key, str) and key != "[key]"]
+    keys = [short(source.spell(".".join(parts)))] if parts else []
+    cause, kind, value = error.get("ctx", {}).get("error"), error["type"], error["input"]
     if isinstance(cause, BadKey):
-        keys.append(cause.key)
+        # A table that refuses a key by its true name may have it under another.
+        as_written = isinstance(value, dict) and cause.key in value
+        keys = [*keys, cause.key] if as_written else [source.spell(".".join([*parts, cause.key]))]
     if cause:
         message = str(cause)
-    elif error["type"] == "missing":
+    elif kind == "missing":
         message = "is missing"
-    elif error["type"] in ("model_type", "dict_type"):
+    elif kind in ("model_type", "dict_type"):
         message = "should be a table"
     else:
-        message = f"{error['msg'].removeprefix('Input ')}, not {error['input']!r}"
-    return f"{path}: {'.'.join(keys)}: {message}"
+        message = f"{error['msg'].removeprefix('Input ')}, not {short(repr(value))}"
+        wants_a_number = kind in ("float_type", "int_type", "literal_error")
+        if wants_a_number and isinstance(value, str) and (form := number_form(value)):
+            message += f" (without quotes, {form})"
+        elif kind == "too_long":
+            message += f" ({_DECIMAL_COMMA})"
+    return f"{source.path}: {'.'.join(keys)}: {message}"

@@ -2,16 +2,38 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from hexapod_tools.errors import FileError
 
+_MB = 2**20
+LARGEST_TOML = 1 * _MB  # a robot, wiring or backup file; real ones are about 2 KB
+LARGEST_SCRIPT = 10 * _MB  # hours of poses, at ten a second
 
-def read_text(path: Path) -> str:
+
+def read_text(path: Path, largest: int = LARGEST_SCRIPT) -> str:
+    if path.is_dir():
+        raise FileError(f"{path}: is a folder; name a file in it")
     try:
-        return decode(path.read_bytes())
+        with path.open("rb") as file:
+            data = file.read(largest + 1)  # a pipe or a device has no size to ask for
     except OSError as error:
         raise FileError(f"{path}: {error.strerror}") from error
+    if len(data) > largest:
+        limit = f"the limit for such a file is {largest // _MB} MB"
+        raise FileError(f"{path}: too large: {limit}. Is it the right file?")
+    return decode(data)
+
+
+def piped_lines(stream: BinaryIO) -> Iterator[str]:
+    """Each line as it comes. There may be any number, but none larger than a whole script."""
+    while data := stream.readline(LARGEST_SCRIPT + 1):
+        if len(data) > LARGEST_SCRIPT:
+            limit = f"the limit is {LARGEST_SCRIPT // _MB} MB"
+            raise FileError(f"standard input: a line is too large: {limit}. Is it text?")
+        yield from decode(data).split("\n")
 
 
 def decode(data: bytes) -> str:

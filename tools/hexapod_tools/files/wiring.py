@@ -10,8 +10,39 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from hexapod.kinematics import LEGS
 from hexapod_tools import paths
 from hexapod_tools.errors import FileError
-from hexapod_tools.files.robot import SEGMENTS
-from hexapod_tools.files.table import BadKey, ByLeg, Table, Word, find, load, plain_name
+from hexapod_tools.files.source import SEGMENTS
+from hexapod_tools.files.syntax import short
+from hexapod_tools.files.table import (
+    BadKey,
+    ByLeg,
+    Table,
+    Word,
+    find,
+    plain_name,
+    read_source,
+    validate,
+)
+
+# A pin as boards and their makers print it: 13, GPIO 13, GPIO13, IO13 or D13.
+_PIN = r"(?:gpio|io|d)?[\s_-]?0*([0-9]{1,9})"
+
+# What a pin's wiring does to it during a reset, when the chip reads its strapping pins.
+_HIGH = "pulls it high"  # I2C's resistors, a serial line at rest, an active-low switch's resistor
+_LOW = "pulls it low"  # an active-high switch's resistor
+_SERVO = "may pull it"  # weakly, and usually low
+_FREE = "leaves it alone"  # the input of a serial adapter
+
+
+class _Strap(NamedTuple):
+    note: str
+    risky: tuple[str, ...]  # the pulls that draw a warning
+
+
+_BOOTLOADER = _Strap("held low at reset, it starts the bootloader", (_LOW, _SERVO))
+_BLOCKS_ESPTOOL = _Strap("held high at reset, it blocks esptool", (_HIGH,))
+_STOPS_BOOT = _Strap("held high at reset, it stops the board booting", (_HIGH, _SERVO))
+# Harmless to a servo, but it could turn an active-high supply on.
+_HIGH_AT_BOOT = _Strap("it goes high at boot, so a servo may twitch or a switch close", (_LOW,))
 
 
 @dataclass(frozen=True)
@@ -20,7 +51,7 @@ class _Chip:
     reserved: dict[str, range | tuple[int, ...]]
     input_only: range
     adc: range
-    strapping: dict[int, str]
+    strapping: dict[int, _Strap]
     channels: dict[str, int]
 
 
@@ -31,11 +62,11 @@ _CHIPS = {
         input_only=range(34, 40),
         adc=range(32, 40),
         strapping={
-            0: "held low at reset, it starts the bootloader",
-            2: "held high at reset, it blocks esptool",
-            5: "a servo on it may twitch at boot",
-            12: "held high at reset, it stops the board booting",
-            15: "a servo on it may twitch at boot",
+            0: _BOOTLOADER,
+            2: _BLOCKS_ESPTOOL,
+            5: _HIGH_AT_BOOT,
+            12: _STOPS_BOOT,
+            15: _HIGH_AT_BOOT,
         },
         channels={"pwm": 16, "rmt": 7},  # MicroPython 1.26 keeps the eighth RMT for itself
     ),
@@ -44,7 +75,12 @@ _CHIPS = {
         reserved={"the flash": range(26, 33), "USB": (19, 20), "the serial port": (43, 44)},
         input_only=range(0),
         adc=range(1, 11),
-        strapping=dict.fromkeys((0, 3, 45, 46), "nothing may pull it high or low at reset"),
+        strapping={
+            0: _BOOTLOADER,
+            3: _Strap("its level at reset can choose the JTAG port", ()),
+            45: _STOPS_BOOT,
+            46: _BLOCKS_ESPTOOL,
+        },
         channels={"pwm": 8, "rmt": 3},
     ),
 }
@@ -62,18 +98,32 @@ class Output(NamedTuple):
 def _address(text: str) -> str:
     text = text.strip().lower()
     if not re.fullmatch("0x[4-7][0-9a-f]", text) or text == "0x70":
-        raise ValueError(f"{text} is no PCA9685 address: 0x40 to 0x7f, except 0x70")
+        raise ValueError(f"{short(text)} is no PCA9685 address: 0x40 to 0x7f, except 0x70")
     return text
 
 
-def _output(value: Any) -> Output:
+def _pin(value: Any) -> int:
     if type(value) is int:
-        return Output("pwm", value)
-    match = isinstance(value, str) and re.fullmatch(r"\s*(\w+)\s*:\s*([0-9]+)\s*", value.lower())
-    if not match:
-        raise ValueError(f'{value!r} is not a GPIO number, "rmt:GPIO" or "0x40:CHANNEL"')
-    device, channel = match[1], int(match[2])
-    if device != "rmt" and _address(device) and channel > 15:
+        return value
+    if isinstance(value, str) and (match := re.fullmatch(_PIN, value.strip().lower())):
+        return int(match[1])
+    raise ValueError(f'{short(repr(value))} is not a pin; write 13 or "GPIO13"')
+
+
+Pin = Annotated[int, BeforeValidator(_pin)]
+
+
+def _output(value: Any) -> Output:
+    text = str(value).strip().lower() if type(value) in (int, str) else ""
+    if type(value) is int or re.fullmatch(_PIN, text):
+        return Output("pwm", _pin(value))
+    if match := re.fullmatch(rf"rmt\s*:\s*{_PIN}", text):
+        return Output("rmt", int(match[1]))
+    if not (match := re.fullmatch(r"(0\w+)\s*:\s*0*([0-9]{1,9})", text)):
+        forms = 'a GPIO (13 or "GPIO13"), "rmt:13" or a PCA9685 channel ("0x40:3")'
+        raise ValueError(f"{short(repr(value))} is not {forms}")
+    device, channel = _address(match[1]), int(match[2])
+    if channel > 15:
         raise ValueError(f"{value}: a PCA9685 has channels 0 to 15")
     return Output(device, channel)
 
@@ -86,19 +136,21 @@ def _three(outputs: list[Output]) -> list[Output]:
 
 def _name(name: str) -> str:
     if not re.fullmatch("[ -~]{1,29}", name):  # beyond ASCII, a file's code page is a guess
-        raise ValueError(f"should be 1 to 29 ASCII characters, not {name!r}")
+        raise ValueError(f"should be 1 to 29 ASCII characters, not {short(name)!r}")
     return name
 
 
 def _passkey(value: Any) -> Any:
     if not re.fullmatch("[0-9]{6}", str(value)):
-        raise ValueError(f"should be six digits, in quotes if the first is 0, not {value!r}")
+        raise ValueError(
+            f"should be six digits, in quotes if the first is 0, not {short(repr(value))}"
+        )
     return int(value)
 
 
 class _I2c(Table):
-    sda: int
-    scl: int
+    sda: Pin
+    scl: Pin
     freq: Annotated[int, Field(ge=100_000, le=1_000_000)] = 400_000
 
 
@@ -107,8 +159,8 @@ class _Pca9685(Table):
 
 
 class _Uart(Table):
-    rx: int
-    tx: int
+    rx: Pin
+    tx: Pin
     baud: Annotated[int, Field(ge=9600, le=115_200)] = 115_200
 
 
@@ -119,7 +171,7 @@ class _Bluetooth(Table):
 
 
 class _Battery(Table):
-    pin: int
+    pin: Pin
     ratio: Annotated[float, Field(ge=1, le=50)]
     warn: Annotated[float, Field(gt=0, le=50)]
     cutoff: Annotated[float, Field(gt=0, le=50)]
@@ -134,7 +186,7 @@ class _Battery(Table):
 
 
 class _Power(Table):
-    pin: int
+    pin: Pin
     active: Annotated[Literal["high", "low"], Word]
 
 
@@ -171,6 +223,7 @@ class Wiring:
     oscillators: dict[str, int]
     uses: list[Use]  # of every pin and channel
     warnings: list[str]
+    notes: tuple[str, ...] = ()  # on strapping pins that are safe as they are used
 
 
 def _uses(file: _File) -> list[Use]:
@@ -223,21 +276,33 @@ def _check(file: _File, uses: list[Use], addresses: list[str]) -> None:
             raise BadKey(f"pca9685.{address}", "no servo is on this address")
 
 
+def _pull(use: Use, file: _File) -> str:
+    if use.key.startswith("servos."):
+        return _SERVO
+    if use.key == "power.pin" and file.power and file.power.active == "high":
+        return _LOW
+    return _FREE if use.key == "uart.tx" else _HIGH
+
+
 def read_wiring(name: str | Path) -> Wiring:
     path = find(name, paths.WIRINGS, "board")
-    file = load(path, _File)
+    source = read_source(path)
+    file = validate(source, _File)
     try:
         uses = _uses(file)
         outputs = [use.output for use in uses[:18]]
         addresses = sorted({output.device for output in outputs if not output.on_chip})
         _check(file, uses, addresses)
     except BadKey as error:
-        raise FileError(f"{path}: {error.key}: {error}") from error
-    strapping = _CHIPS[file.chip].strapping
-    warnings = [
-        f"{path.name}: {use.key}: {use.place} is a strapping pin: {strapping[use.output.channel]}"
-        for use in uses
-        if use.output.on_chip and use.output.channel in strapping
-    ]
+        raise FileError(f"{path}: {source.spell(error.key)}: {error}") from error
+    warnings, notes = [], []
+    for use in uses:
+        if use.output.on_chip and (strap := _CHIPS[file.chip].strapping.get(use.output.channel)):
+            note = f"{path.name}: {source.spell(use.key)}: {use.place} is a strapping pin"
+            if (pull := _pull(use, file)) in strap.risky:
+                cure = f"The {use.what} wiring {pull}, so use another pin"
+                warnings.append(f"{note}: {strap.note}. {cure}")
+            else:
+                notes.append(f"{note}: {strap.note}")
     oscillators = {each: file.pca9685.get(each, _Pca9685()).oscillator for each in addresses}
-    return Wiring(plain_name(path), file, outputs, oscillators, uses, warnings)
+    return Wiring(plain_name(path), file, outputs, oscillators, uses, warnings, tuple(notes))

@@ -82,7 +82,7 @@ def _xml(root: Element) -> str:
 
 
 def mjcf(robot: Robot) -> str:
-    root = Element("mujoco", model=robot.name)
+    root = Element("mujoco", model=robot.export_name)
     _add(root, "compiler", angle="radian")
     _add(root, "option", timestep=0.002, integrator="implicitfast", cone="elliptic", impratio=10)
     _add(_add(root, "default"), "geom", contype=0, conaffinity=0, friction=0.9, solref=(0.006, 1))
@@ -128,7 +128,7 @@ def _urdf_box(root: Element, name: str, centre: tuple, size: tuple, weight: floa
 
 
 def urdf(robot: Robot) -> str:
-    root = Element("robot", name=robot.name)
+    root = Element("robot", name=robot.export_name)
     _urdf_box(root, "body", *_trunk(robot))
     for links in _legs(robot):
         parent = "body"

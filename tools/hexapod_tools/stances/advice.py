@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rich.table import Table
 
 from hexapod.kinematics import Refusal
+from hexapod_tools.files.joints import FROM_THE_CENTRE, JointKeys
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.stances.ability import Ability, Gauge, Rest
 from hexapod_tools.stances.search import USUAL_LIFT, best_stance, score
@@ -17,10 +18,6 @@ _LITTLE_POSE_ROOM = 0.07  # the body could tilt by only about 4 degrees
 _AS_GOOD = 0.9  # of the best score: the rest is not worth a change
 _NOTICEABLE = 0.05  # a figure that changes by a smaller share goes unmentioned
 
-_CHECK_THE_JOINTS = (
-    "Check [limits], and each servo's horn and travel: angles count from 0 at the centre, not from"
-    " 0 to 180. A joint moves best with its horn refitted near the angle that it stands at."
-)
 _ROWS = (
     "Standing height",
     "Feet out from the hips",
@@ -39,6 +36,13 @@ class Advice:
     own: Ability | None  # in the file's stance; None if it cannot walk there
     best: Ability | None  # None if it can walk in no stance
     faults: list[str]  # of the file's stance
+
+    def warnings(self) -> list[str]:
+        """The faults, under the file's own [stance] if it has one."""
+        source = self.robot.source
+        stance = source.written("stance")
+        where = f"{stance}:" if stance else "standing with its femurs level,"
+        return [f"{source.path}: {where} {fault}" for fault in self.faults]
 
     def table(self) -> Table:
         length = Gauge(self.robot).length
@@ -60,10 +64,10 @@ class Advice:
     def offer(self) -> str:
         """Plain text that ends with the best [stance], ready to paste."""
         if not self.best:
-            return f"No stance was found in which it can walk.\n{_CHECK_THE_JOINTS}"
+            return f"No stance was found in which it can walk.\n{_what_to_check(self.robot)}"
         lines = [_gain(self.own, self.best)]
         if faults := _faults(self.best):
-            lines += [f"Even so, {fault}." for fault in faults] + [_CHECK_THE_JOINTS]
+            lines += [f"Even so, {fault}." for fault in faults] + [_what_to_check(self.robot)]
         hip, _, reach, height = self.best.stance
         lines += ["To use it, paste this into the robot file. It replaces any [stance] there.", ""]
         lines += ["[stance]", f"hip = {hip}", f"reach = {reach}", f"height = {height}"]
@@ -78,6 +82,19 @@ def advise(robot: Robot) -> Advice:
         cause = str(refusal).split(";")[0]  # the rest is a cure for someone at the robot's prompt
         return Advice(robot, None, best, [f"it cannot walk: {cause}"])
     return Advice(robot, own, best, _faults(own))
+
+
+def _what_to_check(robot: Robot) -> str:
+    """The keys in the file that narrow its joints' ranges."""
+    joints = [JointKeys(robot.source, i, joint) for i, joint in enumerate(robot.joints)]
+    keys = [joint.limits_key() for joint in joints]
+    keys += [joint.servo_key(key) for key in ("horn", "travel") for joint in joints]
+    if not (named := ", ".join(dict.fromkeys(filter(None, keys)))):
+        return "Check the measurements: they are in millimetres, from axis to axis."
+    return (
+        f"Check {named}. {FROM_THE_CENTRE}."
+        " A joint moves best with its horn refitted near the angle that it stands at."
+    )
 
 
 def _faults(ability: Ability) -> list[str]:

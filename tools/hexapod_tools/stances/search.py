@@ -5,7 +5,8 @@ from itertools import product
 from math import prod
 
 from hexapod.kinematics import NEUTRAL, Refusal
-from hexapod_tools.files.robot import CRAMPED, Robot, Stance
+from hexapod_tools.files.joints import CRAMPED
+from hexapod_tools.files.robot import Robot, Stance
 from hexapod_tools.stances.ability import Ability, Gauge
 
 # Shares of a leg's length that are enough: a stance earns nothing for more.
