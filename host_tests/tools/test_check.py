@@ -148,7 +148,7 @@ def test_a_robot_that_cannot_reach_its_belly_is_told_how_high_it_rests(check, ma
     "text, warning, said",
     [
         (CROUCHED, "stance: it will shuffle: its feet lift 9 mm", "a usual lift of 31 mm, up from"),
-        (TIGHT_HIPS, "stance: it will shuffle: its longest stride", "Check [limits]"),
+        (TIGHT_HIPS, "stance: it will shuffle: its longest stride", "Check limits.alpha"),
         (LOPSIDED, "the body can rise 14 mm", "- room to pose of"),
         (STRAIGHT_KNEE, "servo.tibia.horn: the stance is at the end", "It cannot walk"),
         (robot_text(extra="[stance]\nheight = 5\n"), "the belly would scrape", "It cannot walk"),

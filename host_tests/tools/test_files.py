@@ -92,8 +92,8 @@ def test_files_read_the_same_however_they_were_saved(tmp_path, hexapod, save, ca
         ("robot", ROBOT + "[limits]\nbeta = [9, -9]", "limits.beta: should be [low, high]"),
         ("robot", ROBOT + "[servo]\npulse = [500, 25000]", "servo.pulse: should be less than"),
         ("robot", ROBOT + "[servo]\ndirection = 0", "servo.direction: should be 1 or -1"),
-        ("robot", ROBOT + "[servo]\nhorn = 180", "limits.alpha: on the right-middle leg"),
-        ("robot", robot_text(belly=200), "stance: the robot cannot stand in it"),
+        ("robot", ROBOT + "[servo]\nhorn = 180", "servo.horn: the servo cannot reach"),
+        ("robot", robot_text(belly=200), "body.belly: the robot cannot stand"),
         ("robot", ROBOT + "[stance]\nleg = 0\nreach = 190", "stance.leg: cannot go with reach,"),
         ("robot", ROBOT + "[stance]\nHeight = 90\nLEG = 5", "delete leg to use height"),
         ("robot", ROBOT + "[stance]\nreach = 0", "stance.reach: should be greater than"),
@@ -160,7 +160,7 @@ def test_the_default_file_s_commented_stance_is_its_own(tmp_path):
     assert robot.stance.reach and robot.stance.height and robot.feet == read_robot("default").feet
 
 
-def test_a_strapping_pin_is_a_warning(hexapod):
+def test_a_strapping_pin_is_a_note_in_the_pin_table(hexapod):
     status, out, error = hexapod("wiring")
     assert status == 0 and "uart.tx: GPIO 12 is a strapping pin" in error
     assert any("left-middle coxa" in row and "GPIO 15" in row for row in out.splitlines())
@@ -168,4 +168,4 @@ def test_a_strapping_pin_is_a_warning(hexapod):
 
 def test_the_shipped_files_are_clean():
     assert not any(read_robot(name).warnings for name in SHIPPED)
-    assert [name for name in BOARDS if read_wiring(name).warnings] == ["esp32-direct"]
+    assert not any(read_wiring(name).warnings for name in BOARDS)

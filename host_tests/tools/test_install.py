@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,7 @@ def run(*command, **options):
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_it_works_when_installed_outside_the_checkout(tmp_path, source):
     copy, site = tmp_path / "copy", tmp_path / "site"
-    for name in ("firmware", "boards", "tools"):
+    for name in ("firmware", "boards", "examples", "tools"):
         shutil.copytree(ROOT / name, copy / name)
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, copy)
@@ -34,6 +35,16 @@ def test_it_works_when_installed_outside_the_checkout(tmp_path, source):
     places = run(sys.executable, "-c", code, **options).splitlines()
     assert all(place.startswith(str(site)) for place in places)
     assert (site / "hexapod_tools" / "page" / "index.html").exists()
+    hexapod = (sys.executable, site / "bin" / "hexapod")
+    assert "ok" in run(*hexapod, "sim", "--script", "examples/first-pose.txt", **options)
+    pages = "".join(page.read_text() for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")))
+    scripts = re.findall(r"(?m)^hexapod (?:run|sim .*--script) (\S+)", pages)
+    code = (
+        "import pathlib, sys; from hexapod_tools.files.examples import find_script\n"
+        "for name in sys.argv[1:]: print(find_script(pathlib.Path(name)))"
+    )
+    found = run(sys.executable, "-c", code, *scripts, **options).splitlines()
+    assert found and all(path.startswith(str(site)) for path in found)
     (tmp_path / "s.txt").write_text("help\nstand\nwait\nstatus\n")
     for runtime in ("cpython", "micropython"):
         words = f"sim --robot phoenix --script s.txt --runtime {runtime}".split()
