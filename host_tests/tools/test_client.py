@@ -84,13 +84,12 @@ def test_the_guide_puts_a_badly_built_robot_right(rig, monkeypatch):
         rig.wait()
         return [gain * angle + offset for (gain, offset), angle in zip(faults, rig.sim.angles)]
 
-    def confirm(question, **_):
-        if "Did it move" not in question:
-            return True
-        asked.append(max(range(18), key=lambda i: abs(rig.sim.angles[i])))
-        return true_angles()[asked[-1]] > 0
-
     def prompt(question, *_, **__):
+        if "Save?" in question:
+            return ""
+        if "Did it move" in question:
+            asked.append(max(range(18), key=lambda i: abs(rig.sim.angles[i])))
+            return "y" if true_angles()[asked[-1]] > 0 else "n"
         angle, wanted = true_angles()[asked[-1]], 30 if "really moved" in question else 0
         return (
             ""
@@ -98,7 +97,7 @@ def test_the_guide_puts_a_badly_built_robot_right(rig, monkeypatch):
             else f"{angle if wanted else -angle:.2f}".replace(".", ",")
         )
 
-    monkeypatch.setattr(typer, "confirm", confirm)
+    monkeypatch.setattr(typer, "confirm", lambda *_, **__: True)
     monkeypatch.setattr(typer, "prompt", prompt)
     calibrate.guide(rig.client, scale=True)
     assert rig.limp()

@@ -34,9 +34,11 @@ def plug_in(tmp_path):
 def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_path):
     board = plug_in()
     (board.folder / "main.py").write_text("blink()")
+    (board.folder / "settings.json").write_text('{"wifi": "home"}')
     status, out, error = hexapod("flash", "--port", board.port)
     assert status == 0 and "answers" in out and "anyone in range" in out, error
     assert (board.folder / "main.py.old1").read_text() == "blink()"
+    assert "home" in (board.folder / "settings.json.old1").read_text()
     assert not any(map(any, board.pulses))
 
     with Client.serial(board.port) as robot:
@@ -46,6 +48,8 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
     (board.folder / "hexapod" / "parse").mkdir()
     for stale in ("hexapod/robot.py", "hexapod/parse/old.mpy", "notes.txt"):
         (board.folder / stale).write_text("raise SystemExit")
+    edited = (board.folder / "main.py").read_text() + "lights_off()\n"
+    (board.folder / "main.py").write_text(edited)
     locked = tmp_path / "locked.toml"
     locked.write_text(wiring_text().replace("# passkey", "passkey"))
     status, out, error = hexapod(
@@ -54,6 +58,9 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
     assert status == 0 and "Sitting" in out and "anyone in range" not in out, error
     assert [pulses for pulses in board.pulses if any(pulses)][-1][1] > 2200  # it was resting
     assert not (board.folder / "hexapod/robot.py").exists()
+    assert (board.folder / "hexapod-robot.py.old1").read_text() == "raise SystemExit"
+    assert (board.folder / "main.py.old2").read_text() == edited
+    assert not (board.folder / "settings.json.old2").exists()
     assert not (board.folder / "hexapod/parse").exists() and (board.folder / "notes.txt").exists()
     with Client.serial(board.port) as robot:
         assert robot.send("info")["robot"] == "phoenix"

@@ -4,12 +4,13 @@ import ast
 import re
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 import mpy_cross
 
 from hexapod import storage
-from hexapod_tools import files, paths
+from hexapod_tools import files, outputs, overwrite, paths
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
@@ -112,6 +113,21 @@ def compile_package(source: Path, out: Path, arch: str | None, packed: bool) -> 
         _compile(tree, found[name].name, out / found[name].with_suffix(".mpy"), arch)
 
 
+def _replace_package(new: Path, package: Path) -> list[Path]:
+    """Put a compiled package in the place of an older one. Files of the user's in it stay."""
+    written = []
+    for source in sorted(path for path in new.rglob("*") if path.is_file()):
+        written.append(target := package / source.relative_to(new))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        overwrite.write(target, source.read_bytes(), is_ours=lambda old: True)
+    for path in sorted(package.rglob("*"), reverse=True):  # a folder comes after its files
+        if path.is_file() and path not in written and outputs.is_firmware(path.as_posix()):
+            path.unlink()
+        elif path.is_dir() and not path.is_symlink() and not any(path.iterdir()):
+            path.rmdir()  # an empty folder would hide a module of its name
+    return written
+
+
 def build(
     robot: Robot, wiring: Wiring, out: Path, arch: str | None = None, packed: bool = True
 ) -> list[Path]:
@@ -119,10 +135,11 @@ def build(
     package = out / "hexapod"
     if any(package.rglob("*.py")) or (out.is_file()):
         raise ToolError(f"{out} holds source files or is a file; choose another folder")
-    shutil.rmtree(package, ignore_errors=True)
-    compile_package(paths.PACKAGE, package, arch, packed)
-    shutil.copy(paths.PACKAGE / "commands" / "help.txt", package / "commands")
-    (out / "settings.json").write_bytes(storage.encode(files.settings(robot, wiring)))
-    shutil.copy(paths.MAIN, out)
-    written = sorted(path.relative_to(out) for path in package.rglob("*") if path.is_file())
-    return [*written, Path("settings.json"), Path("main.py")]
+    settings = storage.encode(files.settings(robot, wiring))
+    with tempfile.TemporaryDirectory() as scratch:  # a failed compile leaves the last build whole
+        compile_package(paths.PACKAGE, Path(scratch), arch, packed)
+        shutil.copy(paths.PACKAGE / "commands" / "help.txt", Path(scratch, "commands"))
+        written = _replace_package(Path(scratch), package)
+    overwrite.write(out / "settings.json", settings, outputs.is_settings)
+    overwrite.write(out / "main.py", paths.MAIN.read_bytes(), outputs.is_main)
+    return [*(path.relative_to(out) for path in written), Path("settings.json"), Path("main.py")]

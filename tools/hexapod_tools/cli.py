@@ -13,7 +13,7 @@ import typer
 from typer import Argument, Option
 
 from hexapod import __version__
-from hexapod_tools import paths, routines
+from hexapod_tools import outputs, overwrite, paths, routines
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import FileError, ToolError, reason
 from hexapod_tools.files.examples import EXAMPLES, find_script
@@ -129,7 +129,7 @@ def sim(
     description, wiring = _files(robot, board)
     if script and (pty or http is not None):
         raise FileError("--script runs on a virtual clock, so it cannot go with --pty or --http")
-    steps = read_script(find_script(script)) if script else None
+    steps = read_script(find_script(script), keep_going) if script else None
     if steps is None:
         wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
     with contextlib.ExitStack() as stack:
@@ -140,7 +140,7 @@ def sim(
             observers.append(world := Physics(description))
             stack.callback(lambda: rich.print(world.report()))
         if trace:
-            observers.append(tracer(stack.enter_context(trace.open("w", newline=""))))
+            observers.append(tracer(stack.enter_context(overwrite.stream(trace, outputs.is_trace))))
         simulator = Simulator(description, wiring, runtime == Runtime.micropython, storage)
         simulator.observers += observers
         if steps is None:
@@ -170,7 +170,7 @@ def init(
         if target.exists():
             print(f"Kept {target} as it is; to start it again from {source.stem}, delete it first.")
         else:
-            target.write_bytes(source.read_bytes())
+            overwrite.write(target, source.read_bytes())
             print(f"Wrote {target}, from {source.stem}.")
     print("Put in your measurements, then run hexapod check.")
 
@@ -198,7 +198,8 @@ def check(
     try:
         tables.append(report.speed_table(description, wiring))
     except CommandError as error:
-        print(f"It cannot walk: {str(error).split(';')[0]}.")
+        cause = str(error).removeprefix(f"err {error.code} ").split(";")[0]
+        print(f"It cannot walk: {cause}.")
     else:
         if advice.faults or description.warnings:
             print(f"It can walk, but see the warnings about {robot}.")
@@ -258,6 +259,7 @@ def flash(
 
 @app.command()
 def calibrate(
+    joint: Annotated[list[str] | None, Argument(help="Only this leg or joint: rf femur.")] = None,
     port: Port = None,
     ble: Ble = None,
     baud: Baud = 115200,
@@ -268,6 +270,9 @@ def calibrate(
     """Set the direction and centre of all 18 joints, step by step."""
     from hexapod_tools import calibrate
 
+    if joint and (backup or restore):
+        raise FileError("--backup and --restore copy all 18 joints, so name none")
+    joints = calibrate.choose(joint or [])
     saved = calibrate.read_backup(restore) if restore else None
     with _connect(port, ble, baud) as client:
         if backup:
@@ -275,7 +280,7 @@ def calibrate(
         if saved:
             calibrate.restore(client, saved)
         if not (backup or saved):
-            calibrate.guide(client, scale)
+            calibrate.guide(client, scale, joints)
 
 
 @app.command()
@@ -298,9 +303,10 @@ def run(
     keep_going: KeepGoing = False,
 ) -> None:
     """Run a script of commands on a robot."""
-    steps = read_script(find_script(script))
+    steps = read_script(find_script(script), keep_going)
     with _connect(port, ble, baud) as client:
-        raise typer.Exit(0 if run_script(client, steps, keep_going) else 1)
+        finished = run_script(client, steps, keep_going)
+    raise typer.Exit(0 if finished else 1)  # in the `with`, this would end a walk
 
 
 @app.command()
@@ -315,7 +321,7 @@ def export(
     _warn(description.warnings)
     out.mkdir(parents=True, exist_ok=True)
     for suffix, text in ((".urdf", model.urdf(description)), (".xml", model.mjcf(description))):
-        (path := out / (description.export_name + suffix)).write_text(text, "utf-8")
+        outputs.write_model(path := out / (description.export_name + suffix), text)
         print(f"Wrote {path}.")
 
 

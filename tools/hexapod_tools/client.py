@@ -1,12 +1,13 @@
 """Talk to a robot from Python. docs/tools.md describes this API."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from typing import Self
 
 from hexapod import parse
 from hexapod.kinematics import Refusal
-from hexapod_tools import greeting, transports
+from hexapod_tools import greeting, interrupts, transports, walks
 from hexapod_tools.errors import LinkError, ToolError
 
 __all__ = ["Client", "CommandError", "LinkError"]
@@ -15,6 +16,7 @@ Reply = dict[str, float | str | list[float]]
 
 _SERIAL_TRIES = 8  # a second each: opening the port can restart the board
 _BLUETOOTH_TRIES = 60  # the robot allows a minute for typing its passkey
+_CLOSING = re.compile(r"ok\b|err \w")  # the line that ends a reply
 
 
 class CommandError(ToolError):
@@ -25,11 +27,12 @@ class CommandError(ToolError):
         self.code = line.split()[1]
 
 
-def _gets_reply(line: bytes) -> bool:
+def _first_word(line: bytes) -> str | None:
+    """None for a line that gets no reply, and "" for one that cannot be read."""
     try:
-        return bool(line and parse.split(line))
+        return next(iter(parse.split(line)), None) if line else None
     except Refusal:
-        return True
+        return ""
 
 
 def _value(text: str) -> float | str | list[float]:
@@ -37,6 +40,10 @@ def _value(text: str) -> float | str | list[float]:
         return text
     numbers = [float(part) for part in text.split(",")]
     return numbers if len(numbers) > 1 else numbers[0]
+
+
+def _fields(line: str) -> Reply:
+    return {key: _value(text) for key, text in re.findall(r"(\w+)=(\S*)", line)}
 
 
 class Client:
@@ -47,6 +54,8 @@ class Client:
         self.on_line: Callable[[str], None] = lambda line: None
         self._transport = transport
         self._received = unread
+        self._unanswered: str | None = None  # the first word of a command whose reply is to come
+        self._walk = walks.OwnWalk()
 
     @classmethod
     def serial(cls, port: str | None = None, baud: int = 115200) -> Self:
@@ -64,26 +73,45 @@ class Client:
         while b"\n" not in self._received:
             if self._transport.now() >= deadline - 1e-6:
                 return None
-            self._received += self._transport.read()
-        line, self._received = self._received.split(b"\n", 1)
-        return line.decode(errors="replace").strip()
+            with interrupts.held():  # or it could lose bytes, or land in the simulated firmware
+                self._received += self._transport.read()
+        with interrupts.held():
+            data, self._received = self._received.split(b"\n", 1)
+            line = data.decode(errors="replace").strip()
+            self._walk.note_event(line)
+            if self._unanswered is not None and _CLOSING.match(line):
+                if line.startswith("ok"):
+                    self._walk.note_reply(self._unanswered, _fields(line))
+                self._unanswered = None
+        return line
+
+    def _catch_up(self) -> None:
+        """Read the reply to an interrupted command, so that it is not taken for the next one's."""
+        deadline = self._transport.now() + self.timeout
+        while self._unanswered is not None and (line := self._next_line(deadline)) is not None:
+            if line.startswith("evt"):
+                self.on_line(line)
 
     def _exchange(self, command: str, show_reply: bool) -> Reply:
         data = command.strip("\r\n").encode()
         if b"\n" in data or b"\r" in data:
             raise ValueError("send one line at a time")
-        if not _gets_reply(data):
+        if (word := _first_word(data)) is None:
             return {}
-        self._transport.write(data + b"\n")
+        self._catch_up()
+        with interrupts.held():
+            self._transport.write(data + b"\n")
+            self._unanswered = word
         deadline = self._transport.now() + self.timeout + len(data) / 900
         while (line := self._next_line(deadline)) is not None:
-            closing = re.match(r"ok\b|err \w", line)
             if line and (show_reply or not line.startswith(("ok", "#"))):
                 self.on_line(line)
-            if closing and line.startswith("err"):
-                raise CommandError(line)
-            if closing:
-                return {key: _value(text) for key, text in re.findall(r"(\w+)=(\S*)", line)}
+            if _CLOSING.match(line):
+                if line.startswith("err"):
+                    raise CommandError(line)
+                return _fields(line)
+        if word != "walk":  # which may have begun all the same, so `end_walk` must know of it
+            self._unanswered = None
         raise LinkError(f"no reply to {command[:40]!r} in {self.timeout:g} s")
 
     def send(self, command: str) -> Reply:
@@ -101,11 +129,37 @@ class Client:
         while self._exchange("status", False)["moving"]:
             pass
 
+    def end_walk(self, and_moves: bool = False) -> bool:
+        """Stop a walk that this client began, and never another link's. True if it stopped one.
+
+        With `and_moves`, stop any other kind of move too. It is meant for cleaning up, so it
+        prints nothing, and a dead link is no error.
+        """
+        on_line, self.on_line = self.on_line, lambda line: None  # the terminal may have gone
+        try:
+            with interrupts.held(), contextlib.suppress(LinkError, CommandError):
+                self._catch_up()
+                unconfirmed, self._unanswered = self._unanswered == "walk", None
+                if not (unconfirmed or self._walk.granted or and_moves):
+                    return False
+                status = {} if unconfirmed else self.send("status")
+                ours = unconfirmed or self._walk.is_in(status)
+                if ours or (and_moves and not walks.speeds_in(status)):
+                    self.send("stop")
+                return ours
+            return False
+        finally:
+            self.on_line = on_line
+
     def close(self) -> None:
         self._transport.close()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        try:
+            if error and not (isinstance(error, SystemExit) and not error.code):
+                self.end_walk()
+        finally:
+            self.close()

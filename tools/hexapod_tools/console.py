@@ -132,7 +132,7 @@ class Console:
                     self._client.sleep(0.02)
 
     def _piped(self) -> Generator[str, None, None]:
-        return piped_lines(sys.stdin.buffer)
+        yield from piped_lines(sys.stdin.buffer)
 
     def _typed(self, toolbar: Callable[[], str] | None) -> Generator[str, None, None]:
         print("# Tab completes, Ctrl-C sends stop, and Ctrl-D or quit stops your walk and leaves.")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rich.progress import track
 
-from hexapod_tools import routines, transports
+from hexapod_tools import outputs, overwrite, routines, transports
 from hexapod_tools.build import build
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import LinkError, NoAnswer, ToolError
@@ -68,17 +68,29 @@ def _check_board(board: Repl, wiring: Wiring) -> str | None:
     return _ARCHES.get(mpy >> 10 & 63) if mpy >> 8 & 3 == 3 else None
 
 
+def _set_aside(board: Repl, name: str) -> None:
+    """At the top, as a folder that stayed behind in `hexapod` could hide a module."""
+    spare = overwrite.spare_name(name.replace("/", "-"), board.files(""))
+    board.rename(name, spare)
+    print(f"The board's own {name} is now {spare}.")
+
+
 def _copy(board: Repl, tree: Path, names: list[str]) -> None:
     # Only main.py starts the firmware. It goes first and comes back last, in one step, so a board
     # with half of the files boots to a prompt with its servos limp.
     if "main.py" in (present := board.files("")):
-        if b"hexapod.app" in board.read("main.py"):
+        if outputs.is_main(board.read("main.py")):
             board.remove(["main.py"])
         else:
-            backup = next(n for i in range(1, 99) if (n := f"main.py.old{i}") not in present)
-            board.rename("main.py", backup)
-            print(f"The board's own main.py is now {backup}.")
-    board.remove(sorted(set(board.files("hexapod")) - set(names)))
+            _set_aside(board, "main.py")
+    if "settings.json" in present and not outputs.is_settings(board.read("settings.json")):
+        _set_aside(board, "settings.json")
+    stale = sorted(set(board.files("hexapod")) - set(names))
+    for name in stale:
+        if not outputs.is_firmware(name):
+            _set_aside(board, name)
+            board.write(name, b"")  # so that removing it clears away its folder too
+    board.remove(stale)
     for name in track(names, "Copying"):
         board.write("main.new" if name == "main.py" else name, (tree / name).read_bytes())
     board.rename("main.new", "main.py")

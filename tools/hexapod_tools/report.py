@@ -9,6 +9,7 @@ from hexapod import batch
 from hexapod.kinematics import LEGS
 from hexapod.motion.gaits import GAIT_NAMES
 from hexapod.motion.postures import AXES
+from hexapod_tools import outputs
 from hexapod_tools.client import Client
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.robot import Robot
@@ -107,6 +108,6 @@ def plot_workspace(robot: Robot, path: Path) -> None:
     patches = [Patch(color=colour, label=code) for code, colour in colours.items()]
     figure.legend(handles=patches, loc="outside lower center", ncols=5, frameon=False)
     try:
-        figure.savefig(path, dpi=90)
+        outputs.write_plot(path, figure)
     except (OSError, ValueError) as error:
         raise FileError(f"{path}: {error}") from error

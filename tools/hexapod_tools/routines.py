@@ -1,6 +1,8 @@
 """Short exchanges with a robot that several of the `hexapod` commands need."""
 
+import contextlib
 import re
+import sys
 from collections.abc import Callable
 
 from hexapod_tools.client import Client, CommandError
@@ -12,9 +14,20 @@ def go_limp(client: Client, on_sit: Callable[[], None] = lambda: None) -> None:
     """Cut the pulses, but sit first, so that a standing robot does not drop."""
     if client.send("status")["state"] not in ("off", "calibrating"):
         on_sit()
-        client.send("sit")
-        client.wait()
+        try:
+            client.send("sit")
+            client.wait()
+        except (KeyboardInterrupt, SystemExit):
+            client.end_walk(and_moves=True)
+            raise
     client.send("off")
+
+
+def end_walk(client: Client, and_moves: bool = False) -> None:
+    """Client.end_walk, and tell the user if there is still a terminal to tell."""
+    if client.end_walk(and_moves):
+        with contextlib.suppress(OSError):
+            print("Stopped the walk.", file=sys.stderr)
 
 
 def faults(client: Client) -> list[str]:

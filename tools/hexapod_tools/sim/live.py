@@ -10,6 +10,7 @@ import time
 from concurrent.futures import Future
 
 from hexapod.kinematics import LEGS
+from hexapod_tools import interrupts
 from hexapod_tools.client import Client, LinkError
 from hexapod_tools.console import Console
 from hexapod_tools.errors import ToolError
@@ -106,13 +107,13 @@ class Live:
 
 def interact(simulator: Simulator, http: int | None, pty: bool) -> None:
     """Run until the user leaves the prompt; or, with none to leave, until Ctrl-C."""
-    with Client(live := Live(simulator, http, pty)) as client:
+    with interrupts.caught(), Client(live := Live(simulator, http, pty)) as client:
         print(f"# The phone page is at {live.url}", flush=True)
         if pty:
             print(f"# The robot's serial port is {live.pty_name}", flush=True)
         else:
             console = Console(client, {"view": lambda: print(view(simulator), flush=True)})
-            if not console.run(lambda: view(simulator)):
+            if not console.run(lambda: view(simulator), stays=True):
                 return
         if pty or http is not None:
             with contextlib.suppress(KeyboardInterrupt):

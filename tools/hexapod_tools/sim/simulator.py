@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self, TextIO
 
 from hexapod import storage
-from hexapod_tools import files, paths
+from hexapod_tools import files, outputs, overwrite, paths
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.fakes.chip import POWER_ON
@@ -74,7 +74,7 @@ class Simulator:
         if not flashed:
             self.folder.mkdir(parents=True, exist_ok=True)
             settings = storage.encode(files.settings(robot, wiring))
-            (self.folder / "settings.json").write_bytes(settings)
+            overwrite.write(self.folder / "settings.json", settings, outputs.is_settings)
         battery = wiring.file.battery
         setup = {
             "chip": wiring.file.chip,
@@ -136,7 +136,7 @@ class Simulator:
 def tracer(file: TextIO) -> Callable[[Simulator], None]:
     """An observer that writes a CSV row for every frame."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["t_ms", *(f"{kind}{i}" for kind in ("us", "deg") for i in range(18))])
+    writer.writerow(outputs.TRACE_COLUMNS)
 
     def write_row(simulator: Simulator) -> None:
         pulses = [f"{pulse:.2f}" if pulse else 0 for pulse in simulator.pulses]

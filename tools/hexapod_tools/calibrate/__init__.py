@@ -1,0 +1,7 @@
+"""`hexapod calibrate`: the guided calibration, and its backup file."""
+
+from hexapod_tools.calibrate.backup import Backup, back_up, read_backup, restore
+from hexapod_tools.calibrate.joints import choose
+from hexapod_tools.calibrate.session import guide
+
+__all__ = ["Backup", "back_up", "choose", "guide", "read_backup", "restore"]
