@@ -7,6 +7,16 @@ window.failingStep = ""; // of Bluetooth's discovery
 window.usbVendorId = 0x10c4;
 window.resets = 0; // of the board, by DTR and RTS
 
+// What the page sends to the simulator. `afterSending` maps a line to what happens before its reply.
+window.sent = [];
+window.afterSending = {};
+const { send } = WebSocket.prototype;
+WebSocket.prototype.send = function (text) {
+  send.call(this, text);
+  window.sent.push(text.trim());
+  queueMicrotask(() => window.afterSending[text.trim()]?.(this));
+};
+
 function pump(link, deliver, lost) {
   let open = true;
   (async () => {

@@ -1,103 +1,226 @@
-// The walk through the 18 joints: for each, its direction and then its centre.
-import { LEGS } from "./robot.js";
-import { $, complain, notice, onPress } from "./ui.js";
+// Calibrating a joint: its direction, and then its centre. Only a press ever moves one.
+//
+// The steps: "table" picks a joint. "limp" offers to centre them all, and "wait" lasts until they
+// are. "ready" offers a test, and "ask" asks what it did. That leads to "trim", or to "plug", which
+// names the wiring to check, by way of "which" if another joint moved.
+import { isForPage } from "./input.js";
+import { drawJoint } from "./joint-picture.js";
+import { jointTable } from "./joint-table.js";
+import {
+  centreOf,
+  isLeft,
+  JOINT_COUNT,
+  nameOf,
+  onward,
+  plugOf,
+  signed,
+  TIBIA,
+  turnOf,
+  wayOf,
+} from "./joints.js";
+import { sitDown } from "./limp.js";
+import { $, add, complain, onPress } from "./ui.js";
 
-const SEGMENTS = ["coxa", "femur", "tibia"];
-const RIGHT = [
-  "Seen from above, the leg points straight along its axis",
-  "The femur is level, from its own axis to the knee's",
-  "The line from the knee to the foot's tip is square to the femur",
-];
-const WAYS = [
-  ["back", "forward"],
-  ["down", "up"],
-  ["in", "out"],
-];
+const TEST_DEGREES = 20; // plain to see, and short of the next leg
+const [FINE, COARSE] = [0.5, 2]; // degrees: about the least that a servo resolves, and a quick step
+const NUDGES = [-COARSE, -FINE, FINE, COARSE];
+const ARROWS = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 };
 
+// Returns the function to call when its tab is opened.
 export function setUpCalibrate(robot, view) {
-  let [index, horns, active] = [0, [], false];
-  const joint = () => `${LEGS[Math.floor(index / 3)]} ${SEGMENTS[index % 3]}`;
-  // A coxa's angle counts counter-clockwise, which on the left is backward.
-  const ways = () => ([6, 9, 12].includes(index) ? WAYS[0].toReversed() : WAYS[index % 3]);
+  let [step, joint, moved] = ["table", 0, 0]; // `moved` is the joint that answered a test, or null
+  let values = null; // the reply to `cal show`
+  let [centred, answerable] = [false, false];
+  const checked = new Set();
+  const fillTable = jointTable($("cal-table"), (picked) => pick(picked).catch(complain));
 
-  function setActive(on) {
-    active = on;
-    [$("cal-intro").hidden, $("cal-steps").hidden] = [on, !on];
-    view.light(on ? index : undefined);
+  // Forward, up or outward, unless the joint's limits leave more room the other way.
+  function testTurn() {
+    const [low, high] = robot.info.limits.slice(2 * joint);
+    const room = (sign) => (sign > 0 ? high - values.horn[joint] : values.horn[joint] - low);
+    const most = (sign) => Math.floor(Math.min(TEST_DEGREES, room(sign)));
+    const sign = most(onward(joint)) >= most(-onward(joint)) ? onward(joint) : -onward(joint);
+    return sign * most(sign);
   }
 
-  function draw() {
-    const kind = index % 3;
-    const [alpha, beta, gamma] = horns.slice(index - kind);
-    $("cal-title").textContent = joint();
-    $("cal-count").textContent = `${index + 1} of 18`;
-    $("cal-progress").value = index + 1;
-    $("cal-above").classList.toggle("gone", kind !== 0);
-    $("cal-side").classList.toggle("gone", kind === 0);
-    $("cal-coxa").setAttribute("transform", `rotate(${-alpha} 42 50)`);
-    $("cal-thigh").setAttribute("transform", `rotate(${-beta} 48 34)`);
-    $("cal-shin").setAttribute("transform", `rotate(${-gamma} 104 34)`);
-    $("cal-femur").setAttribute("class", kind === 1 ? "lit" : "bone");
-    $("cal-tibia").setAttribute("class", kind === 2 ? "lit" : "bone");
-    for (const button of $("cal-trim").children) {
-      button.textContent = `${Math.abs(button.value)}° ${ways()[button.value > 0 ? 1 : 0]}`;
+  function plugAdvice() {
+    const plug = (which) => plugOf(which, values.outputs);
+    if (moved === null) {
+      return `Its plug belongs on ${plug(joint)}, with the signal wire (orange, yellow or white) on the signal pin. Check that, the servo supply and the shared ground. Switch the supply off before you move a plug.`;
     }
-    [$("cal-back").disabled, $("cal-next").disabled] = [index === 0, index === 17];
-    setActive(true);
+    return `The ${nameOf(moved)} is plugged into ${plug(joint)}, where the ${nameOf(joint)} belongs. Switch the servo supply off and move it to ${plug(moved)}; or change the wiring file and flash again.`;
   }
 
-  function showStep(trimming, text) {
-    [$("cal-direction").hidden, $("cal-trim").hidden] = [trimming, !trimming];
-    $("cal-text").textContent = text;
-    $("cal-next").classList.toggle("primary", trimming && index < 17);
-    $("cal-save").classList.toggle("primary", trimming && index === 17);
+  const centre = () => centreOf(joint, values.horn[joint]);
+  const TEXTS = {
+    table: () => "Pick any joint, or start at the first. Each shows its trim; rev. is reversed.",
+    limp: () =>
+      "Put the robot on a box, with its legs hanging free. It will sit, and then every servo will go to its centre.",
+    wait: () => "Centring. Keep your hands clear.",
+    ready: () =>
+      `Fit a loose horn so that ${centre()}. Then, hands clear: it will move ${turnOf(joint, testTurn())}.`,
+    ask: () => `Did the ${nameOf(joint)} move ${wayOf(joint, testTurn())}?`,
+    trim: () => `Nudge it, with these buttons or the arrow keys, until ${centre()}.`,
+    which: () => "Pick the joint that moved.",
+    plug: plugAdvice,
+  };
+
+  function drawPicture() {
+    if (["table", "which", "plug"].includes(step)) return;
+    const by = ["ready", "ask"].includes(step) ? testTurn() : 0;
+    drawJoint($("cal-picture"), robot, joint, values.horn, by);
   }
 
-  async function checkDirection(next = index, flip = false) {
-    index = next;
-    draw();
-    showStep(false, "Watch the joint that is lit.");
-    $("cal-yes").disabled = $("cal-flip").disabled = true;
-    await robot.send(flip ? `cal flip ${joint()}` : `cal test ${joint()} by=0`);
-    await robot.untilStill();
-    if (index !== next) return;
-    const test = (by) => robot.send(`cal test ${joint()} by=${by}`);
-    const reply = await test(20).catch(() => test(-20)); // one way may be past a limit
-    if (!reply || index !== next) return;
-    showStep(false, `Did the ${joint()} move ${reply.expect}?`);
-    $("cal-yes").disabled = $("cal-flip").disabled = false;
+  function show(next = step) {
+    step = $("calibrate").dataset.step = next;
+    for (const part of document.querySelectorAll("[data-steps]")) {
+      part.toggleAttribute("hidden", !part.dataset.steps.split(" ").includes(step));
+    }
+    const present = step === "table" ? undefined : joint;
+    const trim = values?.trim[joint] ?? 0;
+    $("cal-title").textContent = nameOf(joint);
+    $("cal-value").textContent = `Trim ${signed(trim)}${trim ? ` (${wayOf(joint, trim)})` : ""}`;
+    $("cal-text").textContent = TEXTS[step]();
+    NUDGES.forEach((by, i) => {
+      $("cal-trim").children[i].textContent = turnOf(joint, by * onward(joint));
+    });
+    for (const button of $("cal-answers").children) button.disabled = !answerable;
+    $("cal-hold").disabled = $("cal-all").disabled = $("cal-next").disabled = step === "wait";
+    $("cal-back").disabled = joint === 0 || step === "wait";
+    $("cal-repeat").disabled = !["ask", "trim"].includes(step);
+    $("cal-next").textContent =
+      step !== "trim" ? "Skip" : joint < JOINT_COUNT - 1 ? "Next" : "Finish";
+    $("cal-next").classList.toggle("primary", step === "trim");
+    fillTable(values, present, checked);
+    view.light(present);
+    drawPicture();
   }
 
-  async function trim(command) {
-    const reply = await robot.send(command);
-    const horn = horns[index];
-    const offset = horn ? `, then ${Math.abs(horn)}° ${ways()[horn > 0 ? 1 : 0]}` : "";
-    if (reply) showStep(true, `${RIGHT[index % 3]}${offset}. Trim: ${reply.trim}°`);
+  async function refresh() {
+    if (robot.link !== "online" || document.body.dataset.tab !== "calibrate") return;
+    values = (await robot.send("cal show", "cal show").catch(complain)) ?? values;
+    show();
   }
 
-  onPress("cal-start", async () => {
-    if (!["off", "calibrating"].includes(robot.state.state)) await robot.send("sit");
-    await robot.untilStill();
-    const reply = await robot.send("cal hold");
-    if (!reply) return;
-    horns = reply.horn;
-    await robot.untilStill();
-    await checkDirection(0);
+  // Sends a command about this joint, and notes the values that it replies with.
+  async function command(sender, action, rest = "") {
+    const sentFor = joint;
+    const reply = await sender.send(`cal ${action} ${nameOf(joint)} ${rest}`.trim());
+    if (reply) [values.trim[sentFor], values.direction[sentFor]] = [reply.trim, reply.direction];
+  }
+
+  // Ends any test under way, and brings its joint back to the centre.
+  async function settle() {
+    const plan = robot.plan();
+    if (["ask", "which"].includes(step)) await command(plan, "test", "by=0");
+    values ??= await plan.send("cal show", "cal show");
+  }
+
+  async function goTo(next) {
+    await settle();
+    if (next >= JOINT_COUNT) return show("table");
+    joint = next;
+    show(centred ? "ready" : "limp");
+  }
+
+  async function blame(other) {
+    await settle();
+    moved = other;
+    show("plug");
+  }
+
+  async function pick(picked) {
+    if (step === "wait") return;
+    if (step !== "which") return goTo(picked);
+    return picked === joint ? show("ask") : blame(picked);
+  }
+
+  async function hold() {
+    const plan = robot.plan();
+    show("wait");
+    try {
+      await sitDown(plan);
+      values = await plan.send("cal hold");
+      await plan.untilStill();
+      centred = true;
+    } finally {
+      if (step === "wait") show(centred ? "ready" : "limp");
+    }
+  }
+
+  async function test({ flip = false } = {}) {
+    if (!centred) return show("limp");
+    const plan = robot.plan();
+    answerable = false;
+    show("ask");
+    await (flip ? command(plan, "flip") : command(plan, "test", "by=0"));
+    await plan.untilStill();
+    await command(plan, "test", `by=${testTurn()}`);
+    answerable = true;
+    show();
+  }
+
+  async function nudge(by) {
+    await command(robot, "trim", `by=${by * onward(joint)}`);
+    show();
+  }
+
+  async function trim() {
+    await settle();
+    checked.add(joint);
+    show("trim");
+  }
+
+  // Nothing is sent: the joints stay where they are.
+  function end() {
+    centred = false;
+    show("table");
+  }
+
+  onPress("cal-start", () => goTo(0));
+  // These two appear under the finger, so the second half of a double tap must not press them.
+  onPress("cal-hold", (event) => (event.detail > 1 ? null : hold()));
+  onPress("cal-move", (event) => (event.detail > 1 ? null : test()));
+  for (const id of ["cal-repeat", "cal-unsure"]) onPress(id, () => test());
+  onPress("cal-yes", trim);
+  onPress("cal-only-trim", trim);
+  onPress("cal-flip", () => test({ flip: true }));
+  onPress("cal-nothing", () => blame(null));
+  onPress("cal-another", () => show("which"));
+  onPress("cal-back", () => goTo(Math.max(0, joint - 1)));
+  onPress("cal-next", () => goTo(joint + 1));
+  onPress("cal-all", () => goTo(JOINT_COUNT));
+  onPress("cal-off", () => robot.send("off"));
+  onPress("cal-reset", () => robot.send("cal reset").then(refresh));
+  for (const by of NUDGES) add($("cal-trim"), "button").onclick = () => nudge(by).catch(complain);
+
+  window.addEventListener("keydown", (event) => {
+    if (step !== "trim" || !ARROWS[event.code] || !isForPage(event)) return;
+    event.preventDefault();
+    // A left tibia's outward is to the left, on the robot and in the picture.
+    const mirrored = joint % 3 === TIBIA && isLeft(joint) && /Left|Right/.test(event.code);
+    const by = ARROWS[event.code] * (mirrored ? -1 : 1) * (event.shiftKey ? COARSE : FINE);
+    if (!event.repeat) nudge(by).catch(complain); // repeats would queue up, and overshoot
   });
-  onPress("cal-reset", () => robot.send("cal reset"));
-  onPress("cal-yes", () => trim(`cal test ${joint()} by=0`));
-  onPress("cal-again", () => checkDirection());
-  onPress("cal-flip", () => checkDirection(index, true));
-  onPress("cal-back", () => checkDirection(index - 1));
-  onPress("cal-next", () => checkDirection(index + 1));
-  onPress("cal-save", async () => {
-    if (await robot.send("cal save")) notice("Saved on the robot.", "good");
-  });
-  for (const button of $("cal-trim").children) {
-    button.onclick = () => trim(`cal trim ${joint()} by=${button.value}`).catch(complain);
-  }
+
+  let unsaved;
   robot.on("state", (state) => {
     $("cal-reset").hidden = state.fault !== "config";
-    if (active && state.state !== "calibrating") setActive(false);
+    if (centred && state.state !== "calibrating") {
+      centred = false;
+      // The advice about a plug stays up while the user follows it.
+      if (!["plug", "table"].includes(step)) robot.cancel();
+    }
+    if (unsaved !== state.unsaved) refresh();
+    unsaved = state.unsaved;
+    drawPicture();
   });
+  robot.on("cancel", end);
+  robot.on("link", () => {
+    values = null;
+    checked.clear();
+    end();
+    refresh();
+  });
+  return refresh;
 }

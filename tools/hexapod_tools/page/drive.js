@@ -1,9 +1,19 @@
 // Walking, from two touch sticks, the keyboard or a gamepad.
-import { addSlider } from "./pose.js";
+import { isForPage } from "./input.js";
+import { addAxis } from "./pose.js";
+import { addSlider } from "./slider.js";
+import { deadZone, stick } from "./stick.js";
 import { $, complain, notice, onPress } from "./ui.js";
 
 // Full stick asks for about a gait's top speed. The robot grants what it can.
 const PACE = { tripod: 1, tetrapod: 0.55, ripple: 0.55, wave: 0.22 };
+const TOP_SPEED = 0.8; // lengths of a femur and a tibia, in a second
+const TOP_TURN = 70; // degrees a second
+const LEAST_PERCENT = 10; // any slower looks like a robot that does not answer
+const HIGHEST_LIFT = 0.29; // of a leg's length: the most that the firmware grants
+const READ_MS = 50;
+const LEASE_SECONDS = 1; // short, so that the robot stops by itself if this page falls silent
+const RENEW_MS = 300; // two renewals can be late before the lease runs out
 const KEYS = {
   KeyW: [0, 1, 0],
   KeyS: [0, -1, 0],
@@ -16,46 +26,28 @@ const KEYS = {
   ArrowLeft: [0, 0, 1],
   ArrowRight: [0, 0, -1],
 };
-const deadZone = (value) => Math.sign(value) * Math.max(0, (Math.abs(value) - 0.12) / 0.88);
 
-function stick(element, onChange) {
-  const state = { x: 0, y: 0, pointer: null };
-  function place(x, y) {
-    const length = Math.max(1, Math.hypot(x, y));
-    Object.assign(state, { x: deadZone(x / length), y: deadZone(-y / length) });
-    element.firstElementChild.style.translate = `${(70 * x) / length}% ${(70 * y) / length}%`;
-    element.classList.toggle("held", state.pointer !== null);
-  }
-  function follow(event) {
-    if (event.pointerId !== state.pointer) return;
-    const { left, top, width } = element.getBoundingClientRect();
-    const offset = (position, start) => (position - start - width / 2) / (0.32 * width);
-    place(offset(event.clientX, left), offset(event.clientY, top));
-  }
-  state.release = () => {
-    state.pointer = null;
-    place(0, 0);
-  };
-  element.addEventListener("pointerdown", (event) => {
-    state.pointer = event.pointerId;
-    element.setPointerCapture(event.pointerId);
-    follow(event);
-  });
-  element.addEventListener("pointermove", follow);
-  element.addEventListener("lostpointercapture", () => {
-    state.release();
-    onChange();
-  });
-  element.addEventListener("contextmenu", (event) => event.preventDefault());
-  return state;
-}
-
-// Returns the function that stops the robot and lets go of every control.
+// Returns a function that says whether these controls may still have the robot walking.
 export function setUpDrive(robot, view) {
-  const [move, turn] = [stick($("move"), update), stick($("turn"), update)];
+  const [move, turn] = [stick($("move"), update), stick($("turn"), update, { sideways: true })];
   const keys = new Set();
   const gaits = [...$("gaits").elements];
   let [sent, sentAt, padLocked, padButtons] = ["", 0, false, []];
+
+  addAxis($("tuning"), "z", robot, view);
+  const speed = addSlider($("tuning"), robot, {
+    name: "speed",
+    label: "Top speed",
+    format: (value) => `${value}%`,
+  });
+  speed.setRange(LEAST_PERCENT, 100);
+  speed.follow(100);
+  const lift = addSlider($("tuning"), robot, {
+    name: "lift",
+    label: "Step height",
+    format: (value) => (value ? `${value} mm` : "auto"),
+  });
+  lift.follow(0);
 
   function letGo() {
     move.release();
@@ -65,45 +57,48 @@ export function setUpDrive(robot, view) {
     $("speed").textContent = "";
   }
 
-  function stop() {
-    letGo();
-    robot.stop();
-  }
-
   function gamepad() {
     const pad = [...(navigator.getGamepads?.() ?? [])].find(Boolean);
     const pressed = pad?.buttons.map((button) => button.pressed) ?? [];
     const nextGait = () => gaits[(gaits.findIndex((g) => g.checked) + 1) % 4].click();
+    const stop = () => robot.stop();
+    // While someone has their hands on the horns, a knock on the pad must move nothing.
+    const calibrating = document.body.dataset.tab === "calibrate";
     [() => $("stand").click(), stop, () => $("sit").click(), nextGait].forEach((action, i) => {
-      if (pressed[i] && !padButtons[i]) action();
+      if (pressed[i] && !padButtons[i] && (action === stop || !calibrating)) action();
     });
     padButtons = pressed;
     const [x, y, spin] = [0, 1, 2].map((i) => deadZone(pad?.axes[i] ?? 0));
     // After a stop, its sticks count again only once they have been let go.
     padLocked &&= Boolean(x || y || spin);
-    return padLocked ? [0, 0, 0] : [x, -y, -spin];
+    return padLocked || calibrating ? [0, 0, 0] : [x, -y, -spin];
   }
 
   function update() {
     if (document.hidden || robot.link !== "online") return;
-    const inputs = [gamepad(), [move.x, move.y, 0], [0, turn.y, -turn.x]];
+    const inputs = [gamepad(), [move.x, move.y, 0], [0, 0, -turn.x]];
     inputs.push(...[...keys].map((key) => KEYS[key]));
     const gait = gaits.find((each) => each.checked).value;
-    const [vx, vy, spin] = [0.8 * robot.size, 0.8 * robot.size, 70].map((top, i) => {
-      const sum = inputs.reduce((total, input) => total + input[i], 0);
-      return Math.round(top * PACE[gait] * Math.max(-1, Math.min(1, sum)));
-    });
-    // The lease is short, so that the robot stops by itself if this page falls silent.
-    const line = vx || vy || spin ? `walk vx=${vx} vy=${vy} turn=${spin} gait=${gait} t=1` : "";
-    if (line === sent && (!line || Date.now() - sentAt < 300)) return;
+    const pace = (PACE[gait] * speed.input.value) / 100;
+    const [vx, vy, spin] = [TOP_SPEED * robot.size, TOP_SPEED * robot.size, TOP_TURN].map(
+      (top, i) => {
+        const sum = inputs.reduce((total, input) => total + input[i], 0);
+        return Math.round(top * pace * Math.max(-1, Math.min(1, sum)));
+      },
+    );
+    const manner = `gait=${gait} lift=${lift.input.value} t=${LEASE_SECONDS}`;
+    const line = vx || vy || spin ? `walk vx=${vx} vy=${vy} turn=${spin} ${manner}` : "";
+    if (line === sent && (!line || Date.now() - sentAt < RENEW_MS)) return;
     [sent, sentAt] = [line, Date.now()];
     robot.send(line || "walk", "walk").then(showSpeed, refused);
   }
 
   function showSpeed(reply) {
     if (!reply) return;
-    const speed = Math.hypot(reply.vx, reply.vy).toFixed(0);
-    $("speed").textContent = sent ? `${speed} mm/s · ${reply.turn.toFixed(0)}°/s` : "";
+    const [mm, degrees, step] = [Math.hypot(reply.vx, reply.vy), reply.turn, reply.lift].map(
+      Math.round,
+    );
+    $("speed").textContent = sent ? `${mm} mm/s · ${degrees}°/s · ${step} mm steps` : "";
   }
 
   function refused(error) {
@@ -116,27 +111,24 @@ export function setUpDrive(robot, view) {
   }
 
   window.addEventListener("keydown", (event) => {
-    if (event.code === "Escape") stop();
-    const typing = event.target.matches("#command, dialog *") || event.ctrlKey || event.metaKey;
-    const sliding = event.target.matches("input") && event.code.startsWith("Arrow");
-    if (typing || sliding || !KEYS[event.code] || document.body.dataset.tab !== "drive") return;
+    const walks = ["drive", "pose"].includes(document.body.dataset.tab);
+    if (!walks || !KEYS[event.code] || !isForPage(event)) return;
     event.preventDefault();
     if (!event.repeat) keys.add(event.code);
   });
   window.addEventListener("keyup", (event) => keys.delete(event.code) && update());
-  window.addEventListener("blur", () => sent && stop());
-  window.addEventListener("pagehide", stop);
-  document.addEventListener("visibilitychange", () => document.hidden && stop());
-  robot.on("link", letGo);
-  setInterval(update, 50);
+  robot.on("cancel", letGo);
+  robot.on("link", () => {
+    letGo();
+    if (robot.info) lift.setRange(0, HIGHEST_LIFT * (robot.info.lengths[0] + robot.size));
+  });
+  setInterval(update, READ_MS);
 
-  addSlider($("height"), "z", robot, view);
-  for (const command of ["stand", "sit", "off"]) {
+  for (const command of ["stand", "sit"]) {
     onPress(command, () => {
-      letGo();
-      if (command === "off") robot.stop();
+      robot.cancel();
       return robot.send(command);
     });
   }
-  return stop;
+  return () => Date.now() - sentAt < 1000 * LEASE_SECONDS;
 }

@@ -2,23 +2,37 @@
 import { setUpCalibrate } from "./calibrate.js";
 import { setUpConsole } from "./console.js";
 import { setUpDrive } from "./drive.js";
+import { setUpSecondFinger } from "./input.js";
+import { setUpLimp } from "./limp.js";
 import { setUpPose } from "./pose.js";
 import { Robot } from "./robot.js";
 import { bluetooth, serial, simulator } from "./transports.js";
 import { $, notice, onPress } from "./ui.js";
+import { setUpUnsaved } from "./unsaved.js";
 import { View } from "./view.js";
 
 const LINKS = { offline: "Connect", connecting: "Connecting…", reconnecting: "Reconnecting…" };
 const robot = new Robot();
 const view = new View($("view"));
-const stop = setUpDrive(robot, view);
-// A second finger makes no click while the first is on a stick; a key makes no pointerdown.
-$("stop").addEventListener("pointerdown", stop);
-$("stop").addEventListener("click", (event) => event.detail || stop());
+const isDriving = setUpDrive(robot, view);
+const openCalibrate = setUpCalibrate(robot, view);
+setUpLimp(robot);
 setUpPose(robot, view);
-setUpCalibrate(robot, view);
+setUpUnsaved(robot);
 setUpConsole(robot);
-window.addEventListener("pagehide", () => robot.leave());
+setUpSecondFinger();
+
+// Stop acts as the finger lands. A key makes a click with no pointerdown, and a `detail` of 0.
+$("stop").addEventListener("pointerdown", () => robot.stop());
+$("stop").addEventListener("click", (event) => event.detail || robot.stop());
+window.addEventListener("keydown", (event) => event.code === "Escape" && robot.stop());
+window.addEventListener("blur", () => isDriving() && robot.stop());
+document.addEventListener("visibilitychange", () => document.hidden && robot.stop());
+window.addEventListener("pagehide", () => {
+  robot.stop();
+  robot.leave();
+});
+robot.on("cancel", () => $("question").close());
 
 function chip(id, text, tone) {
   $(id).hidden = !text;
@@ -46,7 +60,11 @@ robot.on("state", (state) => {
 
 for (const tab of document.querySelectorAll("nav button")) {
   tab.addEventListener("click", () => {
+    if (document.body.dataset.tab === tab.value) return;
+    if (isDriving()) robot.stop();
+    else robot.cancel();
     document.body.dataset.tab = tab.value;
+    if (tab.value === "calibrate") openCalibrate();
     for (const each of tab.parentElement.children) {
       each.setAttribute("aria-current", each === tab);
       $(each.value).hidden = each !== tab;

@@ -2,17 +2,28 @@
 const CACHE = "hexapod";
 const FILES = [
   "./",
+  "calibrate.css",
   "calibrate.js",
   "console.js",
+  "controls.css",
   "drive.js",
   "icon.svg",
+  "input.js",
+  "joint-picture.js",
+  "joint-table.js",
+  "joints.js",
+  "layout.css",
+  "limp.js",
   "main.js",
   "manifest.webmanifest",
   "pose.js",
   "robot.js",
+  "slider.js",
+  "stick.js",
   "style.css",
   "transports.js",
   "ui.js",
+  "unsaved.js",
   "view.js",
 ];
 

@@ -9,6 +9,7 @@ export const LEGS = [
 ];
 const REPLY_MS = 4000;
 const TRY_MS = 1000; // between greetings
+const POLL_MS = 100; // between asking whether a move has ended
 const WATCH = "watch hz=15 points=1";
 const UNWATCH = "watch hz=0";
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -22,7 +23,11 @@ function fields(line) {
   return Object.fromEntries(pairs);
 }
 
-// Events: "link" (how it is connected), "line" (for the console), "state" and "problem".
+// Ends a plan. It is no fault, so the user is not told.
+export class Cancelled extends Error {}
+
+// Events: "link" (how it is connected), "line" (for the console), "state", "problem", and "cancel",
+// at which every control must forget what it was about to send.
 export class Robot extends EventTarget {
   link = "offline";
   state = {};
@@ -35,6 +40,7 @@ export class Robot extends EventTarget {
   #waiting = [];
   #sent = [];
   #silence;
+  #plan = null;
 
   on(type, listener) {
     this.addEventListener(type, (event) => listener(event.detail));
@@ -68,6 +74,7 @@ export class Robot extends EventTarget {
   }
 
   async disconnect() {
+    this.cancel();
     if (this.link === "online" && this.state.moving) await this.stop();
     this.#transport = null;
     await this.#hangUp();
@@ -137,6 +144,7 @@ export class Robot extends EventTarget {
       clearTimeout(command.timer);
       command.reject(new Error("the link was lost"));
     }
+    this.cancel();
     try {
       await wire?.close();
     } catch {
@@ -158,9 +166,9 @@ export class Robot extends EventTarget {
     }
   }
 
-  #write(text) {
+  #write(text, withdrawn) {
     const wire = this.#wire;
-    const done = this.#writing.then(() => wire.write(text));
+    const done = this.#writing.then(() => wire.write(text, withdrawn));
     this.#writing = done.catch(() => {});
     return done;
   }
@@ -195,8 +203,11 @@ export class Robot extends EventTarget {
     const command = this.#sent.shift();
     if (!command) return;
     clearTimeout(command.timer);
-    if (!command.key || line.startsWith("err")) this.#emit("line", line);
-    if (line.startsWith("ok")) command.resolve(fields(line));
+    const ok = line.startsWith("ok");
+    const told = !ok && command.withdrawn ? "# withdrawn" : line;
+    if (!ok || !command.key) this.#emit("line", told);
+    if (ok) command.resolve(fields(line));
+    else if (command.withdrawn) command.resolve(null);
     else command.reject(Object.assign(new Error(line.replace(/^err \w+ /, "")), { line }));
     this.#next();
   }
@@ -207,7 +218,7 @@ export class Robot extends EventTarget {
     this.#sent.push(command);
     if (!command.key) this.#emit("line", `> ${command.line}`);
     command.timer = setTimeout(lost, REPLY_MS);
-    this.#write(`${command.line}\n`).then(() => {
+    this.#write(`${command.line}\n`, () => command.withdrawn).then(() => {
       // Time spent on rejected writes is not the robot's, so its time to reply starts now.
       clearTimeout(command.timer);
       if (this.#sent.includes(command)) command.timer = setTimeout(lost, REPLY_MS);
@@ -233,19 +244,50 @@ export class Robot extends EventTarget {
     return new Promise((resolve, reject) => {
       if (this.link !== "online") throw new Error("not connected");
       if (key) this.#drop((command) => command.key === key);
-      this.#waiting.push({ line, key, resolve, reject });
+      this.#waiting.push({ line, key, resolve, reject, cancellable: line !== WATCH });
       this.#next();
     });
   }
 
-  // Drops all that waits, and does not wait for the command in flight.
-  stop() {
-    this.#drop(() => true);
-    if (this.link !== "online") return Promise.resolve();
-    return this.#ask("stop").catch(() => {});
+  // For anything that sends one command after another. Its `send` throws Cancelled after cancel()
+  // or a newer plan, both before it sends and after the reply, so no later step can run.
+  plan() {
+    const check = () => {
+      if (this.#plan !== plan) throw new Cancelled();
+    };
+    const plan = {
+      send: async (line, key) => {
+        check();
+        const reply = await this.send(line, key);
+        check();
+        if (!reply) throw new Cancelled();
+        return reply;
+      },
+      // Resolves to the status of the robot at rest.
+      async untilStill() {
+        for (;;) {
+          const status = await plan.send("status", "plan");
+          if (!status.moving) return status;
+          await pause(POLL_MS);
+        }
+      },
+    };
+    this.#plan = plan;
+    return plan;
   }
 
-  async untilStill() {
-    while ((await this.send("status", "status"))?.moving) await pause(100);
+  // Nothing that was planned, queued or only partly written reaches the robot after this.
+  cancel() {
+    this.#plan = null;
+    this.#drop((command) => command.cancellable);
+    for (const command of this.#sent) command.withdrawn = command.cancellable;
+    this.#emit("cancel");
+  }
+
+  // Does not wait for the command in flight.
+  stop() {
+    this.cancel();
+    if (this.link !== "online") return Promise.resolve();
+    return this.#ask("stop").catch(() => {});
   }
 }

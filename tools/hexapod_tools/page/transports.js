@@ -1,5 +1,6 @@
 // The three ways to a robot. Each function lets the user choose a device, and returns
 // { name, open }. open(onText, onClose) connects, again if need be, and gives { write, close }.
+// write(text, withdrawn) gives up a line that it has not finished once withdrawn() is true.
 // A link whose end the robot cannot notice also gives leave(lastWords), which does not wait.
 import { pause } from "./robot.js";
 
@@ -8,6 +9,7 @@ const encode = (text) => new TextEncoder().encode(text);
 const decode = (bytes) => new TextDecoder().decode(bytes);
 
 const PACKET = 20; // bytes: a page cannot learn the MTU, and these always fit
+const SPOILER = "~\n"; // ends a line so that the robot refuses it, and still replies once
 const BUSY_TRIES = 60;
 const BUSY_PAUSE_MS = 50; // about one connection interval, in which the robot frees a buffer
 
@@ -38,13 +40,14 @@ export async function bluetooth() {
     // whole, so sending it again doubles nothing. Until one has been taken, the reason is likely
     // a passkey, and the greeting tries again at a gentler pace.
     let accepted = false;
-    async function writePacket(packet) {
+    async function writePacket(packet, withdrawn) {
       for (let tries = 1; ; tries++) {
         signal.throwIfAborted(); // a packet from before a reconnection must not follow it
+        const spoil = withdrawn?.();
         try {
-          await toRobot.writeValueWithResponse(packet);
+          await toRobot.writeValueWithResponse(spoil ? encode(SPOILER) : packet);
           accepted = true;
-          return;
+          return !spoil;
         } catch (error) {
           if (!accepted || !device.gatt.connected || tries === BUSY_TRIES) throw error;
         }
@@ -52,10 +55,10 @@ export async function bluetooth() {
       }
     }
     return {
-      async write(text) {
+      async write(text, withdrawn) {
         const bytes = encode(text);
         for (let i = 0; i < bytes.length; i += PACKET) {
-          await writePacket(bytes.slice(i, i + PACKET));
+          if (!(await writePacket(bytes.slice(i, i + PACKET), withdrawn))) return;
         }
       },
       close() {

@@ -6,7 +6,7 @@ const mean = (points) => [0, 1, 2].map((i) => points.reduce((s, p) => s + p[i], 
 const onFloor = ([x, y]) => [x, y, 0];
 
 // 24 points, p0 to p3 of each leg, as little-endian int16 tenths of a millimetre.
-function unpack(text) {
+export function unpack(text) {
   const data = new DataView(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
   const point = (n) => [0, 2, 4].map((i) => data.getInt16(6 * n + i, true) / 10);
   return Array.from({ length: 24 }, (_, n) => point(n));

@@ -1,0 +1,161 @@
+"""What the phone page's tests share: real Chromium, and a live simulator."""
+
+import os
+import shutil
+import threading
+import time
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from hexapod_tools.client import Client
+from hexapod_tools.files.robot import read_robot
+from hexapod_tools.files.wiring import read_wiring
+from hexapod_tools.sim.live import Live
+from hexapod_tools.sim.simulator import Simulator
+from rig import BATTERY, ROOT, _read, wiring_text
+
+PHONE, SIDEWAYS, SMALL, DESKTOP = (390, 800), (844, 390), (360, 640), (1280, 760)
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+LOW = (740, 300)  # a phone on its side, under the browser's own bars
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("install Chromium, or give its path in CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+class Bench:
+    """A live simulator, with a client on its USB link to look over the page's shoulder."""
+
+    def __init__(self, browser):
+        self.browser, self.errors, self.page = browser, [], None
+        self.sim = Simulator(read_robot("default"), _read(read_wiring, wiring_text(extra=BATTERY)))
+        self.lock, step = threading.Lock(), self.sim.step
+
+        def locked_step():
+            with self.lock:
+                step()
+
+        self.sim.step = locked_step
+        self.live = Live(self.sim, 0)
+        self.usb = Client(self.live)
+        self.lines, self.screen = [], None
+        self.written = b""  # by the page, through the browser's transports
+        self.usb.on_line = self.lines.append
+
+    def open(self, size=PHONE, script=""):
+        touch = size != DESKTOP
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = self.browser.new_context(viewport=viewport, has_touch=touch, is_mobile=touch)
+        page = self.page = self.context.new_page()
+        page.on("pageerror", lambda error: self.errors.append(error))
+        page.on("request", lambda r: r.url.startswith(self.live.url) or self.errors.append(r.url))
+        page.expose_function("wire", self._wire)
+        page.add_init_script(script or (ROOT / "host_tests" / "browser_apis.js").read_text())
+        page.goto(self.live.url)
+        expect(page.locator("#link")).to_have_text("Simulator")
+        return page
+
+    def _wire(self, link, action, data=None):
+        port = getattr(self.sim, link)
+        with self.lock:
+            if action == "write":
+                self.written += bytes(data)
+                return port.write(bytes(data))
+            if action == "read":
+                return list(port.take()) if getattr(port, "connected", True) else None
+        while action == "connect" and not port.connected:
+            with self.lock:
+                port.connect()
+            time.sleep(0.1)
+        if action == "disconnect":
+            with self.lock:
+                port.disconnect()
+
+    def until(self, check):
+        deadline = time.monotonic() + 25
+        while not check(status := self.usb.send("status")):
+            assert time.monotonic() < deadline, status
+            if not self.page.is_closed():
+                self.page.wait_for_timeout(30)
+        return status
+
+    def stand(self):
+        self.page.click("#stand")
+        self.until(lambda s: s["state"] == "standing" and not s["moving"])
+
+    def disconnect(self):
+        self.page.click("#link")
+        self.page.click("#disconnect")
+        while self.sim.phone.connected:
+            self.page.wait_for_timeout(150)
+        self.page.wait_for_timeout(150)
+
+    def choose(self, name):
+        self.disconnect()
+        self.page.click("#link")
+        self.page.get_by_role("dialog").get_by_role("button", name=name).click()
+
+    def use(self, name):
+        self.choose(name)
+        expect(self.page.locator("#link")).to_have_text(name)
+
+    def note_link_changes(self):
+        self.page.evaluate("""() => {
+            window.changes = 0;
+            const link = document.getElementById("link");
+            new MutationObserver(() => window.changes++).observe(link, { childList: true });
+        }""")
+
+    def spot(self, selector, x=0, y=0):
+        box = self.page.locator(selector).bounding_box()
+        return box["x"] + box["width"] * (1 + x) / 2, box["y"] + box["height"] * (1 - y) / 2
+
+    def touch(self, kind, *spots):
+        """Fingers are numbered in order. A "touchEnd" lifts those that are not None, or all."""
+        self.screen = self.screen or self.context.new_cdp_session(self.page)
+        points = [{"x": at[0], "y": at[1], "id": n} for n, at in enumerate(spots) if at]
+        self.screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    def press(self, *names):
+        for name in names:
+            self.page.get_by_role("button", name=name, exact=True).click()
+
+    def pick(self, joint):
+        self.page.click(f"#cal-table [aria-label^='{joint}']")
+
+    def orders(self):
+        """What the page has sent to the simulator, questions apart, once all has come to rest."""
+        self.until(lambda s: not s["moving"])
+        self.page.wait_for_timeout(400)  # time for anything that should not follow
+        asks = ("~", "hello", "info", "status", "watch", "cal show")
+        return [line for line in self.page.evaluate("window.sent") if not line.startswith(asks)]
+
+    def push(self, x, y):
+        self.page.mouse.move(*self.spot("#move"))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.spot("#move", x, y), steps=3)
+
+
+@pytest.fixture
+def bench(browser):
+    bench = Bench(browser)
+    yield bench
+    for context in browser.contexts:
+        context.close()
+    bench.usb.close()
+    assert not bench.errors
+
+
+def walking(status):
+    return status["state"] == "walking"
+
+
+def stopped(status):
+    return status["state"] == "standing"
