@@ -171,14 +171,9 @@ def screenshot(browser: Browser) -> None:
         page.wait_for_timeout(1500)
         shoot(1)
         page.emulate_media(color_scheme="light")
-        for selector in (
-            "nav [value=calibrate]",
-            "#cal-start",
-            "#cal-yes",
-            "#cal-next",
-            "#cal-yes",
-        ):
-            page.click(selector)
+        for name in ("Calibrate", "Start", "Skip", "Centre all joints", "Move it", "Other way"):
+            page.get_by_role("button", name=name, exact=True).click()
+        page.wait_for_selector("#cal-yes:enabled")
         shoot(2)
     sheet.save(IMAGES / "page.png", optimize=True)
 
