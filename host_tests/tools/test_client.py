@@ -100,6 +100,7 @@ def test_the_guide_puts_a_badly_built_robot_right(rig, monkeypatch):
     monkeypatch.setattr(typer, "confirm", lambda *_, **__: True)
     monkeypatch.setattr(typer, "prompt", prompt)
     calibrate.guide(rig.client, scale=True)
+    rig.sleep(0.04)  # the last command reaches the pins
     assert rig.limp()
     rig.sim.reset()
     rig.sleep(0.2)
