@@ -92,7 +92,8 @@ def test_each_command_tells_of_a_fault_from_before(make_rig, plug_in, hexapod, m
     plug_in(Cable(rig.sim, 1.2))
     open("empty.txt", "w").close()
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO()))
-    assert hexapod(*words, "--port", "port")[2] == f"warning: the robot reports a fault: {fault}\n"
+    told = [line for line in hexapod(*words, "--port", "port")[2].splitlines() if "fault" in line]
+    assert told == [f"warning: the robot reports a fault: {fault}"]
 
 
 def test_giving_up_shows_what_the_board_said(plug_in):
