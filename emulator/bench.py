@@ -69,14 +69,14 @@ def page_script(pace: int = 1) -> str:
     for step in range(0, 40, pace):
         angle = 2 * math.pi * step / 40
         vx, vy, turn = 120 * math.sin(angle), 120 * math.cos(angle), 20 * math.sin(2 * angle)
-        walk = f"walk vx={round(vx)} vy={round(vy)} turn={round(turn)} gait=tripod t=1"
+        walk = f"walk vx={round(vx)} vy={round(vy)} turn={round(turn)} gait=tripod lift=0 t=1"
         script += paced(walk, 50, "ok vx=")
     script += 6 // pace * paced(walk, 300, "ok vx=") + send("walk", "moving=0")
     # A dragged slider has a new value at every frame of the screen. It goes out and back.
     for axis, most in (("z", 30), ("pitch", 15), ("yaw", 20)):
         for step in range(pace, 13, pace):
             value = round(most * math.sin(math.pi * step / 12))
-            script += paced(f"pose {axis}={value} t=0.3 fit=1", 16, "ok reached=")
+            script += paced(f"pose {axis}={value} t=0.1 fit=1", 16, "ok reached=")
     return script + sleep(500)
 
 
