@@ -20,5 +20,6 @@ def settings(robot: Robot, wiring: Wiring) -> dict[str, Any]:
         "outputs": wiring.outputs,
         "pca9685": wiring.oscillators,
         **wiring.file.model_dump(include={"chip", "i2c", "uart", "battery", "power"}),
+        **wiring.file.model_dump(include={"imu", "feet"}, exclude_none=True),
         "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,
     }

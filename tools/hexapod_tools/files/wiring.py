@@ -190,6 +190,17 @@ class _Power(Table):
     active: Annotated[Literal["high", "low"], Word]
 
 
+class _Imu(Table):
+    address: Literal[0x68, 0x69] = 0x68
+    on: bool = False
+
+
+class _Feet(Table):
+    pins: list[int]
+    active: Annotated[Literal["high", "low"], Word] = "low"
+    on: bool = False
+
+
 class _File(Table):
     format: Literal[1] = 1
     chip: Annotated[Literal["esp32", "esp32s3"], Word] = "esp32"
@@ -202,6 +213,8 @@ class _File(Table):
     bluetooth: _Bluetooth = _Bluetooth()
     battery: _Battery | None = None
     power: _Power | None = None
+    imu: _Imu | None = None
+    feet: _Feet | None = None
 
 
 class Use(NamedTuple):

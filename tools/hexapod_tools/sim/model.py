@@ -1,15 +1,17 @@
 """A rigid-body model of a robot, as MJCF or URDF. It uses the robot file's numbers and no more."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from hexapod.kinematics import LEGS
 from hexapod_tools.files.robot import SEGMENTS, Joint, Robot
+from hexapod_tools.sim.terrain import Block
 
 KG_CM = 0.0980665  # in newton-metres
 _SHARES = (0.036, 0.03, 0.017)  # of the mass, in each coxa, femur and tibia; the body has the rest
-_FULL_EFFORT = math.radians(4)  # the error at which a hobby servo gives its stall torque
+FULL_EFFORT = 4  # degrees: the error at which a hobby servo gives its stall torque
 _NO_LOAD = 1.4  # a free servo's speed, over the one that the file allows
 
 
@@ -81,7 +83,7 @@ def _xml(root: Element) -> str:
     return tostring(root, "unicode") + "\n"
 
 
-def mjcf(robot: Robot) -> str:
+def mjcf(robot: Robot, blocks: Sequence[Block] = (), full_effort: float = FULL_EFFORT) -> str:
     root = Element("mujoco", model=robot.export_name)
     _add(root, "compiler", angle="radian")
     _add(root, "option", timestep=0.002, integrator="implicitfast", cone="elliptic", impratio=10)
@@ -89,6 +91,9 @@ def mjcf(robot: Robot) -> str:
     world, servos = _add(root, "worldbody"), _add(root, "actuator")
     _add(world, "light", pos=(0, 0, 2))
     _add(world, "geom", name="floor", type="plane", size=(5, 5, 0.1), conaffinity=1)
+    for x, y, width, length, height in blocks:
+        half = [side / 2000 for side in (width, length, height)]
+        _add(world, "geom", type="box", pos=(x / 1000, y / 1000, half[2]), size=half, conaffinity=1)
     height = max(leg.lengths[2] - leg.hip[2] for leg in robot.legs) / 1000
     body = _add(world, "body", name="body", pos=(0, 0, height))
     _add(body, "freejoint")
@@ -106,10 +111,22 @@ def mjcf(robot: Robot) -> str:
             _add(part, "joint", name=link.name, axis=link.axis, range=limits, **gears)
             rod = (0, 0, 0, *link.tip)
             _add(part, "geom", type="capsule", fromto=rod, size=radius, mass=link.mass)
-            drive = {"kp": link.stall / _FULL_EFFORT, "forcerange": (-link.stall, link.stall)}
+            drive = {
+                "kp": link.stall / math.radians(full_effort),
+                "forcerange": (-link.stall, link.stall),
+            }
             _add(servos, "position", name=link.name, joint=link.name, **drive)
         foot = (0, 0, links[2].tip[2] + radius)
-        _add(part, "geom", type="sphere", pos=foot, size=radius, mass=0, contype=1)
+        _add(
+            part,
+            "geom",
+            name=f"{links[2].name}_tip",
+            type="sphere",
+            pos=foot,
+            size=radius,
+            mass=0,
+            contype=1,
+        )
         _add(part, "site", name=links[2].name.replace("tibia", "foot"), pos=links[2].tip)
     return _xml(root)
 

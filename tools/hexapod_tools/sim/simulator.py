@@ -75,11 +75,13 @@ class Simulator:
             self.folder.mkdir(parents=True, exist_ok=True)
             settings = storage.encode(files.settings(robot, wiring))
             overwrite.write(self.folder / "settings.json", settings, outputs.is_settings)
-        battery = wiring.file.battery
+        battery, feet = wiring.file.battery, wiring.file.feet
         setup = {
             "chip": wiring.file.chip,
             "pca9685": wiring.oscillators,
             "adc_volts": 1.1 * battery.warn / battery.ratio if battery else 0,
+            "imu": wiring.file.imu and wiring.file.imu.address,
+            "switches": [(pin, int(feet.active == "high")) for pin in feet.pins] if feet else [],
             "folder": str(self.folder),
             "main": str(self.folder / "main.py" if flashed else paths.MAIN),
             "library": str(self.folder.resolve() if flashed else paths.PACKAGE.parent),
@@ -101,6 +103,12 @@ class Simulator:
         """What each pulse means to a servo that is exactly as the robot file says."""
         pairs = zip(self.robot.joints, self.pulses, strict=True)
         return [joint.angle(pulse) if pulse else None for joint, pulse in pairs]
+
+    def feel(self, motion: list[float], touching: list[bool]) -> None:
+        """What the sensors meet in the next frame: three g's and three °/s, and which feet press."""
+        pins = self.wiring.file.feet.pins if self.wiring.file.feet else []
+        pressed = [pin for pin, touches in zip(pins, touching, strict=False) if touches]
+        self._inputs.update(motion=motion, pressed=pressed)
 
     def reset(self, cause: int = POWER_ON) -> None:
         self._inputs["reset"] = cause

@@ -3,6 +3,7 @@
 from binascii import hexlify, unhexlify
 
 from .bus import Bus
+from .mpu6050 import Mpu6050
 from .pca9685 import Pca9685
 from .radio import Radio
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 FRAME_US = 20000
+_AT_REST = [0, 0, 1, 0, 0, 0]
 POWER_ON, HARD_RESET, WATCHDOG = 1, 2, 3
 
 
@@ -63,6 +65,12 @@ class Chip:
         # From MicroPython 1.29, duty_ns waits for the last update, which takes one period or two.
         self.ledc_periods = 0
         self.bus = Bus()
+        self.imu = Mpu6050(setup["imu"]) if setup.get("imu") else None
+        self.switches: dict = dict(setup.get("switches", ()))  # each pin's level when pressed
+        self.pressed: list[int] = []  # the pins of the switches that are
+        self.forced: dict[
+            int, bool
+        ] = {}  # pins that read as pressed or not, whatever the foot does
         self.i2c_error = 0  # an errno that every transfer fails with at once
         self.adc_volts = setup["adc_volts"]
         self.usb, self.uart = Wire(259), Wire(0)
@@ -120,6 +128,9 @@ class Chip:
             self.reset(inputs["reset"])
         if self.watchdog_at is not None and self.now > self.watchdog_at:
             self.reset(WATCHDOG)
+        self.pressed = inputs.get("pressed", [])
+        if self.imu:
+            self.imu.feel(inputs.get("motion", _AT_REST))
         self.radio.act(inputs.get("phone", ()))
         self.uart.buffer(self.uart.deliver())
         data = self.usb.deliver()

@@ -1,6 +1,7 @@
 from errno import ENODEV
 
 from .chip import FRAME_US, Trap, chip
+from .mpu6050 import Mpu6050
 from .pca9685 import ALL_CALL, Pca9685
 
 WDT_RESET = 3
@@ -16,9 +17,9 @@ def reset_cause() -> int:
 
 
 class Pin:
-    OUT, OPEN_DRAIN, PULL_UP = 3, 7, 2
+    IN, OUT, OPEN_DRAIN, PULL_DOWN, PULL_UP = 1, 3, 7, 1, 2
 
-    def __init__(self, number: int, mode: int = -1, value: int = 0) -> None:
+    def __init__(self, number: int, mode: int = -1, pull: int = -1, value: int = 0) -> None:
         classic = chip().model == "esp32"
         missing = (20, 24, 28, 29, 30, 31) if classic else (22, 23, 24, 25)
         if number in missing or not 0 <= number <= (39 if classic else 48):
@@ -26,7 +27,8 @@ class Pin:
         if number in (range(6, 12) if classic else range(26, 33)):
             raise Trap("GPIO %d is the flash" % number)
         self.number, self.input_only = number, classic and number >= 34
-        if mode != -1:
+        self._pull = -1 if self.input_only else pull  # those pins have no resistors to pull with
+        if mode not in (-1, Pin.IN):
             self.init(mode, value=value)
 
     def init(self, mode: int, pull: int = -1, value: int = 0) -> None:
@@ -41,11 +43,20 @@ class Pin:
 
     def value(self, level: "int | None" = None) -> "int | None":
         levels, bus = chip().levels, chip().bus
+        if level is None and self.number in chip().switches:
+            return self._switch()
         if level is None:
             return int(levels.get(self.number, 1) and not bus.holds_low(self.number))
         if self.number == bus.scl and not bus.attached and level > levels.get(self.number, 1):
             bus.clock()
         levels[self.number] = int(level)
+
+    def _switch(self) -> int:
+        if chip().forced.get(self.number, self.number in chip().pressed):
+            return chip().switches[self.number]
+        if self._pull == -1:
+            raise Trap("GPIO %d floats while its switch is open" % self.number)
+        return int(self._pull == Pin.PULL_UP)
 
 
 class PWM:
@@ -119,7 +130,7 @@ class I2C:
         self._byte_us = 9000000 // freq
         chip().bus.attach(sda.number, scl.number)
 
-    def _device(self, address: int, size: int) -> Pca9685:
+    def _device(self, address: int, size: int) -> "Pca9685 | Mpu6050":
         if chip().bus.stuck():
             wait_us, error = chip().bus.time_out
             chip().spend(wait_us)
@@ -127,6 +138,8 @@ class I2C:
         chip().spend(self._byte_us * size)
         if chip().i2c_error:
             raise OSError(chip().i2c_error, "bus error")
+        if (imu := chip().imu) and address == imu.address:
+            return imu
         for at, device in chip().i2c.items():
             if address == at or (address == ALL_CALL and device.answers_all_call()):
                 return device
@@ -134,7 +147,9 @@ class I2C:
 
     def writeto(self, address: int, data: bytes) -> None:
         device = self._device(address, len(data) + 1)
-        if data:
+        if data and isinstance(device, Mpu6050):
+            device.write(bytes(data), chip().now)
+        elif data and isinstance(device, Pca9685):
             device.write(bytes(data))
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:

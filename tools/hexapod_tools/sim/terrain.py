@@ -1,0 +1,86 @@
+"""The ground that the physics puts under a robot: from a file, or by name and sized to its legs."""
+
+import random
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import AfterValidator, Field
+
+from hexapod_tools.errors import FileError
+from hexapod_tools.files.robot import Robot
+from hexapod_tools.files.table import Table, load
+
+_MOST_BLOCKS = 2000
+_SLOPE = 10  # degrees
+_STEP = 0.2  # of a leg's length, like the other sizes of the named grounds
+
+
+class Block(NamedTuple):
+    """A box on the floor: its centre and its size, in mm."""
+
+    x: float
+    y: float
+    width: float
+    length: float
+    height: float
+
+
+class Terrain(NamedTuple):
+    slope: tuple[float, float] = (0, 0)  # the whole floor's roll and pitch, in degrees
+    blocks: tuple[Block, ...] = ()
+
+    def height_at(self, x: float, y: float) -> float:
+        under = [
+            b for b in self.blocks if abs(x - b.x) <= b.width / 2 and abs(y - b.y) <= b.length / 2
+        ]
+        return max((block.height for block in under), default=0)
+
+
+def _block(numbers: list[float]) -> list[float]:
+    if len(numbers) != 5 or min(numbers[2:]) <= 0:
+        raise ValueError(
+            f"should be [x, y, width, length, height], the last three above 0, not {numbers}"
+        )
+    return numbers
+
+
+class _File(Table):
+    format: Literal[1] = 1
+    slope: Annotated[
+        list[Annotated[float, Field(ge=-45, le=45)]], Field(min_length=2, max_length=2)
+    ] = [0, 0]
+    blocks: Annotated[
+        list[Annotated[list[Annotated[float, Field(ge=-1e5, le=1e5)]], AfterValidator(_block)]],
+        Field(max_length=_MOST_BLOCKS),
+    ] = []
+
+
+def _scaled(leg: float, *blocks: tuple[float, ...]) -> Terrain:
+    return Terrain(blocks=tuple(Block(*(leg * size for size in block)) for block in blocks))
+
+
+def random_blocks(leg: float, seed: int = 1) -> Terrain:
+    """Paving of half a leg square, each at its own height, from just ahead of the front feet."""
+    heights = random.Random(seed)
+    squares = [(x / 2, 1.5 + y / 2) for x in range(-4, 5) for y in range(10)]
+    return _scaled(leg, *((x, y, 0.5, 0.5, heights.uniform(0.001, _STEP)) for x, y in squares))
+
+
+NAMED: dict[str, Callable[[float], Terrain]] = {
+    "flat": lambda leg: Terrain(),
+    "slope": lambda leg: Terrain(slope=(0, _SLOPE)),
+    "side-slope": lambda leg: Terrain(slope=(_SLOPE, 0)),
+    "step": lambda leg: _scaled(leg, (0, 2.5, 8, 2.5, _STEP)),
+    "blocks": random_blocks,
+    "table": lambda leg: _scaled(leg, (0, 0, 4, 4, 2)),
+}
+
+
+def read_terrain(name: str | Path, robot: Robot) -> Terrain:
+    if Path(name).exists():
+        file = load(Path(name), _File)
+        return Terrain((file.slope[0], file.slope[1]), tuple(Block(*each) for each in file.blocks))
+    if str(name).lower() in NAMED:
+        return NAMED[str(name).lower()](sum(robot.legs[0].lengths))
+    raise FileError(f"{name}: no such file or terrain; the terrains are {', '.join(NAMED)}")
