@@ -1,0 +1,91 @@
+"""`cal level`: learning how the IMU is mounted, by tilting and turning the body on a level floor."""
+
+from math import radians, sqrt
+
+from hexapod.kinematics import Refusal
+from hexapod.motion.postures import LEVEL, Pose
+from hexapod.native import const
+from hexapod.senses.attitude import cross, dot, unit
+from hexapod.senses.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.kinematics import Numbers
+
+_TILT = 5.0  # degrees: well above the servos' play, and within any robot's reach
+_TURN = 12.0
+POSES = (
+    Pose(0, 0, 0, _TILT, 0, 0),
+    Pose(0, 0, 0, -_TILT, 0, 0),
+    Pose(0, 0, 0, 0, _TILT, 0),
+    Pose(0, 0, 0, 0, -_TILT, 0),
+    Pose(0, 0, 0, 0, 0, -_TURN),
+    Pose(0, 0, 0, 0, 0, _TURN),
+    LEVEL,
+)
+_SETTLING_TICKS = const(15)  # after the body has arrived at each
+_MEASURING_TICKS = const(20)
+
+_LEAST_ANSWER = 0.5  # of the tilt or turn that was asked for; the most is its inverse
+_AGREEMENT = 0.94  # cos 20°, between two findings of one axis
+
+
+def _minus(a: "Numbers", b: "Numbers") -> "list[float]":
+    return [a[i] - b[i] for i in range(3)]
+
+
+class Survey:
+    """Hold each of POSES in turn. `take` says when to go on to the next."""
+
+    def __init__(self) -> None:
+        self.index = 0
+        self._ticks = 0
+        self._sums = [0] * 6  # of the samples while it measures
+        self._way, self._way_ticks = [0] * 3, 0  # of the gyro's, since it left the last pose
+        self._pulls: list = []  # gravity in each pose, in g
+        self._turns: list = []  # the turn into each pose, in radians about each axis
+
+    def take(self, sample: tuple, moving: bool, seconds: float) -> bool:
+        self._ticks = 0 if moving else self._ticks + 1
+        if self._ticks <= _SETTLING_TICKS:
+            self._way = [self._way[i] + sample[3 + i] * seconds for i in range(3)]
+            self._way_ticks += seconds
+            return False
+        self._sums = [total + value for total, value in zip(self._sums, sample)]
+        if self._ticks < _SETTLING_TICKS + _MEASURING_TICKS:
+            return False
+        means = [total / _MEASURING_TICKS for total in self._sums]
+        self._pulls.append([value / COUNTS_A_G for value in means[:3]])
+        drift = [zero * self._way_ticks for zero in means[3:]]
+        self._turns.append([value / COUNTS_A_RADIAN for value in _minus(self._way, drift)])
+        self._sums, self._way = [0] * 6, [0] * 3
+        self._ticks = self._way_ticks = 0
+        self.index += 1
+        return True
+
+    def mounting(self) -> "list[float]":
+        """What Attitude.mount takes, or a Refusal if the readings make no sense."""
+        right_low, right_high, nose_up, nose_down, _, _, _ = self._pulls
+        right, forward = _minus(right_high, right_low), _minus(nose_up, nose_down)
+        turn = self._turns[POSES.index(Pose(0, 0, 0, 0, 0, _TURN))]
+        for name, found, degrees in (
+            ("roll", right, _TILT),
+            ("pitch", forward, _TILT),
+            ("yaw", turn, _TURN),
+        ):
+            share = sqrt(dot(found, found)) / radians(2 * degrees)
+            if not _LEAST_ANSWER < share < 1 / _LEAST_ANSWER:
+                message = (
+                    "the IMU felt %d %% of the body's %s. Is it fixed, and the robot on the floor?"
+                )
+                raise Refusal("hardware", message % (100 * share, name))
+        # Gravity's direction is up to 3° out, by the accelerometer's false zero. The turn's is not.
+        up = unit(turn)
+        # Opposite tilts cancel, and so does the play in the joints as it leans each way.
+        level = [sum(each) / 4 for each in zip(right_low, right_high, nose_up, nose_down)]
+        if min(dot(up, unit(level)), dot(up, cross(unit(right), unit(forward)))) < _AGREEMENT:
+            message = "the IMU's tilts do not fit together. Check each joint's direction"
+            raise Refusal("hardware", message)
+        right = [a + b for a, b in zip(unit(right), cross(unit(forward), up))]
+        right = unit(cross(cross(up, right), up))
+        return [round(value, 4) for value in right + up + _minus(level, up)]

@@ -1,0 +1,87 @@
+"""The MPU6050, and the relatives that are sold as one. It never waits: set-up goes a step a tick."""
+
+from struct import unpack
+
+from hexapod.drivers.i2c import Stuck
+from hexapod.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.drivers.i2c import Bus
+
+STARTING = "starting"
+WORKING = "ok"
+MISSING = "missing"
+ASLEEP = "asleep"  # or reset by a dip in its supply: either way it gives zeros
+FROZEN = "frozen"
+STUCK = "stuck"  # the bus is
+
+COUNTS_A_G = const(8192)
+COUNTS_A_RADIAN = 65.5 * 57.296  # a second
+
+_RATE = const(0x19)  # then the filter, the gyro's range and the accelerometer's
+_ACCEL_FILTER = const(0x1D)  # only the later chips have it
+_DATA = const(0x3B)
+_POWER = const(0x6B)
+_WHO_AM_I = const(0x75)
+_TRUE_MPU6050 = const(0x68)
+_20_HZ = const(4)  # below half of the loop's rate, so that little of the servos' buzz aliases
+_SETTINGS = bytes((4, _20_HZ, 8, 8))  # 200 samples a second, ±500 °/s and ±4 g
+# What to write to _POWER, and the ms to wait after it: reset, wake, run from the gyro's clock.
+_POWER_UP = ((0x80, 100), (0x00, 100), (0x01, 200))
+
+_BAD_TICKS = const(5)  # in a row; real readings are too noisy to repeat
+_RETRY_MS = const(2000)
+
+
+class Mpu6050:
+    def __init__(self, bus: "Bus", address: int) -> None:
+        self._bus, self._address = bus, address
+        self.state = STARTING
+        self._step = self._wait_ms = self._bad_ticks = 0
+        self._data, self._last = bytearray(14), bytearray(14)
+
+    def read(self, ms: int) -> "tuple | None":
+        """Acceleration and turn rate, each as x, y and z in counts; None if there is no news."""
+        if self._wait_ms > 0:
+            self._wait_ms -= ms
+            return None
+        try:
+            if self._step <= len(_POWER_UP):
+                self._set_up()
+                return None
+            self._data, self._last = self._last, self._data
+            self._bus.read(self._address, _DATA, self._data)
+            trouble = FROZEN if self._data == self._last else ""
+        except OSError:
+            trouble = MISSING
+        except Stuck:
+            trouble = STUCK
+        sample = unpack(">3h2x3h", self._data)
+        if not (sample[0] or sample[1] or sample[2]) and trouble in ("", FROZEN):
+            trouble = ASLEEP
+        self._bad_ticks = self._bad_ticks + 1 if trouble else 0
+        if self._bad_ticks >= _BAD_TICKS:
+            self.state, self._step, self._wait_ms = trouble, 0, _RETRY_MS
+            self._bad_ticks = _BAD_TICKS - 2  # two more: the first reading has none to repeat
+        elif not trouble and (self.state == STARTING or any(self._last)):
+            self.state = WORKING
+        return sample if self.state == WORKING and not trouble else None
+
+    def _set_up(self) -> None:
+        bus, address = self._bus, self._address
+        if self._step < len(_POWER_UP):
+            value, wait_ms = _POWER_UP[self._step]
+            bus.write(address, bytes((_POWER, value)))
+            self._wait_ms = wait_ms
+        else:
+            bus.write(address, bytes((_RATE,)) + _SETTINGS)
+            identity, kept = bytearray(1), bytearray(len(_SETTINGS))
+            bus.read(address, _WHO_AM_I, identity)
+            if identity[0] != _TRUE_MPU6050:
+                bus.write(address, bytes((_ACCEL_FILTER, _20_HZ)))
+            bus.read(address, _RATE, kept)
+            if kept != _SETTINGS:  # another kind of chip has this address
+                raise OSError
+            self._data[:] = self._last[:] = bytes(14)
+        self._step += 1
