@@ -46,7 +46,9 @@ class App:
             # The pulses go first, so that a channel's writes are always a whole tick apart.
             self._steps.insert(0, (robot.servos.write, self._servos_failed))
             if robot.battery:
-                self._steps.append((robot.sense, lambda error: self._tell("senses", error)))
+                self._steps.append((robot.mind_battery, lambda error: self._tell("battery", error)))
+            if robot.reflexes:
+                self._steps.append((robot.reflexes.tick, lambda error: self._tell("senses", error)))
             self._steps.append((robot.tick, self._motion_failed))
         self._steps.append((self._transmit, lambda error: self._tell("links", error)))
         gc.collect()
@@ -71,6 +73,10 @@ class App:
 
         gc.collect()  # so that the robot fills the gaps that loading its code has left
         robot = self.robot = Robot(settings, self.announce)
+        if settings.get("imu") or settings.get("feet"):
+            from hexapod.reflexes import Reflexes
+
+            robot.reflexes = Reflexes(settings, robot, self.announce)
         if machine.reset_cause() == machine.WDT_RESET:
             robot.fail("watchdog", "the loop hung and the board restarted")
         try:

@@ -185,7 +185,7 @@ def arguments(words: "list[str]", usage: "Sequence[str]") -> "tuple[list[str], d
         value = values[key] = text if key == "gait" else number(key, text)
         if key in ("fit", "points") and value not in (0, 1):
             raise Refusal("range", key + " is 0 or 1")
-    wanted = ("LEG" in usage) + ("JOINT" in usage)
+    wanted = ("LEG" in usage) + ("JOINT" in usage) + ("ON|OFF" in usage)
     if len(plain) != wanted:
         extra = "unexpected '%s'" % plain[wanted][:24] if len(plain) > wanted else "too few words"
         raise Refusal("syntax", extra, None, "usage")

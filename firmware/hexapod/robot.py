@@ -22,7 +22,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable, Sequence
+    from typing import Any
 
+    from hexapod.motion.ground import Ground
     from hexapod.motion.plans import Plan
     from hexapod.motion.postures import Pose, Stance
     from hexapod.motion.stride import Grant
@@ -50,6 +52,7 @@ _POSED = (STANDING, WALKING, SITTING, FLAT)  # in these the body sets the joints
 
 _SLIDE_MS = const(500)  # a fit this soon after one that met the edge slides along it
 _LONGEST_TICK_MS = const(30)  # a stall is not made up in a rush
+_CLEAR = 0.7  # of the way down to the belly
 _WAKE_SECONDS = 1.0  # for joints that are live already to reach the place where the rest wake
 
 
@@ -64,6 +67,8 @@ class Robot:
             from hexapod.battery import Battery
 
             self.battery = Battery(settings["battery"])
+        self.reflexes: "Any" = None  # these two are only for a robot with an IMU or foot switches
+        self._ground: "Ground | None" = None
         self.solver: "Solver | None" = None
         self._build(settings["legs"], settings["belly"])
         self.stance = make_stance(self.shape, *settings["stance"])  # the one to stand in
@@ -84,7 +89,13 @@ class Robot:
         )
         self.solver = Solver(self.shape, self.solver)
         self._space = Workspace(self.shape, self.servos.speeds, self.solver)
-        self._planner = Planner(self._space)
+        self._planner = Planner(self._space, self._ground)
+        if self._ground:
+            self._ground.space = self._space
+
+    def stand_on(self, ground: "Ground") -> None:
+        self._ground = ground
+        self.recalibrated()
 
     def recalibrated(self) -> None:
         """A calibration changes the joints' limits and speeds."""
@@ -100,6 +111,13 @@ class Robot:
 
     def posed(self) -> bool:
         return self.state in _POSED
+
+    def is_up(self) -> bool:
+        """It stands or walks, with its feet in place and its belly off the floor."""
+        if self.state not in (STANDING, WALKING) or self._joints.moving():
+            return False
+        pose, stance, _ = self._body.posture
+        return stance.form != SPREAD and -pose.z < _CLEAR * (stance.height - self.shape.depth)
 
     def moving(self) -> bool:
         if self.servos.behind or self._joints.moving() or self.state == FLAT:
@@ -259,6 +277,16 @@ class Robot:
             if why:
                 self._announce("walk ended=" + why)
 
+    def regrant(self) -> None:
+        """Fit the walk to ground that has changed."""
+        grant = self.grant()
+        if grant:
+            self._body.walk(self._planner.walk(self._body.target, grant.walk, None), None)
+
+    def halt(self, why: str) -> None:
+        self._end_walk()
+        self._announce("halted " + why)
+
     def link_lost(self, link: object) -> None:
         if link is self._lease_holder:
             self._end_walk("link")
@@ -286,6 +314,7 @@ class Robot:
         self.state = CALIBRATING
 
     def stop(self) -> None:
+        self.in_routine = False
         if self.state == FLAT:  # stopping half way down would only make it drop further
             return
         if self._joints.moving():
@@ -308,6 +337,7 @@ class Robot:
 
     def off(self) -> None:
         self.state = OFF
+        self.in_routine = False  # more moves are to follow by themselves
         self.servos.off()
         self._joints.rest_at(self._joints.angles())
         self._body = self._new_body(neutral(self.stance))
@@ -315,7 +345,9 @@ class Robot:
 
     def _new_body(self, posture: Posture) -> Body:
         assert self.solver
-        return Body(self.solver, posture)
+        if self._ground:
+            self._ground.clear()
+        return Body(self.solver, posture, self._ground)
 
     # Faults.
 
@@ -341,7 +373,7 @@ class Robot:
 
     # Each tick.
 
-    def sense(self, ms: int) -> None:
+    def mind_battery(self, ms: int) -> None:
         battery = self.battery
         if not (battery and battery.changed(ms)):
             return
@@ -368,16 +400,19 @@ class Robot:
                 self._end_walk("time")
         if self._joints.asleep:
             self._joints.wake_next(ms)
-        elif self.state == WALKING or self.moving():
+        elif self.state == WALKING or self.moving() or self._adapting():
             self._advance(
                 (ms if ms < _LONGEST_TICK_MS else _LONGEST_TICK_MS) * 0.001 * self.servos.pace
             )
+
+    def _adapting(self) -> bool:
+        return bool(self._ground) and self.posed() and self._ground.active()  # type: ignore
 
     def _advance(self, seconds: float) -> None:
         if self._joints.moving():
             self._joints.advance(seconds)
             self.servos.set_angles(self._joints.angles())
-        elif self.state == WALKING or (self.posed() and self._body.moving()):
+        elif self.state == WALKING or (self.posed() and self._body.moving()) or self._adapting():
             self._advance_body(seconds)
         elif self.state == FLAT and not self.servos.behind:
             self._switch_off()

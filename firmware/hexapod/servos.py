@@ -45,7 +45,8 @@ class Servos:
 
     def __init__(self, settings: dict) -> None:
         self.joints = _shared([Joint(*joint) for joint in settings["joints"]])
-        self._driver_of = drivers.make(settings)
+        self.bus = drivers.open_bus(settings)
+        self._driver_of = drivers.make(settings, self.bus)
         self.outputs = ",".join([drivers.output_name(*output) for output in settings["outputs"]])
         # LEDC, the finest, goes first: no I2C transfer may shift its writes closer than a tick.
         self._drivers = sorted(set(self._driver_of), key=lambda driver: driver.resolution)
@@ -68,18 +69,21 @@ class Servos:
     def load_calibration(self) -> None:
         """Use the saved calibration. `damage` says what is wrong with a file that cannot be."""
         self.damage, self.bad_file = "", False
+        self.mounting: "list[float] | None" = None  # the IMU's, which is kept in the same file
         try:
             data = storage.load("calibration.json")
             self.calibrate(
                 [Calibration(*row) for row in data["joints"]] if data else self.factory()
             )
+            mounting = data.get("imu") if data else None
+            self.mounting = mounting and [float(mounting[i]) for i in range(9)]
         except (ValueError, KeyError, TypeError, IndexError, Refusal) as error:
             self.calibrate(self.factory())
             self.damage, self.bad_file = str(error), True
-        self.stored = self.calibration  # what a reset would bring back
+        self.stored = self.calibration, self.mounting  # what a reset would bring back
 
     def unsaved(self) -> bool:
-        return self.calibration is not self.stored and self.calibration != self.stored
+        return (self.calibration, self.mounting) != self.stored
 
     def calibrate(self, calibration: "list[Calibration]") -> None:
         """Work out each joint's pulses, and its `limits` and `speeds` as the servo narrows them."""

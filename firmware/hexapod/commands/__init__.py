@@ -35,6 +35,8 @@ COMMANDS = {
     "stance": Command(moves.stance, ("hip", "leg", "reach", "height")),
     "foot": Command(moves.foot, ("LEG", "x", "y", "z", "t")),
     "joint": Command(moves.joint, ("LEG", "alpha", "beta", "gamma", "t")),
+    "level": Command(moves.level, ("ON|OFF",)),
+    "terrain": Command(moves.terrain, ("ON|OFF",)),
     "cal": Command(_cal, None),
     "status": Command(status.status, ()),
     "watch": Command(watch.watch, ("hz", "points")),
@@ -60,7 +62,9 @@ def read(line: bytes) -> "Request | None":
     if usage is None:
         return Request(name, run, words, {})
     plain, values = hints.arguments(name, words, usage)
-    if plain and not (name == "joint" and plain[0] == "all"):
+    if "ON|OFF" in usage and plain[0] not in ("on", "off"):
+        raise Refusal("syntax", "say %s on, or %s off" % (name, name))
+    if "LEG" in usage and not (name == "joint" and plain[0] == "all"):
         parse.leg(plain[0])
     gait = values.get("gait", "next")
     if gait != "next" and gait not in GAIT_NAMES:

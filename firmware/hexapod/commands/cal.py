@@ -2,6 +2,7 @@
 
 from hexapod import parse, storage
 from hexapod.commands import hints
+from hexapod.commands.moves import reflexes_of
 from hexapod.commands.replies import fields, listed
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 from hexapod.robot import CALIBRATING, SITTING
@@ -12,12 +13,16 @@ if TYPE_CHECKING:
     from hexapod.robot import Robot
 
 _SEGMENTS = ("coxa", "femur", "tibia")
+# The IMU's mounting: the body's right and its up as the IMU sees them, and its false g.
+_MOUNTING = ("rx", "ry", "rz", "ux", "uy", "uz", "gx", "gy", "gz")
 _USAGES = {
     "show": (),
     "save": (),
     "revert": (),
     "reset": (),
     "hold": (),
+    "level": (),
+    "imu": _MOUNTING,
     "joint": ("LEG", "JOINT"),
     "trim": ("LEG", "JOINT", "by"),
     "test": ("LEG", "JOINT", "by"),
@@ -41,6 +46,11 @@ def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
     action, joint, values = read(words)
     if action == "save":
         _save(robot)
+    elif action == "level":
+        reflexes_of(robot).find_mounting()
+    elif action == "imu":
+        robot.allow("cal")
+        robot.servos.mounting = _mounting(values)
     elif action != "show":
         robot.allow("cal")
         if robot.state == SITTING and (robot.moving() or action not in ("hold", "joint")):
@@ -55,15 +65,31 @@ def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
             _adjust(robot, joint, action, values)
     if joint is not None:
         return _describe(robot, joint)
+    mounting = robot.servos.mounting
     trims, directions, scales = zip(*robot.servos.calibration)
-    return "trim=%s direction=%s scale=%s horn=%s saved=%d outputs=%s" % (
+    return "trim=%s direction=%s scale=%s horn=%s saved=%d outputs=%s%s" % (
         listed(trims),
         ",".join(["%d" % direction for direction in directions]),
         ",".join(["%.3f" % scale for scale in scales]),
         listed(_centres(robot)),
         not robot.servos.unsaved() and not robot.servos.bad_file,
         robot.servos.outputs,
+        " imu=" + ",".join(["%.4f" % value for value in mounting]) if mounting else "",
     )
+
+
+def _mounting(values: dict) -> "list[float]":
+    numbers = [values.get(key, 0.0) for key in _MOUNTING]
+    right, up, false_g = numbers[:3], numbers[3:6], numbers[6:]
+    products = [
+        sum([a * b for a, b in zip(*pair)]) for pair in ((right, right), (up, up), (right, up))
+    ]
+    if (
+        max([abs(a - b) for a, b in zip(products, (1, 1, 0))]) > 0.01
+        or max(map(abs, false_g)) > 0.5
+    ):
+        raise Refusal("range", "that is no mounting; give the nine numbers of cal show")
+    return numbers
 
 
 def _index(leg: str, joint: str) -> int:
@@ -139,7 +165,7 @@ def _start_over(robot: "Robot", action: str) -> None:
     servos = robot.servos
     if action == "reset":
         servos.calibrate(servos.factory())
-        servos.damage = ""
+        servos.damage, servos.mounting = "", None
     else:
         servos.load_calibration()
     robot.fault = ""
@@ -163,9 +189,10 @@ def _save(robot: "Robot") -> None:
         raise Refusal("state", "writing to flash pauses the loop; stop first")
     try:
         old_name = "calibration.bad" if servos.bad_file else ""
-        storage.save(
-            "calibration.json", {"joints": [list(row) for row in servos.calibration]}, old_name
-        )
+        data: dict = {"joints": [list(row) for row in servos.calibration]}
+        if servos.mounting:
+            data["imu"] = servos.mounting
+        storage.save("calibration.json", data, old_name)
     except OSError as error:
         raise Refusal("hardware", "calibration.json could not be written (%s)" % error)
-    servos.stored, servos.bad_file = servos.calibration, False
+    servos.stored, servos.bad_file = (servos.calibration, servos.mounting), False

@@ -58,7 +58,9 @@ def arguments(name: str, words: "list[str]", usage: "Sequence[str]") -> "tuple[l
 
 
 def _example(name: str, words: "list[str]", usage: "Sequence[str]", keys: "list[str]") -> str:
-    places = [{"LEG": "rf", "JOINT": "femur"}[key] for key in usage if key.isupper()]
+    places = [
+        {"LEG": "rf", "JOINT": "femur", "ON|OFF": "on"}[key] for key in usage if key.isupper()
+    ]
     rest = words[len(places) :]
     if name == "walk" and rest and _meant(rest[0]).startswith(name):
         return _meant(rest[0])

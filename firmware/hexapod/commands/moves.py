@@ -14,6 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.links import Link
     from hexapod.motion.postures import Stance
+    from hexapod.reflexes import Reflexes
     from hexapod.robot import Robot
 
 _MOVE_SECONDS = 0.5  # unless `t` is given
@@ -107,3 +108,19 @@ def joint(robot: "Robot", link: "Link", words: list, values: dict) -> None:
                 robot.shape.legs[leg].check(i, values[name])
                 angles[3 * leg + i] = values[name]
     robot.move_joints(angles, values.get("t", _MOVE_SECONDS))
+
+
+def reflexes_of(robot: "Robot") -> "Reflexes":
+    if not robot.reflexes:
+        raise Refusal("config", "the wiring file has no [imu] and no [feet]")
+    return robot.reflexes
+
+
+def level(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    if robot.reflexes or words[0] == "on":
+        reflexes_of(robot).set_level(words[0] == "on")
+
+
+def terrain(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    if robot.reflexes or words[0] == "on":
+        reflexes_of(robot).set_terrain(words[0] == "on")

@@ -16,14 +16,14 @@ _STANCE_AND_SPEEDS = "hip=%.2f leg=%.2f reach=%.2f height=%.2f vx=%.2f vy=%.2f t
 
 def summary(robot: "Robot") -> str:
     pose = fields(_POSE, robot.posture().pose)
-    text = "state=%s moving=%d %s" % (robot.state_name(), robot.moving(), pose)
+    text = "state=%s moving=%d %s" % (robot.state_name(), robot.moving() or robot.in_routine, pose)
     if robot.fault:
         text += " fault=" + robot.fault.split()[0]
     if robot.servos.unsaved():
         text += " unsaved=1"
     if robot.battery:
         text += " " + robot.battery.fields()
-    return text
+    return text + robot.reflexes.fields() if robot.reflexes else text
 
 
 def details(robot: "Robot") -> str:

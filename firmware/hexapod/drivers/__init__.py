@@ -8,27 +8,37 @@ A driver has:
   cut()          ends its pulses whatever it thinks they are, as the firmware ends; it may block
 """
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 
 def output_name(device: str, channel: int) -> str:
     return "gpio%d" % channel if device in ("pwm", "rmt") else "%s:%d" % (device, channel)
 
 
-def make(settings: dict) -> list:
+def open_bus(settings: dict) -> "Any":
+    """The I2C bus, if anything is on it."""
+    if settings["pca9685"] or settings.get("imu"):
+        from hexapod.drivers import i2c
+
+        return i2c.Bus(settings["i2c"])
+
+
+def make(settings: dict, bus: "Any") -> list:
     """The driver of each joint. Only the kinds in use are imported, to save RAM."""
     groups: dict = {}
     for joint, (device, channel) in enumerate(settings["outputs"]):
         groups.setdefault(device, []).append((joint, channel))
     drivers: list = [None] * 18
-    bus = None
     for device, outputs in groups.items():
         if device in ("pwm", "rmt"):
             from hexapod.drivers import pins
 
             driver = pins.Ledc(outputs, settings["chip"]) if device == "pwm" else pins.Rmt(outputs)
         else:
-            from hexapod.drivers import i2c, pca9685
+            from hexapod.drivers import pca9685
 
-            bus = bus or i2c.Bus(settings["i2c"])
             driver = pca9685.Pca9685(outputs, bus, int(device, 16), settings["pca9685"][device])
         for joint, _ in outputs:
             drivers[joint] = driver

@@ -4,6 +4,7 @@ from hexapod.kinematics import Refusal
 from hexapod.motion.move import Move
 from hexapod.motion.plans import PLANTED, SETTLING, STRIDING, Origin, Shift, Steps
 from hexapod.motion.postures import AT_HOME, Offset, Pose, Posture, feet_home, with_pose
+from hexapod.motion.step import Foot
 from hexapod.motion.walker import Walker
 from hexapod.motion.workspace import narrowest, obstacle_of
 from hexapod.native import const
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence
 
+    from hexapod.motion.feeler import Feeler
+    from hexapod.motion.ground import Ground
     from hexapod.motion.plans import Plan
     from hexapod.motion.postures import Stance
     from hexapod.motion.solver import Solver
@@ -25,9 +28,9 @@ _STEPS_A_SECOND = 3.0  # into a new stance; if that is too fast for the servos, 
 
 
 class Body:
-    def __init__(self, solver: "Solver", posture: Posture) -> None:
-        """At rest in `posture`."""
-        self._solver = solver
+    def __init__(self, solver: "Solver", posture: Posture, ground: "Ground | None") -> None:
+        """At rest in `posture`. Only a robot with senses has a `ground`."""
+        self._solver, self._ground = solver, ground
         self.posture = posture  # at this moment
         self.target = posture  # at the end of the last stage
         self.grant: "Grant | None" = None  # the walk that was asked for, while there is one
@@ -35,7 +38,7 @@ class Body:
         self._stage: "Shift | Steps | None" = None  # the one under way
         self._waiting: list = []  # those that come after it
         self._room: "Room | None" = None  # to step in during the present move, if there is any
-        self._walker = Walker(posture.stance.homes)
+        self._walker: "Walker | Feeler" = Walker([Foot(home) for home in posture.stance.homes])
         self._rest_at(posture)
 
     def _rest_at(self, posture: Posture) -> None:
@@ -130,6 +133,9 @@ class Body:
 
         If the legs cannot follow, it stops instead and raises a Refusal.
         """
+        ground = self._ground
+        if ground and not (self._walker.stepping or ground.suits(self._walker)):
+            self._walker = ground.walker(self._walker.feet)
         if self._stage and not self._still_running(self._stage):
             self._stage = None
         if self._waiting and not self._stage:
@@ -141,6 +147,8 @@ class Body:
             self._shift(seconds)
         if self._walker.stepping:
             self._walker.advance(seconds)
+        if ground:
+            ground.advance(seconds, self.posture, self._walker.stepping)
         failure = self._solve()
         if failure:  # rounding a corner can cut across an edge, but the corner itself was checked
             self._take(with_pose(self.posture, Pose(*self._pose.on_path())))
@@ -193,8 +201,10 @@ class Body:
             if self._room:
                 self._walker.confine(self._room)  # the body is safe in either room: no need to wait
                 self.walking = True
-        if self.walking:
-            self._walker.go(grant.stride, grant.rate, grant.walk.gait)
+        if self._ground and not self._ground.suits(self._walker):
+            self._walker.halt()  # the other kind takes over once the feet are at rest
+        elif self.walking:
+            self._walker.go(grant)
 
     def _shift(self, seconds: float) -> None:
         self._pose.advance(seconds)
@@ -211,7 +221,7 @@ class Body:
         self.posture, self._placed = posture, False
 
     def _solve(self) -> int:
-        """Here the layers add up: the pose, the feet as the walker has them, and their offsets."""
+        """Here the layers add up: the pose, the walker's feet, their offsets and the ground."""
         solver = self._solver
         if not self._placed:
             solver.place(self.posture.pose, self.posture.stance.height)
@@ -219,4 +229,4 @@ class Body:
         solver.put(self._walker.feet)
         if self._offsets:
             solver.move_feet(self.posture.offsets)
-        return solver.solve(_SLACK)
+        return self._ground.solve(solver, _SLACK) if self._ground else solver.solve(_SLACK)

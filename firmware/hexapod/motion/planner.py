@@ -11,6 +11,7 @@ from hexapod.motion.workspace import Obstacle
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.motion.footwork import Descent
+    from hexapod.motion.ground import Ground
     from hexapod.motion.plans import Origin
     from hexapod.motion.postures import Stance
     from hexapod.motion.stride import Grant, Walk
@@ -29,8 +30,8 @@ _STAGE_SECONDS = 0.5  # each move of several
 
 
 class Planner:
-    def __init__(self, space: "Workspace") -> None:
-        self._space = space
+    def __init__(self, space: "Workspace", ground: "Ground | None") -> None:
+        self._space, self._ground = space, ground
         self._edge_was_at = 0.0  # only a hint, to find the edge sooner
         self._descent_from: "Stance | None" = None
 
@@ -52,7 +53,7 @@ class Planner:
             path.check(lift)
         if grant:  # a new pose can change how fast it can walk
             try:
-                grant = stride.grant(space, path.end, grant.walk)
+                grant = self.walk(path.end, grant.walk, None)
             except Refusal as refusal:  # legs that would meet, which a path does not look for
                 if not fit:
                     raise
@@ -93,6 +94,8 @@ class Planner:
 
     def walk(self, posture: Posture, walk: "Walk", present: "Grant | None") -> "Grant":
         """`present` is the walk that was last granted in this posture, if it still goes on."""
+        if self._ground:
+            return self._ground.grant(posture, walk)
         room = present.room if present and present.walk.lift == walk.lift else None
         return stride.grant(self._space, posture, walk, room)
 

@@ -113,8 +113,8 @@ class Reach:
         return (max([self._rows[start + 2 * row] for row in rows] or [_NOWHERE]) << _COARSE) / MM
 
     # viper
-    def radius(self, solver: object, lift: int, lean: int) -> int:
-        """How far all the solver's feet may stray over the floor, at every height up to `lift`.
+    def radius(self, solver: object, lowest: int, highest: int, lean: int) -> int:
+        """How far all the solver's feet may stray over the floor, at every height in a range.
 
         In the units of fixed.py. `lean` is the sine of the body's tilt. That tips the floor in a
         leg's plane, so rows above and below count too, if they are near enough.
@@ -137,8 +137,8 @@ class Reach:
 
             # In and out, the rows do.
             pitch = legs[n * _ROW + _PITCH]
-            bottom = spots[2 * n + 1] + _ROWS_BELOW * pitch
-            top = bottom + lift
+            bottom = spots[2 * n + 1] + lowest + _ROWS_BELOW * pitch
+            top = bottom + highest - lowest
             if most < 0 or bottom < 0 or top >= _ROWS * pitch:
                 most = 0
             tipped = most * lean >> 8
@@ -157,4 +157,4 @@ class Reach:
             if most < least:
                 least = most
                 self.tightest = n
-        return least - (lift * lean >> 8)
+        return least - (highest * lean >> 8)

@@ -146,6 +146,20 @@ class Solver:
             feet[3 * n + 2] = z
         return 0
 
+    # viper
+    def raise_feet(self, heights: object, along_x: int, along_y: int, sign: int) -> int:
+        """Add (or take away) each foot's own height, and that of a slope given as two sines."""
+        feet = ptr32(self._feet)
+        for n in range(6):
+            slope = feet[3 * n] * (along_x >> 7) + feet[3 * n + 1] * (along_y >> 7) >> 12
+            feet[3 * n + 2] += sign * (ptr32(heights)[n] + slope)
+        return 0
+
+    def from_the_floor(self, row: int, x: int, y: int, z: int) -> int:
+        """The x (row 0) or y (row 1) of a direction that is given as the body sees it."""
+        m, i = self._frame, 3 * row
+        return times(x, m[i]) + times(y, m[i + 1]) + times(z, m[i + 2])
+
     def centre(self) -> "tuple[int, int]":
         return self._frame[_X], self._frame[_Y]
 

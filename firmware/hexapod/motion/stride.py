@@ -18,8 +18,9 @@ if TYPE_CHECKING:
 Stride = namedtuple("Stride", ("shift", "turn"))
 # What was asked for. `velocity` is the Stride of a second, and a `lift` of 0 means the usual one.
 Walk = namedtuple("Walk", ("velocity", "gait", "lift"))
-# What the robot makes of a walk: `rate` strides a second, within `room`.
-Grant = namedtuple("Grant", ("walk", "stride", "rate", "room"))
+# What the robot makes of a walk: `rate` strides a second, within `room`. Only a walk by feel has
+# a `window`.
+Grant = namedtuple("Grant", ("walk", "stride", "rate", "room", "window"))
 
 STILL = Stride(0j, 0.0)
 EASY_SWING = 0.35  # seconds; slower walks keep to this, and shorten the stride
@@ -71,7 +72,7 @@ def grant(space: "Workspace", posture: "Posture", walk: Walk, room: "Room | None
     homes = posture.stance.homes
     wanted, longest = travel(walk.velocity, homes), longest_stride(walk.gait, room.radius)
     if not wanted:
-        return Grant(walk, STILL, 1 / EASY_SWING, room)
+        return Grant(walk, STILL, 1 / EASY_SWING, room, None)
     full, down = scaled(walk.velocity, longest / wanted), grounded(walk.gait)
     # Time the joints through a swing of the full length.
     space.load(posture)
@@ -84,4 +85,4 @@ def grant(space: "Workspace", posture: "Posture", walk: Walk, room: "Room | None
         copy(space.solver.angles, space.earlier)
         last = phase
     seconds = max(quickest, min(EASY_SWING, longest / wanted))
-    return Grant(walk, scaled(full, min(1.0, wanted * seconds / longest)), 1 / seconds, room)
+    return Grant(walk, scaled(full, min(1.0, wanted * seconds / longest)), 1 / seconds, room, None)

@@ -8,14 +8,15 @@ and so does any blend of two such; standing still is one of them, so braking alw
 from math import sqrt
 
 from hexapod.motion.gaits import LIFT_OFF, ON_TIME, TRIPOD, Rhythm, grounded, longest_stride
-from hexapod.motion.step import Foot, Swing
+from hexapod.motion.step import Swing
 from hexapod.motion.stride import STILL, ahead, blend, difference, scaled, travel
 from hexapod.motion.workspace import Room, narrowest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.motion.gaits import Gait
-    from hexapod.motion.stride import Stride
+    from hexapod.motion.step import Foot
+    from hexapod.motion.stride import Grant, Stride
 
 _RAMP = 0.34  # swings from one steering decision to the next
 _SMOOTH = 0.9  # of the radius: the most that a tripod's stride may change in a swing
@@ -28,9 +29,8 @@ _ROUNDING = 1.001
 
 
 class Walker:
-    def __init__(self, homes: "tuple[complex, ...]") -> None:
-        self._homes = homes
-        self.feet = [Foot(home) for home in homes]
+    def __init__(self, feet: "list[Foot]") -> None:
+        self.feet, self._homes = feet, tuple([foot.home for foot in feet])
         self.stepping = False
         self._rhythm = Rhythm(TRIPOD)
         self._swings: list[Swing] = []
@@ -44,7 +44,10 @@ class Walker:
         self._ramp, self._ramp_left = STILL, 0.0  # the stride to come, and the swings until then
         self._caution = 1.0
 
-    def go(self, stride: "Stride", rate: float, gait: "Gait") -> None:
+    def go(self, grant: "Grant") -> None:
+        self._head_for(grant.stride, grant.rate, grant.walk.gait)
+
+    def _head_for(self, stride: "Stride", rate: float, gait: "Gait") -> None:
         if not self.stepping:
             self.stepping, self._rate, self._rhythm.wait = True, rate, 0.0
         if stride is not self._goal or rate != self._goal_rate or gait is not self._goal_gait:
@@ -54,7 +57,7 @@ class Walker:
     def halt(self) -> None:
         """Brake, then step each foot home."""
         if self.stepping:
-            self.go(STILL, self._rate, self._rhythm.gait)
+            self._head_for(STILL, self._rate, self._rhythm.gait)
 
     def rehome(self, homes: "tuple[complex, ...]", room: Room, rate: float, gait: "Gait") -> None:
         """From rest, step each foot to a new home."""
@@ -62,7 +65,7 @@ class Walker:
         for foot, home in zip(self.feet, homes):
             foot.home = home
         self.confine(room)
-        self.go(STILL, rate, gait)
+        self._head_for(STILL, rate, gait)
 
     def confine(self, room: Room) -> bool:
         """Ask for a new room, at every tick until this says that the steps now fit into it."""

@@ -224,5 +224,10 @@ class Workspace:
                     lift, radius = middle, found
         return Room(min(_STEERING_ERROR * min(radius, widest), lift / _LIFT_PER_RADIUS), lift)
 
+    def radius_between(self, lowest: float, highest: float) -> float:
+        """The radius that the legs' reach leaves, for feet that also go below the floor."""
+        ends = floor(lowest * MM), floor(highest * MM)
+        return _STEERING_ERROR * self.reach().radius(self.solver, *ends, self.solver.lean()) / MM
+
     def _radius(self, lift: float) -> float:
-        return self.reach().radius(self.solver, floor(lift * MM), self.solver.lean()) / MM
+        return self.reach().radius(self.solver, 0, floor(lift * MM), self.solver.lean()) / MM
