@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from emulator import bench, chip, flash
+from emulator import bench, body, chip, flash
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.text import read_text
@@ -33,15 +33,24 @@ def _flash(given: argparse.Namespace) -> bytes:
     return flash.with_firmware(robot, wiring, not given.no_native, given.main)
 
 
+def _options(given: argparse.Namespace) -> dict[str, chip.Option]:
+    options = dict(given.options)
+    if "body" in options:
+        options["body"] = read_text(Path(options["body"]))
+    elif given.senses:
+        options["body"] = body.describe(read_robot(given.robot), read_wiring(given.board))
+    return options
+
+
 def _run(given: argparse.Namespace) -> None:
-    run = chip.run(_flash(given), read_text(given.script), (), **dict(given.options))
+    run = chip.run(_flash(given), read_text(given.script), (), **_options(given))
     print(*run.lines, sep="\n")
     if run.ticks:
         _console.print(bench.commands_table(run, "Emulated ticks after"))
 
 
 def _pty(given: argparse.Namespace) -> None:
-    with chip.plugged_in(_flash(given), **dict(given.options)) as board:
+    with chip.plugged_in(_flash(given), **_options(given)) as board:
         print(f"The emulated board is on {board.port}. Ctrl-C switches it off.", flush=True)
         with contextlib.suppress(KeyboardInterrupt):
             board.process.wait()
@@ -73,6 +82,7 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument("--robot", default="default", help="a robot file, or a shipped name")
         each.add_argument("--board", default="esp32-direct", help="the same, for the wiring")
         each.add_argument("--no-native", action="store_true", help="bytecode only")
+        each.add_argument("--senses", action="store_true", help="an IMU and foot switches")
         each.add_argument("--main", type=Path, default=flash.TICK_PROBE, help="another main.py")
         each.add_argument("--blank", action="store_true", help="only MicroPython, no firmware")
         each.add_argument("--flash", type=Path, help="start from a flash that save= wrote")

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from rich.table import Table
 
-from emulator import chip, flash, parts
+from emulator import body, chip, flash, parts
 from emulator.records import Run, Stretch
-from emulator.script import BOOT, CTRL_C, do, expect, mark, send, sleep
+from emulator.script import BOOT, CTRL_C, MOUNT_IMU, do, expect, mark, send, sleep
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
 
@@ -39,6 +39,7 @@ class Case(NamedTuple):
     wiring: str
     native: bool
     options: dict[str, chip.Option]
+    senses: bool = False  # it has them, and both are on
 
 
 CASES = {
@@ -47,6 +48,7 @@ CASES = {
     "pca9685": Case("esp32-pca9685", True, {}),
     "ledc1": Case("esp32-direct", True, {"ledc": 1}),
     "ledc2": Case("esp32-direct", True, {"ledc": 2}),
+    "senses": Case("esp32-pca9685-senses", True, {"slope": 5}, senses=True),
 }
 
 
@@ -86,6 +88,10 @@ def heap_script() -> str:
     return script + sleep(300) + CTRL_C + expect("heap every_module=") + sleep(20)
 
 
+def with_senses_on(script: str) -> str:
+    return script.replace(BOOT, BOOT + MOUNT_IMU + send("level on") + send("terrain on"), 1)
+
+
 class Scenarios(NamedTuple):
     """The runs of one case."""
 
@@ -106,9 +112,12 @@ def play(names: list[str]) -> dict[str, Scenarios]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for name, (script, probe) in itertools.product(names, scripts):
             case = CASES[name]
-            wiring = read_wiring(case.wiring)
-            content = flash.with_firmware(read_robot("default"), wiring, case.native, probe)
-            run = pool.submit(chip.run, content, script, wiring.outputs, **case.options)
+            robot, wiring, options = read_robot("default"), read_wiring(case.wiring), case.options
+            content = flash.with_firmware(robot, wiring, case.native, probe)
+            if case.senses:
+                script = with_senses_on(script)
+                options = {**options, "body": body.describe(robot, wiring)}
+            run = pool.submit(chip.run, content, script, wiring.outputs, **options)
             runs[name].append(run)
     return {name: Scenarios(*(run.result() for run in runs[name])) for name in names}
 

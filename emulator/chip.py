@@ -20,6 +20,9 @@ _SCRIPT_LIMIT_MS = 120_000
 
 def _command(folder: Path, flash: bytes, options: dict[str, Option]) -> list[str]:
     (folder / "flash").write_bytes(flash)
+    if "body" in options:  # the text of body.describe
+        (folder / "body").write_text(str(options["body"]))
+        options = {**options, "body": folder / "body"}
     if addresses := parts.addresses():
         options = {"gc": f"{addresses.gc_collect:x}", **options}
         if "ledc" in options:
@@ -33,7 +36,8 @@ def _command(folder: Path, flash: bytes, options: dict[str, Option]) -> list[str
 def run(flash: bytes, script: str, outputs: Sequence[Output] = (), **options: Option) -> Run:
     """Power the chip on and play `script`. `outputs` says where the joints are wired.
 
-    `ledc=1` or `ledc=2` makes duty_ns block as under MicroPython 1.29.
+    `ledc=1` or `ledc=2` makes duty_ns block as under MicroPython 1.29. `body` is the text
+    from `body.describe`, and gives the chip its senses.
     """
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -5,6 +5,8 @@ CTRL_C = "^ 3\n"
 RESET = "! reset\n"
 I2C_STUCK = "! i2c stuck\n"
 I2C_FREE = "! i2c free\n"
+# Tells the firmware that the IMU has the body's own axes, as the emulated one does.
+MOUNT_IMU = "> cal imu rx=1 ry=0 rz=0 ux=0 uy=0 uz=1 gx=0 gy=0 gz=0\n? ok\n"
 
 
 def sleep(ms: float) -> str:

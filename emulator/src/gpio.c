@@ -1,4 +1,5 @@
 // The pins, and the matrix that connects them to the peripherals' signals.
+#include "body.h"
 #include "host.h"
 #include "peripherals.h"
 
@@ -57,6 +58,7 @@ void gpio_log_signal(u32 signal, double pulse_us, double period_us) {
 // Every pin is taken to be pulled up.
 static u64 levels(void) {
     u64 low = join(REG(ENABLE), REG(ENABLE1)) & ~join(REG(OUT), REG(OUT1));
+    low |= body_grounded_pins();
     u32 sda = REG(FUNC_IN_SEL_CFG + 4 * SIGNAL_I2C0_SDA);
     if (i2c_is_stuck() && sda & SIG_IN_SEL) {
         low |= (u64)1 << field(sda, IN_SEL);

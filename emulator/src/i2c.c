@@ -1,5 +1,6 @@
 // I2C0 as a master. A list of commands is carried out at once, and reports when the bus would
 // have finished.
+#include "mpu6050.h"
 #include "pca9685.h"
 #include "peripherals.h"
 
@@ -47,10 +48,11 @@ typedef struct {
 
 static struct {
     Fifo tx, rx;
-    bool addressed;  // since the last START
-    Pca9685 *device; // NULL if none answered
-    u32 clocks;      // in the current list of commands
-    u32 outcome;     // the interrupt that ends it; 0 when there is none to come
+    bool addressed; // since the last START
+    Pca9685 *pca;   // NULL if none answered
+    bool imu;       // it answered
+    u32 clocks;     // in the current list of commands
+    u32 outcome;    // the interrupt that ends it; 0 when there is none to come
     Ticks ends_at;
 } master;
 
@@ -79,11 +81,21 @@ bool i2c_is_stuck(void) {
 static bool send(u8 byte) {
     if (!master.addressed) {
         master.addressed = true;
-        master.device = pca9685_select(byte >> 1);
-    } else if (master.device) {
-        pca9685_write(master.device, byte);
+        master.pca = pca9685_select(byte >> 1);
+        master.imu = mpu6050_select(byte >> 1);
+    } else if (master.pca) {
+        pca9685_write(master.pca, byte);
+    } else if (master.imu) {
+        mpu6050_write(byte);
     }
-    return master.device != NULL;
+    return master.pca || master.imu;
+}
+
+static u8 receive(void) {
+    if (master.pca) {
+        return pca9685_read(master.pca);
+    }
+    return master.imu ? mpu6050_read() : IDLE_BUS;
 }
 
 // Returns the interrupt with which this command ends the list, or 0.
@@ -105,7 +117,7 @@ static u32 run_command(u32 command) {
     case OP_READ:
         while (count--) {
             master.clocks += CLOCKS_A_BYTE;
-            push(&master.rx, master.device ? pca9685_read(master.device) : IDLE_BUS);
+            push(&master.rx, receive());
         }
         return 0;
     case OP_STOP: master.clocks++; return TRANS_COMPLETE_INT;

@@ -5,7 +5,9 @@
 // time.
 #include <signal.h>
 
+#include "body.h"
 #include "host.h"
+#include "mpu6050.h"
 #include "pca9685.h"
 #include "peripherals.h"
 
@@ -49,8 +51,12 @@ int main(int argc, char **argv) {
     if (options.script) {
         script_open(options.script);
     }
+    if (options.body) {
+        body_open(options.body, options.slope);
+    }
     logs_open(&options);
     pca9685_power_on();
+    mpu6050_power_on();
     chip_reset(RESET_POWER_ON);
     if (options.pty) {
         pty_open(options.pty);

@@ -12,6 +12,8 @@ static const char USAGE[] =
     "  trace=FILE   each typed line, and each stretch between writes to the probe\n"
     "  pins=FILE    each pulse: ms, output, pulse us, period us\n"
     "  save=FILE    the flash at the end\n"
+    "  body=FILE    a robot on a floor, with an MPU6050 and foot switches\n"
+    "  slope=0      degrees by which that floor rises to the front\n"
     "  gc=HEX       the garbage collector's address, for the trace\n"
     "  spin=HEX     where a read of the LEDC waits for its last update\n"
     "  ledc=1       periods that such an update takes\n"
@@ -21,7 +23,7 @@ static const char USAGE[] =
     "  load=2       cycles lost waiting for a load\n"
     "  fp=3         cycles lost waiting for a float";
 
-enum { LARGEST_COST = 1000000 };
+enum { LARGEST_COST = 1000000, STEEPEST = 45 };
 
 // Exactly one of the pointers is set.
 typedef struct {
@@ -72,6 +74,8 @@ static void parse_option(Options *options, const char *argument) {
         {.name = "trace", .path = &options->trace},
         {.name = "pins", .path = &options->pins},
         {.name = "save", .path = &options->save},
+        {.name = "body", .path = &options->body},
+        {.name = "slope", .cost = &options->slope},
         {.name = "ms", .ms = &options->limit_ms},
         {.name = "gc", .address = &model.collector_pc},
         {.name = "spin", .address = &model.ledc_spin_pc},
@@ -103,6 +107,9 @@ Options parse_options(int argc, char **argv) {
     Options options = {.flash = argv[1], .limit_ms = 60000};
     for (int i = 2; i < argc; i++) {
         parse_option(&options, argv[i]);
+    }
+    if (options.slope > STEEPEST || (options.slope && !options.body)) {
+        quit("slope= needs a body, and is at most %d degrees", STEEPEST);
     }
     return options;
 }

@@ -1,5 +1,6 @@
 #include "pca9685.h"
 
+#include "body.h"
 #include "host.h"
 
 enum { MODE1 = 0x00, MODE2 = 0x01, LED0 = 0x06, ALL_LED = 0xfa, PRE_SCALE = 0xfe };
@@ -100,6 +101,7 @@ void pca9685_stop(void) {
             u32 pulse = high_counts(pca, channel) * count;
             if (pulse != pca->pulses[channel]) {
                 pca->pulses[channel] = pulse;
+                body_set_pulse(FIRST_ADDRESS + i, channel, (double)pulse / OSCILLATOR_MHZ);
                 log_pca9685(FIRST_ADDRESS + i, channel, (double)pulse / OSCILLATOR_MHZ,
                             (double)COUNTS * count / OSCILLATOR_MHZ);
             }

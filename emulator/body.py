@@ -1,0 +1,23 @@
+"""The robot's shape and wiring, as the emulator's `body=` option reads them."""
+
+from emulator.parts import EmulatorError
+from hexapod_tools.files.robot import Robot
+from hexapod_tools.files.wiring import Wiring
+
+
+def describe(robot: Robot, wiring: Wiring) -> str:
+    """A row for each leg: its switch's pin, its hip and axis, and then its three joints.
+
+    A joint is its segment's length, its output, and its degrees at no pulse and for each µs.
+    """
+    feet = wiring.file.feet
+    if not feet or feet.active != "low" or any(output.on_chip for output in wiring.outputs):
+        raise EmulatorError("the senses need every servo on a PCA9685, and [feet] active low")
+    text = ""
+    for leg, pin in zip(robot.legs, feet.pins, strict=True):
+        row: list[float | str] = [pin, *leg.hip, leg.axis]
+        for index, length in enumerate(leg.lengths, 3 * leg.number):
+            angle, output = robot.joints[index].angle, wiring.outputs[index]
+            row += length, f"{output.device}:{output.channel}", angle(0), angle(1) - angle(0)
+        text += " ".join(map(str, row)) + "\n"
+    return text
