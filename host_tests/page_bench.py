@@ -33,9 +33,10 @@ def browser():
 class Bench:
     """A live simulator, with a client on its USB link to look over the page's shoulder."""
 
-    def __init__(self, browser):
+    def __init__(self, browser, wiring=None):
         self.browser, self.errors, self.page = browser, [], None
-        self.sim = Simulator(read_robot("default"), _read(read_wiring, wiring_text(extra=BATTERY)))
+        wiring = _read(read_wiring, wiring or wiring_text(extra=BATTERY))
+        self.sim = Simulator(read_robot("default"), wiring)
         self.lock, step = threading.Lock(), self.sim.step
 
         def locked_step():
@@ -144,13 +145,30 @@ class Bench:
 
 
 @pytest.fixture
-def bench(browser):
-    bench = Bench(browser)
+def bench(browser, request):
+    """Its wiring is direct, unless a test gives another as an indirect parameter."""
+    bench = Bench(browser, getattr(request, "param", None))
     yield bench
     for context in browser.contexts:
         context.close()
     bench.usb.close()
     assert not bench.errors
+
+
+def assert_usable(page, size):
+    controls = page.eval_on_selector_all(
+        "button, input, .stick",
+        """all => all.filter(e => e.checkVisibility()).map(e => [
+            e.ariaLabel || e.textContent || e.labels[0].textContent,
+            e.getBoundingClientRect().toJSON()
+        ])""",
+    )
+    for label, box in controls:
+        assert label.strip() and min(box["width"], box["height"]) >= 42, (label, size)
+        assert box["right"] <= size[0] and box["bottom"] <= size[1], (label, size)
+    assert page.eval_on_selector("main", "e => e.scrollHeight - e.clientHeight") <= 1, size
+    view, notice = (page.locator(name).bounding_box() for name in ("#view", "#notice"))
+    assert not notice or notice["y"] >= view["y"] + view["height"] - 1, size
 
 
 def walking(status):

@@ -13,25 +13,9 @@ from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.sim.live import Live
 from hexapod_tools.sim.simulator import Simulator
-from page_bench import DESKTOP, LOW, PHONE, SIDEWAYS, SMALL
+from page_bench import DESKTOP, LOW, PHONE, SIDEWAYS, SMALL, assert_usable
 
 bench, browser = page_bench.bench, page_bench.browser
-
-
-def assert_usable(page, size):
-    controls = page.eval_on_selector_all(
-        "button, input, .stick",
-        """all => all.filter(e => e.checkVisibility()).map(e => [
-            e.ariaLabel || e.textContent || e.labels[0].textContent,
-            e.getBoundingClientRect().toJSON()
-        ])""",
-    )
-    for label, box in controls:
-        assert label.strip() and min(box["width"], box["height"]) >= 42, (label, size)
-        assert box["right"] <= size[0] and box["bottom"] <= size[1], (label, size)
-    assert page.eval_on_selector("main", "e => e.scrollHeight - e.clientHeight") <= 1, size
-    view, notice = (page.locator(name).bounding_box() for name in ("#view", "#notice"))
-    assert not notice or notice["y"] >= view["y"] + view["height"] - 1, size
 
 
 def test_controls_are_labelled_thumb_sized_and_on_screen(bench):
@@ -48,6 +32,7 @@ def test_controls_are_labelled_thumb_sized_and_on_screen(bench):
     for tab in ("Pose", "Console", "Calibrate"):
         bench.press(tab)
         check()
+    expect(page.locator("#cal-imu")).to_be_hidden()  # this robot has none
     for name, then in (
         ("Start", "#cal-hold"),
         ("Centre all joints", "#cal-move"),
@@ -65,6 +50,7 @@ def test_controls_are_labelled_thumb_sized_and_on_screen(bench):
 def test_the_robot_s_text_is_never_markup_and_faults_show(bench):
     page = bench.open()
     expect(page.locator("#battery")).to_have_text("7.7 V")
+    expect(page.locator("#senses")).to_be_hidden()
     with bench.lock:
         bench.sim.phone.from_board += b"\r\nevt fault hardware <img src=x> <b>hot</b>\r\n"
     expect(page.locator("#notice")).to_have_text("<img src=x> <b>hot</b>")

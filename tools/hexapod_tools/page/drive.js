@@ -118,6 +118,12 @@ export function setUpDrive(robot, view) {
   });
   window.addEventListener("keyup", (event) => keys.delete(event.code) && update());
   robot.on("cancel", letGo);
+  // A stick that stayed held would walk the robot at the same edge again.
+  robot.on("event", (event) => {
+    if (!event.startsWith("halted ") || !sent) return;
+    letGo();
+    robot.send("walk", "walk").catch(complain); // ends any renewal that crossed with the event
+  });
   robot.on("link", () => {
     letGo();
     if (robot.info) lift.setRange(0, HIGHEST_LIFT * (robot.info.lengths[0] + robot.size));

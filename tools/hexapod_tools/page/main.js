@@ -1,11 +1,14 @@
 // Puts the page together: connecting, the status chips and the tabs.
 import { setUpCalibrate } from "./calibrate.js";
+import { setUpCalibrateImu } from "./calibrate-imu.js";
 import { setUpConsole } from "./console.js";
 import { setUpDrive } from "./drive.js";
 import { setUpSecondFinger } from "./input.js";
 import { setUpLimp } from "./limp.js";
 import { setUpPose } from "./pose.js";
 import { Robot } from "./robot.js";
+import { setUpSenseNotices } from "./sense-notices.js";
+import { setUpSenses } from "./senses.js";
 import { bluetooth, serial, simulator } from "./transports.js";
 import { $, notice, onPress } from "./ui.js";
 import { setUpUnsaved } from "./unsaved.js";
@@ -16,6 +19,9 @@ const robot = new Robot();
 const view = new View($("view"));
 const isDriving = setUpDrive(robot, view);
 const openCalibrate = setUpCalibrate(robot, view);
+setUpCalibrateImu(robot);
+setUpSenses(robot);
+setUpSenseNotices(robot, view);
 setUpLimp(robot);
 setUpPose(robot, view);
 setUpUnsaved(robot);

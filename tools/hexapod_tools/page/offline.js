@@ -2,11 +2,13 @@
 const CACHE = "hexapod";
 const FILES = [
   "./",
+  "calibrate-imu.js",
   "calibrate.css",
   "calibrate.js",
   "console.js",
   "controls.css",
   "drive.js",
+  "ground.js",
   "icon.svg",
   "input.js",
   "joint-picture.js",
@@ -18,6 +20,9 @@ const FILES = [
   "manifest.webmanifest",
   "pose.js",
   "robot.js",
+  "sense-notices.js",
+  "senses.css",
+  "senses.js",
   "slider.js",
   "stick.js",
   "style.css",

@@ -26,8 +26,8 @@ function fields(line) {
 // Ends a plan. It is no fault, so the user is not told.
 export class Cancelled extends Error {}
 
-// Events: "link" (how it is connected), "line" (for the console), "state", "problem", and "cancel",
-// at which every control must forget what it was about to send.
+// Events: "link" (how it is connected), "line" (for the console), "state", "problem", "event"
+// (what follows `evt`), and "cancel", at which every control must forget what it was about to send.
 export class Robot extends EventTarget {
   link = "offline";
   state = {};
@@ -196,6 +196,7 @@ export class Robot extends EventTarget {
       this.#emit("line", line);
       const problem = line.match(/^(?:evt|#) (?:fault|halted) \w+ (.*)/);
       if (problem) this.#emit("problem", problem[1]);
+      if (line.startsWith("evt ")) this.#emit("event", line.slice("evt ".length));
     }
   }
 

@@ -1,9 +1,14 @@
 // Draws the points that the robot reports, in perspective, on a 2D canvas.
+import { planeThrough } from "./ground.js";
+
 const COLOURS = ["grid", "shadow", "bone", "shell", "edge", "accent", "warn", "limp", "panel"];
 const DOWN_MM = 0.6;
+const GROUND_MM = 1; // the ground's heights come in whole millimetres
+const FEET = [3, 7, 11, 15, 19, 23]; // among the points
+const FLAT = [0, 0, 0, 0, 0, 0];
+const PAD = 13; // the radius of the ground drawn at a foot, in hundredths of the robot's span
 const mix = (a, b, part) => a.map((value, i) => value + (b[i] - value) * part);
 const mean = (points) => [0, 1, 2].map((i) => points.reduce((s, p) => s + p[i], 0) / points.length);
-const onFloor = ([x, y]) => [x, y, 0];
 
 // 24 points, p0 to p3 of each leg, as little-endian int16 tenths of a millimetre.
 export function unpack(text) {
@@ -20,6 +25,8 @@ export class View {
   #frame = null; // the last report, and where the drawing stood when it came
   #points = null;
   #floor = { x: 0, y: 0, angle: 0 }; // the floor's own frame, as seen from the robot
+  #ground = FLAT; // its height at each foot
+  #onFloor = ([x, y]) => [x, y, 0];
   #span = 300;
   #lit;
   #warned = { leg: -1, until: 0 };
@@ -76,11 +83,13 @@ export class View {
     this.#span = Math.hypot(hips[3], hips[4]) + lengths[0] + lengths[1];
   }
 
-  show({ points, live }) {
-    if (!points || (points === this.#frame?.text && live === this.#frame.live)) return;
+  show({ points, live, ground = FLAT, contacts = [] }) {
+    const text = [points, live, ground, contacts].join();
+    if (!points || text === this.#frame?.text) return;
     const [to, at] = [unpack(points), performance.now()];
     const ms = Math.min(150, at - (this.#frame?.at ?? 0));
-    this.#frame = { text: points, from: this.#points ?? to, to, at, ms, live };
+    this.#frame = { text, from: this.#points ?? to, to, at, ms, live, contacts };
+    this.#frame.ground = { from: this.#ground, to: ground, uneven: ground.some(Boolean) };
     this.#dirty = true;
   }
 
@@ -94,9 +103,16 @@ export class View {
     this.#dirty = true;
   }
 
+  // On uneven ground the heights are rough, so a closed switch counts too.
+  #isDown(leg, height) {
+    const { ground, contacts } = this.#frame;
+    if (!ground.uneven) return height < DOWN_MM;
+    return contacts[leg] || height - this.#ground[leg] < DOWN_MM + GROUND_MM;
+  }
+
   // Feet that stay down carry the floor's grid along, which is what shows the robot travelling.
   #carryFloor(before, after) {
-    const planted = [3, 7, 11, 15, 19, 23].filter((n) => before[n][2] + after[n][2] < DOWN_MM);
+    const planted = FEET.filter((n, leg) => this.#isDown(leg, Math.max(before[n][2], after[n][2])));
     if (planted.length < 2) return;
     const [a, b] = [before, after].map((points) => mean(planted.map((n) => points[n])));
     const bearing = (points, centre) =>
@@ -123,10 +139,13 @@ export class View {
     this.#dirty = part < 1 || now < this.#warned.until;
     if (frame) {
       const points = frame.to.map((point, n) => mix(frame.from[n], point, part));
+      this.#ground = mix(frame.ground.from, frame.ground.to, part);
+      this.#onFloor = planeThrough(this.#footholds(points));
       this.#carryFloor(this.#points ?? points, points);
       this.#points = points;
     }
     this.#drawFloor();
+    if (frame?.ground.uneven) this.#drawFootholds();
     if (frame) this.#drawRobot(this.#points, frame.live, now);
   }
 
@@ -164,9 +183,9 @@ export class View {
     this.#shape([point, [point[0], point[1], point[2] + 0.01]], { stroke, width, alpha });
   }
 
-  #disc([x, y], radius, style) {
+  #disc([x, y, z], radius, style) {
     const r = (radius * this.#span) / 100;
-    const rim = (_, i) => [x + r * Math.cos(i * 0.3927), y + r * Math.sin(i * 0.3927), 0];
+    const rim = (_, i) => [x + r * Math.cos(i * 0.3927), y + r * Math.sin(i * 0.3927), z];
     this.#shape(Array.from({ length: 16 }, rim), style);
   }
 
@@ -174,7 +193,8 @@ export class View {
     const { x, y, angle } = this.#floor;
     const [c, s, cell] = [Math.cos(angle), Math.sin(angle), this.#span / 4];
     const [u0, v0] = [c * x + s * y, c * y - s * x].map((way) => Math.round(-way / cell));
-    const corner = (u, v) => [x + (c * u - s * v) * cell, y + (s * u + c * v) * cell, 0];
+    const corner = (u, v) =>
+      this.#onFloor([x + (c * u - s * v) * cell, y + (s * u + c * v) * cell]);
     for (let u = u0 - 8; u <= u0 + 8; u++) {
       for (let v = v0 - 8; v <= v0 + 8; v++) {
         const alpha = 1 - (Math.hypot(...corner(u + 0.25, v + 0.25)) / (7.5 * cell)) ** 2;
@@ -184,21 +204,40 @@ export class View {
     }
   }
 
+  #footholds(points) {
+    return FEET.map((n, leg) => [points[n][0], points[n][1], this.#ground[leg]]);
+  }
+
+  // A post for each foot, as high as the ground that it found. The deepest has no height.
+  #drawFootholds() {
+    const tops = this.#footholds(this.#points);
+    const depth = Math.max(...tops.map((top) => this.#onFloor(top)[2] - top[2]));
+    for (const top of tops) {
+      const base = this.#onFloor(top)[2] - depth;
+      for (let z = base; z < top[2]; z += this.#span / 100) {
+        this.#disc([top[0], top[1], z], PAD, { fill: "grid" });
+      }
+      this.#disc(top, PAD, { fill: "panel", stroke: "limp" });
+    }
+  }
+
   #drawRobot(points, live, now) {
+    const onFloor = this.#onFloor;
     const legs = [0, 1, 2, 3, 4, 5].map((n) => points.slice(4 * n, 4 * n + 4));
     const hips = legs.map((leg) => leg[0]);
     const centre = mean(hips);
     this.#shape(hips.map(onFloor), { fill: "shadow" });
     for (const leg of legs) this.#shape(leg.map(onFloor), { stroke: "shadow", width: 3 });
 
-    const down = live ? legs.map((leg) => leg[3]).filter((foot) => foot[2] < DOWN_MM) : [];
+    const feet = legs.map((leg) => leg[3]);
+    const down = live ? feet.filter((foot, leg) => this.#isDown(leg, foot[2])) : [];
     if (down.length > 2) {
       this.#shape(down, { fill: "accent", alpha: 0.13 });
       this.#shape([...down, down[0]], { stroke: "accent", alpha: 0.8, width: 0.5 });
     }
     for (const foot of down) this.#disc(foot, 4.5, { fill: "accent", alpha: 0.55 });
     this.#shape([centre, onFloor(centre)], { stroke: "warn", dash: [2, 5], width: 0.6 });
-    this.#disc(centre, 3, { fill: "warn" });
+    this.#disc(onFloor(centre), 3, { fill: "warn" });
 
     const parts = [[centre, () => this.#drawBody(hips, centre, live)]];
     legs.forEach((leg, n) => {
