@@ -35,6 +35,8 @@ def wiring_table(wiring: Wiring) -> Table:
     for i, use in enumerate(wiring.uses):
         driver = use.output.device.upper() if use.output.on_chip else "I2C"
         table.add_row(use.what, use.place, driver if i < 18 else "", end_section=i == 17)
+    if imu := wiring.file.imu:
+        table.add_row("imu", f"I2C address {imu.address:#x}", "")
     return table
 
 
@@ -71,7 +73,10 @@ def range_table(robot: Robot) -> Table:
 def speed_table(robot: Robot, wiring: Wiring) -> Table:
     """The speeds that the firmware grants when asked for too much; or its CommandError."""
     table = Table("Gait", "Forward mm/s", "Sideways mm/s", "Turn deg/s", title="Top speed")
-    with Simulator(robot, wiring) as simulator:
+    if wiring.file.feet:
+        table.caption = "With terrain off. Feeling for the ground can be slower."
+    # There is no floor here, so a robot that felt for one would think that it was being carried.
+    with Simulator(robot, wiring.without_senses()) as simulator:
         client = Client(simulator.usb)
         client.send("stand")
         for gait in GAIT_NAMES:

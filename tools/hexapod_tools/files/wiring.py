@@ -1,7 +1,8 @@
 """The wiring file: which pin drives what."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -31,6 +32,17 @@ _HIGH = "pulls it high"  # I2C's resistors, a serial line at rest, an active-low
 _LOW = "pulls it low"  # an active-high switch's resistor
 _SERVO = "may pull it"  # weakly, and usually low
 _FREE = "leaves it alone"  # the input of a serial adapter
+_FOOT_LOW = "pulls it low while the foot is down"  # as it is when the robot rests
+_FOOT_HIGH = "pulls it high while the foot is down"
+
+_IMU_ADDRESSES = (0x68, 0x69)
+_IMU_FASTEST_BUS = 400_000  # Hz
+_FEET = "feet.pins"
+_SENSE_KEYS = ("i2c", "i2c.sda", "i2c.scl", _FEET)  # where a lack of pins for the senses shows
+_NO_PINS = (
+    "Direct wiring leaves no pins for an IMU or foot switches:"
+    " move the servos to PCA9685s, as in the wiring esp32-pca9685-senses"
+)
 
 
 class _Strap(NamedTuple):
@@ -38,9 +50,9 @@ class _Strap(NamedTuple):
     risky: tuple[str, ...]  # the pulls that draw a warning
 
 
-_BOOTLOADER = _Strap("held low at reset, it starts the bootloader", (_LOW, _SERVO))
-_BLOCKS_ESPTOOL = _Strap("held high at reset, it blocks esptool", (_HIGH,))
-_STOPS_BOOT = _Strap("held high at reset, it stops the board booting", (_HIGH, _SERVO))
+_BOOTLOADER = _Strap("held low at reset, it starts the bootloader", (_LOW, _SERVO, _FOOT_LOW))
+_BLOCKS_ESPTOOL = _Strap("held high at reset, it blocks esptool", (_HIGH, _FOOT_HIGH))
+_STOPS_BOOT = _Strap("held high at reset, it stops the board booting", (_HIGH, _SERVO, _FOOT_HIGH))
 # Harmless to a servo, but it could turn an active-high supply on.
 _HIGH_AT_BOOT = _Strap("it goes high at boot, so a servo may twitch or a switch close", (_LOW,))
 
@@ -134,6 +146,20 @@ def _three(outputs: list[Output]) -> list[Output]:
     return outputs
 
 
+def _six(pins: list[int]) -> list[int]:
+    if len(pins) != len(LEGS):
+        raise ValueError(f"should list six pins, not {len(pins)}: {', '.join(LEGS)}")
+    return pins
+
+
+def _imu_address(value: Any) -> int:
+    for address in _IMU_ADDRESSES:
+        if str(value).strip().lower() in (str(address), hex(address)):
+            return address
+    shown = short(repr(value)) + (f" ({value:#x})" if type(value) is int else "")
+    raise ValueError(f"should be 0x68, or 0x69 with the IMU's AD0 pin high, not {shown}")
+
+
 def _name(name: str) -> str:
     if not re.fullmatch("[ -~]{1,29}", name):  # beyond ASCII, a file's code page is a guess
         raise ValueError(f"should be 1 to 29 ASCII characters, not {short(name)!r}")
@@ -191,12 +217,12 @@ class _Power(Table):
 
 
 class _Imu(Table):
-    address: Literal[0x68, 0x69] = 0x68
+    address: Annotated[int, BeforeValidator(_imu_address)] = 0x68
     on: bool = False
 
 
 class _Feet(Table):
-    pins: list[int]
+    pins: Annotated[list[Pin], AfterValidator(_six)]
     active: Annotated[Literal["high", "low"], Word] = "low"
     on: bool = False
 
@@ -238,6 +264,13 @@ class Wiring:
     warnings: list[str]
     notes: tuple[str, ...] = ()  # on strapping pins that are safe as they are used
 
+    @property
+    def has_senses(self) -> bool:
+        return bool(self.file.imu or self.file.feet)
+
+    def without_senses(self) -> Self:
+        return replace(self, file=self.file.model_copy(update={"imu": None, "feet": None}))
+
 
 def _uses(file: _File) -> list[Use]:
     uses = []
@@ -251,6 +284,9 @@ def _uses(file: _File) -> list[Use]:
         if part := getattr(file, table):
             what = key.removesuffix(".pin").replace(".", " ")
             uses.append(Use(key, what, Output("pwm", getattr(part, field))))
+    if file.feet:
+        for leg, pin in zip(LEGS, file.feet.pins, strict=True):
+            uses.append(Use(_FEET, f"{leg} foot switch", Output("pwm", pin)))
     return uses
 
 
@@ -264,7 +300,7 @@ def _check_pin(use: Use, name: str) -> None:
     if use.key == "battery.pin":
         if pin not in chip.adc:
             raise BadKey(use.key, f"should be on ADC1: GPIO {chip.adc[0]} to {chip.adc[-1]}")
-    elif pin in chip.input_only and use.key != "uart.rx":
+    elif pin in chip.input_only and use.key not in ("uart.rx", _FEET):
         raise BadKey(use.key, f"{use.place} is input-only, so it cannot drive the {use.what}")
 
 
@@ -284,6 +320,10 @@ def _check(file: _File, uses: list[Use], addresses: list[str]) -> None:
             )
     if addresses and not file.i2c:
         raise BadKey("i2c", "is missing, and the PCA9685 needs it")
+    if file.imu and not file.i2c:
+        raise BadKey("i2c", "is missing, and the IMU needs it")
+    if file.imu and (address := hex(file.imu.address)) in addresses:
+        raise BadKey("imu.address", f"{address} is a PCA9685's too; give one of them another")
     for address in file.pca9685:
         if address not in addresses:
             raise BadKey(f"pca9685.{address}", "no servo is on this address")
@@ -292,9 +332,32 @@ def _check(file: _File, uses: list[Use], addresses: list[str]) -> None:
 def _pull(use: Use, file: _File) -> str:
     if use.key.startswith("servos."):
         return _SERVO
+    if use.key == _FEET and file.feet:
+        return _FOOT_HIGH if file.feet.active == "high" else _FOOT_LOW
     if use.key == "power.pin" and file.power and file.power.active == "high":
         return _LOW
     return _FREE if use.key == "uart.tx" else _HIGH
+
+
+def _sense_risks(file: _File) -> Iterator[tuple[str, str]]:
+    """A key and a warning, for each thing that may keep a sensor from working."""
+    if file.imu and file.i2c and file.i2c.freq > _IMU_FASTEST_BUS:
+        yield "i2c.freq", f"the IMU is rated for {_IMU_FASTEST_BUS} at most"
+    if not file.feet:
+        return
+    to_ground = file.feet.active == "low"
+    for leg, pin in zip(LEGS, file.feet.pins, strict=True):
+        if pin in _CHIPS[file.chip].input_only:
+            cure = f"fit 10k from it to {'3.3 V' if to_ground else 'ground'}, or use another pin"
+            yield _FEET, f"GPIO {pin} has no pull resistor for the {leg} foot switch; {cure}"
+        elif pin == 0 and not to_ground:
+            yield _FEET, f"boards pull GPIO 0 high, so the {leg} foot switch would never read open"
+
+
+def _lacks_pins(file: _File, key: str) -> bool:
+    """Is a mistake at this key down to senses on a robot whose servos have taken the pins?"""
+    direct = all(output.on_chip for leg in file.servos.values() for output in leg)
+    return direct and key in _SENSE_KEYS and bool(file.feet if key == _FEET else file.imu)
 
 
 def read_wiring(name: str | Path) -> Wiring:
@@ -307,8 +370,10 @@ def read_wiring(name: str | Path) -> Wiring:
         addresses = sorted({output.device for output in outputs if not output.on_chip})
         _check(file, uses, addresses)
     except BadKey as error:
-        raise FileError(f"{path}: {source.spell(error.key)}: {error}") from error
-    warnings, notes = [], []
+        why = f". {_NO_PINS}" if _lacks_pins(file, error.key) else ""
+        raise FileError(f"{path}: {source.spell(error.key)}: {error}{why}") from error
+    warnings = [f"{path.name}: {source.spell(key)}: {risk}" for key, risk in _sense_risks(file)]
+    notes = []
     for use in uses:
         if use.output.on_chip and (strap := _CHIPS[file.chip].strapping.get(use.output.channel)):
             note = f"{path.name}: {source.spell(use.key)}: {use.place} is a strapping pin"
