@@ -17,6 +17,11 @@ from hexapod_tools.files.table import Table, load
 
 T = TypeVar("T")
 _Eighteen = Annotated[list[T], Field(min_length=18, max_length=18)]
+# The keys of `cal imu`, in the order of the nine numbers of `cal show`.
+_MOUNTING_KEYS = ("rx", "ry", "rz", "ux", "uy", "uz", "gx", "gy", "gz")
+_Mounting = Annotated[
+    list[Annotated[float, Field(ge=-1.01, le=1.01)]], Field(min_length=9, max_length=9)
+]
 
 
 class Backup(Table):
@@ -24,6 +29,7 @@ class Backup(Table):
     trim: _Eighteen[Annotated[float, Field(ge=-45, le=45)]]
     direction: _Eighteen[Literal[1, -1]]
     scale: _Eighteen[Annotated[float, Field(ge=0.4, le=2.5)]]
+    imu: _Mounting | None = None
 
 
 def is_blank(values: Backup) -> bool:
@@ -34,7 +40,9 @@ def is_blank(values: Backup) -> bool:
 def values_in(reply: dict) -> Backup:
     """From the reply to `cal show`."""
     direction: list = [int(each) for each in reply["direction"]]
-    return Backup(trim=reply["trim"], direction=direction, scale=reply["scale"])
+    return Backup(
+        trim=reply["trim"], direction=direction, scale=reply["scale"], imu=reply.get("imu")
+    )
 
 
 def is_damaged(client: Client) -> bool:
@@ -48,6 +56,8 @@ def read_backup(path: Path) -> Backup:
 def _write(path: Path, values: Backup) -> None:
     lines = ["# Legs 0 to 5; coxa, femur and tibia of each.", "format = 1"]
     lines += [f"{key} = {getattr(values, key)}" for key in ("trim", "direction", "scale")]
+    if values.imu:
+        lines.append(f"imu = {values.imu}  # its mounting, as `cal level` found it")
     overwrite.write(path, ("\n".join(lines) + "\n").encode())
 
 
@@ -92,6 +102,29 @@ def _keep(values: Backup, what: str) -> None:
 def _set_all(client: Client, values: Backup) -> None:
     for joint, *its in zip(ALL, values.trim, values.direction, values.scale, strict=True):
         client.send("cal set {} trim={} direction={} scale={}".format(joint, *its))
+    if values.imu:
+        _set_mounting(client, values.imu)
+
+
+def _set_mounting(client: Client, numbers: list[float]) -> None:
+    pairs = zip(_MOUNTING_KEYS, numbers, strict=True)
+    try:
+        client.send("cal imu " + " ".join(f"{key}={number:.4f}" for key, number in pairs))
+    except CommandError as error:
+        if error.code == "range":
+            cure = "delete that line, and run hexapod calibrate --level after the restore"
+            raise FileError(f"the backup's imu is not a possible mounting; {cure}") from error
+        if error.code != "syntax":
+            raise
+        _warn("this firmware is too old for the IMU's mounting; flash it, and restore again")
+
+
+def _put_back(client: Client, values: Backup) -> None:
+    saved = values_in(client.send("cal revert"))
+    if saved.imu and not values.imu:
+        client.send("cal reset")  # nothing else clears a mounting
+    if saved != values:
+        _set_all(client, values)
 
 
 def restore(client: Client, backup: Backup) -> None:
@@ -101,6 +134,9 @@ def restore(client: Client, backup: Backup) -> None:
         try:
             saved = values_in(client.send("cal revert"))
             factory = values_in(client.send("cal reset"))
+            if not backup.imu and (mounting := present.imu or saved.imu):
+                print("The backup has no IMU mounting, so the robot keeps its own.")
+                backup = backup.model_copy(update={"imu": mounting})
             if saved not in (backup, factory):
                 _keep(saved, "saved calibration")
             if present not in (backup, factory, saved):
@@ -109,7 +145,6 @@ def restore(client: Client, backup: Backup) -> None:
             client.send("cal save")
         except BaseException:  # put back what it had, and never leave half of each
             with interrupts.held(), contextlib.suppress(LinkError, CommandError):
-                if values_in(client.send("cal revert")) != present:
-                    _set_all(client, present)
+                _put_back(client, present)
             raise
     print("Restored and saved.")

@@ -7,7 +7,7 @@ import typer
 
 from hexapod.kinematics import LEGS
 from hexapod_tools import interrupts, routines
-from hexapod_tools.calibrate import asking, pictures, steps
+from hexapod_tools.calibrate import asking, level, pictures, steps
 from hexapod_tools.calibrate.backup import is_blank, is_damaged, values_in
 from hexapod_tools.calibrate.joints import ALL, Joint
 from hexapod_tools.client import Client, CommandError, LinkError
@@ -21,6 +21,7 @@ def guide(client: Client, scale: bool, joints: Sequence[Joint] = ALL) -> None:
     with interrupts.caught():
         _prepare(client)
         _Session(client, scale).run(joints)
+    level.offer_level(client)
 
 
 def _prepare(client: Client) -> None:

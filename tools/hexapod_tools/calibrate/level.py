@@ -1,0 +1,91 @@
+"""Guiding `cal level`, in which the robot tilts itself to learn how its IMU is mounted."""
+
+import typer
+
+from hexapod_tools import interrupts, routines
+from hexapod_tools.calibrate import asking
+from hexapod_tools.calibrate.backup import is_damaged
+from hexapod_tools.client import Client
+from hexapod_tools.errors import ToolError
+
+_WORKING = ("starting", "uncalibrated", "ok")  # of the words for `imu=` in `status`
+_OUTCOME = "evt cal level="
+_LATER = "`hexapod calibrate --level` finds the IMU's mounting at any time."
+
+
+def offer_level(client: Client) -> None:
+    """After the joints. A robot without an IMU is asked nothing."""
+    if "imu" not in client.send("status"):
+        return
+    if obstacle := _obstacle(client):
+        print(f"\nNot calibrating the IMU, as {obstacle}.\n{_LATER}")
+        return
+    print("\nThis robot has an IMU. To find how that is mounted, it has to stand on a level floor.")
+    asking.forget_keys()
+    try:
+        wanted = typer.confirm("Do that now?", default=False)
+    except typer.Abort:  # piped answers may end with the joints, which are saved by now
+        wanted = False
+        print()
+    find_level(client) if wanted else print(_LATER)
+
+
+def find_level(client: Client) -> None:
+    if obstacle := _obstacle(client):
+        raise ToolError(obstacle)
+    other_changes = client.send("status").get("unsaved")
+    print("Put the robot on a level floor, with room around it, and take your hands away.")
+    print("It then stands, tilts and turns for about 8 s, and sits down. Ctrl-C stops it.")
+    with interrupts.caught():
+        asking.forget_keys()
+        typer.confirm("Ready?", default=True, abort=True)
+        outcome = _survey(client)
+        if outcome != "done":  # someone may have stopped it on purpose, so it does not sit
+            why = outcome.removeprefix("failed ")
+            raise ToolError(f"no mounting was found: {why}\nThe robot stays as it is; send sit.")
+        routines.go_limp(client)
+        if other_changes:
+            asking.forget_keys()
+            if not typer.confirm("Saving also keeps earlier, unsaved changes. Save?", default=True):
+                print("Not saved. Until a reset, `cal save` keeps it and `cal revert` drops it.")
+                return
+        client.send("cal save")
+    print("Found the IMU's mounting, and saved it. Send stand, and then level on.")
+
+
+def _obstacle(client: Client) -> str | None:
+    state = client.send("status").get("imu")
+    if state is None:
+        return "the robot has no IMU; add [imu] to its wiring file, and flash it again"
+    if state not in _WORKING:
+        return f"the IMU is {state}; check its wires, and its address in the wiring file"
+    if is_damaged(client):
+        return "the robot's calibration is damaged; calibrate its joints, or restore a backup"
+    return None
+
+
+def _survey(client: Client) -> str:
+    """Stand, and run `cal level`. Returns "done", or "failed" and the reason."""
+    outcomes: list[str] = []
+    on_line = client.on_line
+
+    def listen(line: str) -> None:
+        if line.startswith(_OUTCOME):
+            outcomes.append(line.removeprefix(_OUTCOME))
+        on_line(line)
+
+    client.on_line = listen
+    try:
+        if client.send("status")["state"] == "calibrating":
+            client.send("off")  # so that it wakes in its resting pose, as usual
+        for command in ("stand", "cal level"):
+            client.send(command)
+            client.wait()
+        if not outcomes:  # on a slow link, an event can trail the reply that came after it
+            client.sleep(1)
+    except (KeyboardInterrupt, SystemExit):
+        client.end_walk(and_moves=True)  # it holds still: going limp would drop it
+        raise
+    finally:
+        client.on_line = on_line
+    return outcomes[-1] if outcomes else "failed the robot did not say how it ended"
