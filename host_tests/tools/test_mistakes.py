@@ -195,7 +195,8 @@ def test_an_absurd_value_gets_a_short_message(value, why):
 
 @pytest.mark.parametrize("board", BOARDS)
 def test_a_stock_wiring_draws_no_warning(hexapod, board):
-    assert hexapod("sim", "--board", board, "--script", saved("info", "s.txt"))[2] == ""
+    error = hexapod("sim", "--board", board, "--script", saved("info", "s.txt"))[2]
+    assert [line for line in error.splitlines() if "without --physics" not in line] == []
     assert "warning" not in hexapod("wiring", "--board", board)[2]
 
 

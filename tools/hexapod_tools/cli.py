@@ -21,6 +21,7 @@ from hexapod_tools.files.robot import Robot, StanceError, read_robot
 from hexapod_tools.files.table import find
 from hexapod_tools.files.wiring import Wiring, read_wiring
 from hexapod_tools.script import read_script, run_script
+from hexapod_tools.sim.terrain import NAMED, Terrain, read_terrain
 
 app = typer.Typer(
     help="Simulate, flash, calibrate and drive an ESP32 hexapod.",
@@ -58,6 +59,12 @@ Port = Annotated[str | None, Option(help="The serial port; found by itself if th
 Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
 Baud = Annotated[int, Option(help="The serial port's speed.")]
 _SCRIPTS = f"A file, or: {', '.join(EXAMPLES)}."
+_TERRAINS = f"The ground; implies --physics. A file, or: {', '.join(NAMED)}."
+_SLOPPY = "Give the servos delay, play and sag; implies --physics."
+_LEVEL = "Only find how the IMU is mounted."
+_NO_PHYSICS = (
+    "note: without --physics the IMU reads level and still, and no foot switch ever closes"
+)
 KeepGoing = Annotated[bool, Option("--keep-going", help="Go on after an err.")]
 
 
@@ -119,6 +126,8 @@ def sim(
     keep_going: KeepGoing = False,
     runtime: Annotated[Runtime, Option(help="What runs the firmware.")] = Runtime.cpython,
     physics: Annotated[bool, Option("--physics", help="Add MuJoCo; report torques.")] = False,
+    terrain: Annotated[str | None, Option(metavar="NAME|FILE", help=_TERRAINS)] = None,
+    sloppy: Annotated[bool, Option("--sloppy", help=_SLOPPY)] = False,
     http: Annotated[int | None, Option(min=0, max=65535, help="The page's port.")] = None,
     pty: Annotated[bool, Option("--pty", help="Offer a serial port, not a prompt.")] = False,
     storage: Annotated[Path | None, Option(help="Keep the board's files in this folder.")] = None,
@@ -132,15 +141,22 @@ def sim(
     steps = read_script(find_script(script), keep_going) if script else None
     if steps is None:
         wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
+    world = None
+    if physics or sloppy or terrain is not None:
+        from hexapod_tools.sim.physics import IDEAL, SLOPPY, Physics
+
+        ground = Terrain() if terrain is None else read_terrain(terrain, description)
+        world = Physics(description, ground, SLOPPY if sloppy else IDEAL)
+    elif wiring.has_senses:
+        print(_NO_PHYSICS, file=sys.stderr)
     with contextlib.ExitStack() as stack:
         observers = []
-        if physics:
-            from hexapod_tools.sim.physics import Physics
-
-            observers.append(world := Physics(description))
+        if world:
+            observers.append(world)
             stack.callback(lambda: rich.print(world.report()))
         if trace:
-            observers.append(tracer(stack.enter_context(overwrite.stream(trace, outputs.is_trace))))
+            rows = stack.enter_context(overwrite.stream(trace, outputs.is_trace))
+            observers.append(tracer(rows, world))
         simulator = Simulator(description, wiring, runtime == Runtime.micropython, storage)
         simulator.observers += observers
         if steps is None:
@@ -264,14 +280,17 @@ def calibrate(
     ble: Ble = None,
     baud: Baud = 115200,
     scale: Annotated[bool, Option("--scale", help="Also measure each servo's travel.")] = False,
+    level: Annotated[bool, Option("--level", help=_LEVEL)] = False,
     backup: Annotated[Path | None, Option(help="Only copy the calibration to this file.")] = None,
     restore: Annotated[Path | None, Option(help="Only load it from this file.")] = None,
 ) -> None:
-    """Set the direction and centre of all 18 joints, step by step."""
+    """Set the direction and centre of all 18 joints, step by step, and an IMU's mounting."""
     from hexapod_tools import calibrate
 
     if joint and (backup or restore):
         raise FileError("--backup and --restore copy all 18 joints, so name none")
+    if level and (joint or scale or backup or restore):
+        raise FileError("--level cannot go with a joint, --scale, --backup or --restore")
     joints = calibrate.choose(joint or [])
     saved = calibrate.read_backup(restore) if restore else None
     with _connect(port, ble, baud) as client:
@@ -279,7 +298,9 @@ def calibrate(
             calibrate.back_up(client, backup)
         if saved:
             calibrate.restore(client, saved)
-        if not (backup or saved):
+        if level:
+            calibrate.find_level(client)
+        elif not (backup or saved):
             calibrate.guide(client, scale, joints)
 
 

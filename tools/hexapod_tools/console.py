@@ -46,6 +46,8 @@ class Commands(Completer):
         place = usage[len(given)] if len(given) < len(usage) else ""
         if place.startswith("LEG"):
             return [*LEGS, *place.split("|")[1:]]
+        if "|" in place:
+            return place.split("|")
         if place == "JOINT":
             return list(SEGMENTS)
         keys = [k for k in usage if k[-1] == "=" and not any(w.startswith(k) for w in given)]

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TRACE_COLUMNS = ["t_ms", *(f"{kind}{i}" for kind in ("us", "deg") for i in range(18))]
+BODY_COLUMNS = ["x", "y", "z", "roll", "pitch", "heading"]  # follow those, with physics
 
 _PNG_START = b"\x89PNG"
 _PNG_END_BYTES = 12  # the chunk that must come last
@@ -19,7 +20,8 @@ _PLOT_DPI = 90
 
 
 def is_trace(old: bytes) -> bool:
-    return old.startswith(",".join(TRACE_COLUMNS).encode() + b"\n")
+    headings = (TRACE_COLUMNS, TRACE_COLUMNS + BODY_COLUMNS)
+    return any(old.startswith(",".join(each).encode() + b"\n") for each in headings)
 
 
 def is_main(old: bytes) -> bool:

@@ -9,7 +9,7 @@ from typing import BinaryIO
 from hexapod_tools.errors import FileError
 
 _MB = 2**20
-LARGEST_TOML = 1 * _MB  # a robot, wiring or backup file; real ones are about 2 KB
+LARGEST_TOML = 1 * _MB  # a robot, wiring, terrain or backup file; real ones are about 2 KB
 LARGEST_SCRIPT = 10 * _MB  # hours of poses, at ten a second
 
 

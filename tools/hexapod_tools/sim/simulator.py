@@ -2,9 +2,9 @@
 
 import csv
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Self, TextIO
+from typing import Protocol, Self, TextIO
 
 from hexapod import storage
 from hexapod_tools import files, outputs, overwrite, paths
@@ -105,7 +105,7 @@ class Simulator:
         return [joint.angle(pulse) if pulse else None for joint, pulse in pairs]
 
     def feel(self, motion: list[float], touching: list[bool]) -> None:
-        """What the sensors meet in the next frame: three g's and three °/s, and which feet press."""
+        """What the sensors meet in the next frame: three g's, three °/s, and which feet press."""
         pins = self.wiring.file.feet.pins if self.wiring.file.feet else []
         pressed = [pin for pin, touches in zip(pins, touching, strict=False) if touches]
         self._inputs.update(motion=motion, pressed=pressed)
@@ -141,14 +141,25 @@ class Simulator:
         self.close()
 
 
-def tracer(file: TextIO) -> Callable[[Simulator], None]:
-    """An observer that writes a CSV row for every frame."""
+class Body(Protocol):
+    """Where the robot truly is, which only the physics knows."""
+
+    @property
+    def position(self) -> Iterable[float]: ...
+
+    @property
+    def attitude(self) -> Iterable[float]: ...
+
+
+def tracer(file: TextIO, body: Body | None = None) -> Callable[[Simulator], None]:
+    """An observer that writes a CSV row for every frame. It must come after the physics."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(outputs.TRACE_COLUMNS)
+    writer.writerow(outputs.TRACE_COLUMNS + (outputs.BODY_COLUMNS if body else []))
 
     def write_row(simulator: Simulator) -> None:
         pulses = [f"{pulse:.2f}" if pulse else 0 for pulse in simulator.pulses]
         angles = ["" if angle is None else f"{angle:z.3f}" for angle in simulator.angles]
-        writer.writerow([20 * (simulator.frames - 1), *pulses, *angles])
+        place = [f"{value:z.3f}" for value in (*body.position, *body.attitude)] if body else []
+        writer.writerow([20 * (simulator.frames - 1), *pulses, *angles, *place])
 
     return write_row

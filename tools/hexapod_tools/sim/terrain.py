@@ -78,9 +78,14 @@ NAMED: dict[str, Callable[[float], Terrain]] = {
 
 
 def read_terrain(name: str | Path, robot: Robot) -> Terrain:
-    if Path(name).exists():
+    if Path(name).is_file():
         file = load(Path(name), _File)
+        if not file.model_fields_set:
+            raise FileError(f"{name}: is empty; give it a slope or blocks")
         return Terrain((file.slope[0], file.slope[1]), tuple(Block(*each) for each in file.blocks))
     if str(name).lower() in NAMED:
         return NAMED[str(name).lower()](sum(robot.legs[0].lengths))
+    if Path(name).exists():
+        what = "a folder" if Path(name).is_dir() else "a device or a pipe"
+        raise FileError(f"{name}: is {what}, not a terrain file")
     raise FileError(f"{name}: no such file or terrain; the terrains are {', '.join(NAMED)}")
