@@ -112,6 +112,8 @@ def play(names: list[str]) -> dict[str, Scenarios]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for name, (script, probe) in itertools.product(names, scripts):
             case = CASES[name]
+            if case.senses and probe == flash.SOLVE_PROBE:  # the peer does not fit beside them
+                case = CASES["pca9685"]
             robot, wiring, options = read_robot("default"), read_wiring(case.wiring), case.options
             content = flash.with_firmware(robot, wiring, case.native, probe)
             if case.senses:

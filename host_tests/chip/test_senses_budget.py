@@ -1,0 +1,47 @@
+"""The emulated chip with an IMU and foot switches, on a slope."""
+
+import re
+
+import pytest
+
+from emulator import bench, body, chip, flash
+from emulator.script import BOOT, CTRL_C, do, expect, send, sleep
+from rig import read_robot, read_wiring
+
+SLOPE = 5  # degrees
+FEELING_MM = 60  # twice what that slope raises a foot by: only a step by feel goes so high
+HEAP_KB = 126  # what the firmware has. It keeps that from growing
+
+
+def play(script, probe):
+    robot, wiring = read_robot("default"), read_wiring("esp32-pca9685-senses")
+    content = flash.with_firmware(robot, wiring, main=probe)
+    script = bench.with_senses_on(BOOT + script)
+    return chip.run(content, script, body=body.describe(robot, wiring), slope=SLOPE)
+
+
+def numbers(text):
+    return [float(number) for number in text.split(",")]
+
+
+@pytest.mark.xfail(strict=True, raises=pytest.fail.Exception, reason="the heap is too full")
+def test_it_walks_with_levelling_alone_and_then_by_feel_with_no_late_tick():
+    script = send("terrain off") + do("stand") + send("walk vy=60 t=9") + send("watch hz=5")
+    run = play(script + sleep(1000) + send("terrain on") + sleep(3500), flash.TICK_PROBE)
+    assert not re.findall(r"^(?:err|evt (?!watch)).*", run.console, re.MULTILINE)
+
+    lines = re.findall(r"state=walking.*angles=", run.console)
+    reports = [dict(re.findall(r"(\w+)=(\S+)", line)) for line in lines]
+    blind = [report for report in reports if report["terrain"] == "off"]
+    assert max(map(abs, numbers(blind[-1]["tilt"]))) < SLOPE / 3
+    high = {each["contacts"] for each in reports if max(numbers(each["ground"])) > FEELING_MM}
+    assert high >= {"0,1,0,1,0,1", "1,0,1,0,1,0"}
+
+    if late := [(round(tick.start_ms), tick.ms) for tick in run.ticks if tick.ms > bench.TICK_MS]:
+        pytest.fail(f"late ticks, as their starts and lengths in ms: {late}")
+
+
+def test_the_heap_with_both_senses_does_not_grow():
+    script = do("stand") + send("walk vy=60") + sleep(200) + CTRL_C + expect("heap loaded=")
+    run = play(script + sleep(20), flash.HEAP_PROBE)
+    assert int(re.findall(r"heap loaded=(\d+)", run.console)[0]) / 1024 <= HEAP_KB
