@@ -1,4 +1,4 @@
-"""A robot with senses, out on some ground in MuJoCo. The tests and docs/terrain_results.py share it."""
+"""A robot with senses, out on some ground in MuJoCo. docs/terrain_results.py uses it too."""
 
 from typing import NamedTuple
 

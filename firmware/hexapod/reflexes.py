@@ -1,10 +1,10 @@
-"""What the robot does about its IMU and its foot switches. Only a robot that has them loads this."""
+"""What the robot does about its IMU and its foot switches. It is loaded only if it has some."""
 
 from math import asin, atan2, degrees
 
 from hexapod.fixed import ONE
 from hexapod.kinematics import LEGS, Refusal
-from hexapod.motion.feeler import NO_FLOOR
+from hexapod.motion.footing import NO_FLOOR
 from hexapod.motion.ground import Ground
 from hexapod.native import const
 from hexapod.robot import WALKING
@@ -24,6 +24,7 @@ _ON_ITS_BACK = -0.3  # of "up", along the body's own
 _ON_ITS_BACK_MS = const(400)
 _PICKED_UP_MS = const(200)  # with no switch closed
 _UNPLUGGED_MS = const(3000)  # the same, while the IMU says that nobody is holding it
+_UNWIND_MS = const(300)  # the time constant with which a carried robot undoes its levelling
 _RELEASE_MS = const(30)  # a switch that has been open for less may only be bouncing
 
 # With no switches, a robot is being carried if levelling by this much makes it no more level.
@@ -116,7 +117,7 @@ class Reflexes:
         ground.lean, ground.holding, was_feeling = None, False, ground.feeling
         if self._switches:
             self._switches.read(ms)
-            self._feel(upright)
+            self._feel(upright, ms)
         if self._imu:
             self._read_imu(self._imu, ms)
             if self._imu.state == WORKING and self._attitude.up:
@@ -174,7 +175,7 @@ class Reflexes:
         x, y, z = up
         self._upturned_ms = self._upturned_ms + ms if z < _ON_ITS_BACK and robot.posed() else 0
         if self._upturned_ms > _ON_ITS_BACK_MS:
-            robot.fail("upturned", "it is on its back; turn it over, then stand")
+            robot.fail("upturned", "it is on its back. If it is not, send cal unmount")
         if not upright:
             return
         lean = self._lean(int(x * ONE), int(y * ONE), int(z * ONE))
@@ -183,7 +184,7 @@ class Reflexes:
             self._stop_walking("it is tipping over")
         if self._level_on and not self._survey:
             ground.lean = lean
-            if not ground.feeler:
+            if not ground.footing:
                 self._notice_carrying(abs(lean), ms)
 
     def _lean(self, x: int, y: int, z: int) -> complex:
@@ -201,7 +202,7 @@ class Reflexes:
         if self._carried_ms > 0:
             self._carried_ms = 0 if lean < _LEVEL_AGAIN else self._carried_ms - ms
             ground.holding = True
-            ground.slope += (slope - ground.slope) * (ms / 300)
+            ground.slope += (slope - ground.slope) * (ms / _UNWIND_MS)
             self._mark = slope, lean
         elif lean < _LEVEL_AGAIN or lean < marked_lean - _LEVEL_AGAIN:
             self._mark = ground.slope, lean
@@ -210,7 +211,7 @@ class Reflexes:
         if abs(ground.slope - slope) > _IN_VAIN and not ground.holding and self._mark[0] == slope:
             self._carried_ms = _TRY_AGAIN_MS
 
-    def _feel(self, upright: bool) -> None:
+    def _feel(self, upright: bool, ms: int) -> None:
         assert self._switches
         robot, ground, open_ms = self._robot, self._ground, self._switches.open_ms
         if self._bad_switch:
@@ -219,10 +220,10 @@ class Reflexes:
                 self._bad_switch = None
                 self._announce("sense feet=ok")
         ground.feeling = self._terrain_on and upright and not (self._bad_switch or self._survey)
-        feeler = ground.feeler
-        if feeler:
-            feeler.blind = not ground.feeling
-            finding, feeler.finding = feeler.finding, None
+        footing = ground.footing
+        if footing:
+            footing.blind = not ground.feeling
+            finding, footing.finding = footing.finding, None
             if finding and finding.kind == NO_FLOOR:
                 robot.halt(
                     "ground leg %d %s: its foot found no floor" % (finding.leg, LEGS[finding.leg])
@@ -236,10 +237,11 @@ class Reflexes:
                 self._distrust(0, "never closes, nor does any other")
             elif airborne_ms > _PICKED_UP_MS:
                 self._stop_walking("it has been picked up")
+                ground.slope *= 1 - ms / _UNWIND_MS  # what it learnt on the way up was false
 
     def _distrust(self, leg: int, why: str) -> None:
         assert self._switches
         self._bad_switch = leg, bool(self._switches.open_ms[leg])
-        if self._ground.feeler:
-            self._ground.feeler.blind = True
+        if self._ground.footing:
+            self._ground.footing.blind = True
         self._announce("sense feet=faulty leg=%d the %s switch %s" % (leg, LEGS[leg], why))

@@ -406,7 +406,7 @@ class Robot:
             )
 
     def _adapting(self) -> bool:
-        return bool(self._ground) and self.posed() and self._ground.active()  # type: ignore
+        return self._ground is not None and self.posed() and self._ground.active()
 
     def _advance(self, seconds: float) -> None:
         if self._joints.moving():

@@ -5,10 +5,11 @@ import pytest
 from hexapod_tools import bench
 from hexapod_tools.build import build
 from hexapod_tools.client import CommandError
+from hexapod_tools.sim.physics import Physics
 from rig import BATTERY, ROOT, _read, read_robot, read_wiring, wiring_text
 
 EXTRAS = BATTERY + '[power]\npin = 13\nactive = "high"\n'
-FITTED = wiring_text("esp32-pca9685", EXTRAS).replace("# passkey", "passkey")
+FITTED = wiring_text("esp32-pca9685-senses", EXTRAS).replace("# passkey", "passkey")
 
 
 def play(rig, script):
@@ -26,11 +27,21 @@ def play(rig, script):
             assert script == "refusals"
 
 
+def use_senses(rig):
+    rig.sim.observers.append(Physics(rig.robot))
+    rig.do("stand", "cal level", "level on", "walk vy=40 t=1", "terrain on", "walk vy=40 t=2")
+    assert rig.events()[-3:] == ["evt cal level=done", *["evt walk ended=time"] * 2]
+    rig.do("level off", "terrain off", "sit")
+    rig.sim.observers.pop()
+
+
 def outing(rig):
     """All that the robot says and does, in a run that uses every module that its wiring has."""
     for script in ("everything", "refusals"):
         play(rig, script)
     rig.do("stand", "sit")
+    if rig.sim.wiring.file.imu:
+        use_senses(rig)
     play(rig, "calibrate")
     phone = rig.phone(passkey=rig.sim.wiring.file.bluetooth.passkey)
     assert phone.send("status")["state"] == "standing"

@@ -43,15 +43,15 @@ def radius(robot, postures, lift):
     body = body_of(robot)
     solver, reach = Solver(body), Reach(body.legs)
     return [
-        0 if _solve(solver, posture, 0) else reach.radius(solver, lift * MM, solver.lean()) / MM
+        0 if _solve(solver, posture, 0) else reach.radius(solver, 0, lift * MM, solver.lean()) / MM
         for posture in postures
     ]
 
 
 def pulses(joints, calibration, grain, postures):
     """For each set of angles: the pulses a tick after setting off for them, and on arrival."""
-    make, drivers.make = drivers.make, lambda _: [Driver(grain)] * 18
-    servos = Servos({"joints": joints})
+    make, drivers.make = drivers.make, lambda *_: [Driver(grain)] * 18
+    servos = Servos({"joints": joints, "outputs": []})
     drivers.make = make
     servos.calibrate([Calibration(*row) for row in calibration])
     found = []

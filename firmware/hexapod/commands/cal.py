@@ -23,6 +23,7 @@ _USAGES = {
     "hold": (),
     "level": (),
     "imu": _MOUNTING,
+    "unmount": (),
     "joint": ("LEG", "JOINT"),
     "trim": ("LEG", "JOINT", "by"),
     "test": ("LEG", "JOINT", "by"),
@@ -48,9 +49,9 @@ def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
         _save(robot)
     elif action == "level":
         reflexes_of(robot).find_mounting()
-    elif action == "imu":
+    elif action in ("imu", "unmount"):
         robot.allow("cal")
-        robot.servos.mounting = _mounting(values)
+        robot.servos.mounting = _mounting(values) if action == "imu" else None
     elif action != "show":
         robot.allow("cal")
         if robot.state == SITTING and (robot.moving() or action not in ("hold", "joint")):

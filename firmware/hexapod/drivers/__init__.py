@@ -19,7 +19,7 @@ def output_name(device: str, channel: int) -> str:
 
 def open_bus(settings: dict) -> "Any":
     """The I2C bus, if anything is on it."""
-    if settings["pca9685"] or settings.get("imu"):
+    if settings.get("pca9685") or settings.get("imu"):
         from hexapod.drivers import i2c
 
         return i2c.Bus(settings["i2c"])

@@ -5,9 +5,10 @@ only move up and down for it, so they stay plumb under the body, and the weight 
 """
 
 from hexapod.fixed import MM, ONE, zeros
-from hexapod.motion import stride
+from hexapod.motion import feeler, stride
 from hexapod.motion.feeler import Feeler
 from hexapod.motion.gaits import TRIPOD
+from hexapod.motion.postures import AT_HOME
 from hexapod.motion.stride import EASY_SWING
 from hexapod.motion.walker import Walker
 from hexapod.motion.workspace import Room
@@ -17,6 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from hexapod.motion.footing import Footing
     from hexapod.motion.postures import Posture
     from hexapod.motion.solver import Solver
     from hexapod.motion.step import Foot
@@ -58,6 +60,7 @@ class Ground:
 
     def clear(self) -> None:
         self.feeler: "Feeler | None" = None
+        self.footing: "Footing | None" = None  # the feeler's
         self.slope = 0j  # its rise along x, and along y
         self.heights = [0.0] * 6
 
@@ -80,8 +83,10 @@ class Ground:
         if self.feeling and self._open_ms:
             self.heights, self.slope = self.under([foot.at for foot in feet]), 0j
             self.feeler = Feeler(feet, self.heights, self._open_ms, self.space)
+            self.footing = self.feeler.footing
             return self.feeler
-        self.feeler, walker, length = None, Walker(feet), self.space.length
+        self.feeler = self.footing = None
+        walker, length = Walker(feet), self.space.length
         if any([foot.is_away() for foot in feet]):  # as it can be at a table's edge
             homes = tuple([foot.home for foot in feet])
             walker.rehome(homes, Room(length, _HOMING_LIFT * length), 1 / EASY_SWING, TRIPOD)
@@ -92,7 +97,7 @@ class Ground:
         space = self.space
         room = space.room_in(posture, walk.lift)
         if self.feeling:
-            return Feeler.grant(space, posture, walk, room)
+            return feeler.grant(space, posture, walk, room)
         depth, least = self._allowance, min(room.radius, _LEAST_STRIDE * space.length)
         radius = space.radius_between(-depth, depth + room.lift)
         radius = max(min(radius, room.radius), least)
@@ -118,10 +123,9 @@ class Ground:
                     seconds * (_GAIN if size * _GAIN < _FASTEST else _FASTEST / size)
                 )
         if self.feeler:
-            self.feeler.adapt(
-                seconds, tip if self.lean is not None else None, posture, self.holding
-            )
-            self.limited = self.feeler.limited
+            at_home = posture.offsets == AT_HOME  # else a foot may be in the air on purpose
+            self.feeler.adapt(seconds, None if self.lean is None else tip, self.holding, at_home)
+            self.limited = bool(self.footing and self.footing.limited)
             return
         if any(self.heights):
             self._scale_heights(1.0 - _FADE * seconds)
@@ -146,7 +150,7 @@ class Ground:
             self.heights[leg] = height if abs(height) > 0.02 else 0.0
 
     def solve(self, solver: "Solver", slack: int) -> int:
-        """Add this layer to the solver's feet, and solve. What the legs cannot reach is given up."""
+        """Add this layer to the solver's feet, and solve. What is out of reach is given up."""
         failure = 0
         for _ in range(_TRIES):
             for leg in range(6):

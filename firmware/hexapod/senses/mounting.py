@@ -1,4 +1,4 @@
-"""`cal level`: learning how the IMU is mounted, by tilting and turning the body on a level floor."""
+"""`cal level`: learning how the IMU is mounted, by tilting the body on a level floor."""
 
 from math import radians, sqrt
 

@@ -1,4 +1,4 @@
-"""The MPU6050, and the relatives that are sold as one. It never waits: set-up goes a step a tick."""
+"""The MPU6050, and the relatives sold as one. It never waits: set-up goes a step a tick."""
 
 from struct import unpack
 

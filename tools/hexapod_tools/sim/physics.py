@@ -146,6 +146,11 @@ class Physics:
         return self._floor @ self._data.qpos[:3] * 1000
 
     @property
+    def feet(self) -> np.ndarray:
+        """The six feet, in mm."""
+        return self._data.site_xpos @ self._floor.T * 1000
+
+    @property
     def attitude(self) -> tuple[float, float, float]:
         """The body's roll, pitch and heading, in degrees."""
         m = self._floor @ self._data.body("body").xmat.reshape(3, 3)

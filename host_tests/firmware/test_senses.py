@@ -1,0 +1,269 @@
+"""Levelling and feeling, in MuJoCo with sloppy servos. docs/terrain_results.py tries far more."""
+
+import math
+
+import numpy as np
+import pytest
+
+from hexapod_tools.sim.fakes import mpu6050
+from hexapod_tools.sim.physics import Slop
+from hexapod_tools.sim.terrain import Block, Terrain
+from outings import ASKED, SENSES, Outing
+from rig import GAITS, random_robot, wiring_text
+
+ACROSS = Terrain(slope=(7.07, -7.07))  # 10°
+
+
+@pytest.fixture
+def out():
+    outings = []
+
+    def make(*args, on=("level", "terrain"), **options):
+        outings.append(outing := Outing(*args, **options))
+        for name in on:
+            outing.send(name + " on")
+        return outing
+
+    yield make
+    for each in outings:
+        each.sim.close()
+        assert not [line for line in each.lines if line.startswith("evt error")]
+
+
+def tilts(outing, seconds):
+    found = []
+    for _ in range(round(seconds * 50)):
+        outing.sleep(0.02)
+        found.append(outing.tilt())
+    return np.array(found)
+
+
+@pytest.mark.parametrize("mounting, identity", [((0, 0, 0), 0x68), ((90, -35, 200), 0x98)])
+def test_cal_level_finds_any_mounting_and_a_save_keeps_it(out, mounting, identity):
+    o = out("phoenix", mounted=False, on=())
+    o.chip.imu.axes, o.chip.imu.identity = mpu6050.turned(*mounting), identity
+    o.sim.reset()
+    o.sleep(1)
+    assert o.do("stand", "status")["imu"] == "uncalibrated"
+    assert "cal level" in o.refused("level on")
+    o.do("cal level")
+    assert o.events() == ["evt cal level=done"] and o.send("status")["unsaved"] == 1
+    saved = o.send("cal save")["imu"]
+    o.do("sit")
+    o.sim.reset()
+    o.sleep(1)
+    assert o.send("cal show")["imu"] == saved
+    o.do("stand", "pose roll=6 pitch=-4")
+    o.sleep(1)
+    assert o.send("status")["tilt"] == pytest.approx(o.world.attitude[:2], abs=0.5)
+
+
+def test_cal_level_refuses_an_imu_that_does_not_move_with_the_body(out):
+    o = out("phoenix", mounted=False, on=())
+    o.world.hold(60)
+    o.sleep(1)
+    o.do("cal level")
+    (event,) = o.events()
+    assert event.startswith("evt cal level=failed the IMU felt") and "imu" not in o.send("cal show")
+
+
+def test_an_imu_that_has_been_turned_over_can_be_learnt_afresh(out):
+    o = out(on=())
+    o.do("sit")
+    o.chip.imu.axes = -np.array(o.chip.imu.axes) * (-1, 1, 1)
+    o.sleep(2)
+    assert "cal unmount" in o.events()[-1] and o.limp()
+    o.do("cal unmount", "stand", "cal level")
+    assert o.events()[-1] == "evt cal level=done"
+
+
+def test_stop_ends_cal_level(out):
+    o = out(mounted=False, on=())
+    o.send("cal level")
+    o.sleep(0.9)
+    o.do("stop")
+    o.sleep(2)
+    assert o.history[-1] == o.history[-90] and "failed" in o.events()[0]
+
+
+@pytest.mark.parametrize("robot", ["default", random_robot(5)], ids=range(2))
+@pytest.mark.parametrize("on", [("level",), ("level", "terrain")], ids=len)
+def test_it_stands_level_on_a_slope_over_its_feet(out, robot, on):
+    o = out(robot, ACROSS, on=on)
+    o.sleep(3)
+    assert tilts(o, 2).max() < 0.7 and not o.events()
+    feet = o.world.feet
+    assert np.hypot(*(feet.mean(axis=0) - o.world.position)[:2]) < 0.04 * o.leg
+    o.do("pose pitch=5")
+    o.sleep(1)
+    assert o.world.attitude[:2] == pytest.approx((0, 5), abs=0.7)
+
+
+def test_it_does_not_oscillate_with_the_sloppiest_servos(out):
+    o = out("aiwm", ACROSS, Slop(60, 1.5, 15), on=("level",))
+    o.sleep(3)
+    assert tilts(o, 4).max() < 0.7
+
+
+@pytest.mark.parametrize("gait", GAITS)
+def test_it_walks_level_on_a_slope(out, gait):
+    o = out("freenove", ACROSS, on=("level",))
+    o.sleep(2)
+    walked = o.cross(9, gait, 6)
+    assert walked.rms < 1.5 and walked.worst < 4 and not o.events()
+    assert walked.speed > 0.6 * min(
+        ASKED, 36 / o.leg if gait == "wave" else 1
+    )  # its top on the flat
+
+
+def test_where_the_legs_run_out_it_holds_what_it_can_and_says_so(out):
+    o = out("aiwm", Terrain(slope=(24, 0)), on=("level",))
+    o.sleep(4)
+    held = tilts(o, 2)
+    assert 3 < held.min() and held.max() < 14 and np.ptp(held) < 0.5
+    assert o.events() == ["evt level limited=1"] and o.send("status")["level"] == "limited"
+
+
+@pytest.mark.parametrize("feet", [True, False])
+def test_it_does_not_wind_up_while_it_is_carried(out, feet):
+    text = wiring_text(SENSES)
+    board = text if feet else text[: text.index("[feet]")] + text[text.index("[uart]") :]
+    o = out(board=board, on=("level",))
+    o.world.hold(120, roll=15)
+    o.sleep(2.5)
+    assert np.abs(o.send("status")["ground"]).max() < 0.05 * o.leg
+    o.world.hold(-120)
+    o.sleep(1)
+    o.world.let_go()
+    o.sleep(0.5)
+    assert tilts(o, 3).max() < 3 and o.tilt() < 0.7
+
+
+@pytest.mark.parametrize("robot, ground, lengths", [("phoenix", "step", 5), ("aiwm", "blocks", 4)])
+def test_it_crosses_rough_ground_level_and_at_its_height(out, robot, ground, lengths):
+    o = out(robot, ground)
+    standing = o.world.position[2]
+    walked = o.cross(lengths)
+    assert walked.finished and walked.rms < 1.5 and walked.worst < 4 and not o.events()
+    assert walked.speed > 0.6 * ASKED
+    o.do("stop")
+    o.sleep(1)
+    under = o.world.feet[:, 2]
+    assert o.world.position[2] - (under.max() + under.min()) / 2 == pytest.approx(
+        standing, abs=0.03 * o.leg
+    )
+
+
+@pytest.mark.parametrize(
+    "robot, degrees", [("default", 90), ("runeharlyk", 30), (random_robot(6), 200)], ids=range(3)
+)
+def test_it_stops_at_a_table_s_edge_and_can_back_away(out, robot, degrees):
+    o = out(robot, lambda leg: Terrain(blocks=(Block(0, 0, 3 * leg, 3 * leg, 2 * leg),)))
+    way = (
+        ASKED * o.leg * np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
+    )
+    o.do("walk vx={:.1f} vy={:.1f} t=20".format(*way))
+    (event,) = o.events()
+    assert event.startswith("evt halted ground leg ") and event.endswith("found no floor")
+    assert o.world.feet[:, 2] == pytest.approx([2 * o.leg] * 6, abs=0.04 * o.leg)
+    at_the_edge = o.world.position
+    o.do("walk vx={:.1f} vy={:.1f} t=3".format(*-way))
+    assert (at_the_edge - o.world.position)[:2] @ way / np.linalg.norm(way) > 0.25 * o.leg
+
+
+def test_picked_up_it_stops_walking_and_on_its_back_it_goes_limp(out):
+    o = out()
+    o.send("walk vy=60 t=60")
+    o.sleep(1.5)
+    o.world.hold(400)
+    o.sleep(1.5)
+    assert o.events() == ["evt halted unstable it has been picked up"] and all(o.sim.pulses)
+    o.world.hold(0, roll=175)
+    o.sleep(2)
+    assert o.events()[-1].startswith("evt fault upturned") and o.limp()
+
+
+def test_tipping_stops_a_blind_walk_too(out):
+    o = out(on=())
+    o.send("walk vy=60 t=60")
+    o.world.hold(150, pitch=40)
+    o.sleep(1.5)
+    assert o.events() == ["evt halted unstable it is tipping over"] and all(o.sim.pulses)
+
+
+IMU_FAULTS = {
+    "missing": lambda chip, bad: setattr(chip.imu, "address", 0x69 if bad else 0x68),
+    "frozen": lambda chip, bad: setattr(chip.imu, "frozen", bad),
+    "asleep": lambda chip, bad: bad and chip.imu.lose_power(),
+}
+
+
+@pytest.mark.parametrize("fault", IMU_FAULTS)
+def test_without_its_imu_it_eases_back_to_walking_blind(out, fault):
+    o = out("phoenix", ACROSS, on=("level",))
+    o.sleep(2)
+    o.send("walk vy=30 t=60")
+    IMU_FAULTS[fault](o.chip, True)
+    easing = tilts(o, 2.4)
+    assert o.events() == [f"evt sense imu={fault}"] and o.send("status")["state"] == "walking"
+    assert 9 < easing[-1] < 11 and np.abs(np.diff(easing)).max() < 0.5
+    IMU_FAULTS[fault](o.chip, False)
+    o.sleep(6)
+    assert o.events()[1:] == ["evt sense imu=ok"] and o.tilt() < 1.5
+
+
+@pytest.mark.parametrize("leg", [1, 3])
+@pytest.mark.parametrize("pressed, words", [(False, "never closes"), (True, "never opens")])
+def test_with_a_bad_switch_it_says_which_and_walks_on_blind(out, leg, pressed, words):
+    o = out("freenove")
+    o.send("walk vy=40 t=60")
+    o.sleep(1)
+    pin = o.sim.wiring.file.feet.pins[leg]
+    o.chip.forced[pin] = pressed
+    assert tilts(o, 8).max() < 6
+    (event,) = o.events()
+    assert event.startswith(f"evt sense feet=faulty leg={leg} ") and event.endswith(words)
+    start = o.world.position
+    o.sleep(2)
+    assert o.world.position[1] - start[1] == pytest.approx(80, rel=0.15)
+    assert o.send("status")["terrain"] == "blind"
+    del o.chip.forced[pin]
+    o.sleep(4)
+    assert o.events()[1:] == ["evt sense feet=ok"] and o.send("status")["terrain"] == "on"
+
+
+def test_with_every_wire_cut_it_ends_up_blind_too(out):
+    o = out("freenove")
+    o.chip.forced = dict.fromkeys(o.sim.wiring.file.feet.pins, False)
+    o.sleep(4)
+    assert o.send("status")["terrain"] == "blind"
+    o.do("walk vy=40 t=3")
+    assert o.world.position[1] > 90
+
+
+def test_each_switch_shows_in_status_while_it_is_limp(make_rig):
+    rig = make_rig(board=SENSES)
+    for leg, pin in enumerate(rig.sim.wiring.file.feet.pins):
+        rig.chip.forced = {pin: True}
+        rig.sleep(0.1)
+        assert rig.send("status")["contacts"] == np.eye(6)[leg].tolist()
+
+
+def test_it_sits_and_stands_on_a_slope_with_both_on(out):
+    o = out("aiwm", ACROSS)
+    o.sleep(2)
+    o.do("sit")
+    o.sleep(2)
+    assert o.tilt() == pytest.approx(10, abs=1)
+    o.do("stand", "stance reach=140 height=120")
+    o.sleep(2)
+    assert o.tilt() < 0.7 and not o.events()
+
+
+def test_a_robot_without_senses_says_so_and_loads_none_of_them(standing):
+    for command in ("level on", "terrain on", "cal level"):
+        assert standing.refused(command).startswith("err config the wiring file has no")
+    assert standing.send("level off") == {} and "ground" not in standing.send("status")
+    assert standing.refused("level up") == "err syntax say level on, or level off"
+    loaded = " ".join(standing.sim.runtime.modules)
+    assert not any(name in loaded for name in ("senses", "reflexes", "ground", "feeler", "footing"))
