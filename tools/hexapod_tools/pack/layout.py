@@ -5,7 +5,8 @@ import ast
 from hexapod_tools.pack.modules import Module, PackError
 
 _START = "hexapod.app"  # main.py imports it
-_FIRST = (_START, "hexapod.robot")  # every robot loads these, so they take what others share
+# Every robot loads these, so they take what others share.
+_FIRST = (_START, "hexapod.robot", "hexapod.commands.serving")
 
 
 def _needed(name: str, modules: dict[str, Module], chain: tuple[str, ...] = ()) -> list[str]:
