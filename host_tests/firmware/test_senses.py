@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hexapod_tools.sim.fakes import mpu6050
-from hexapod_tools.sim.physics import Slop
+from hexapod_tools.sim.physics import IDEAL, Slop
 from hexapod_tools.sim.terrain import Block, Terrain
 from outings import ASKED, SENSES, Outing
 from rig import GAITS, random_robot, wiring_text
@@ -169,6 +169,14 @@ def test_it_stops_at_a_table_s_edge_and_can_back_away(out, robot, degrees):
     at_the_edge = o.world.position
     o.do("walk vx={:.1f} vy={:.1f} t=3".format(*-way))
     assert (at_the_edge - o.world.position)[:2] @ way / np.linalg.norm(way) > 0.25 * o.leg
+
+
+@pytest.mark.parametrize("gait", GAITS[1:])
+def test_a_foot_that_bears_no_weight_in_a_slow_gait_is_not_taken_to_have_slipped(out, gait):
+    o = out(slop=IDEAL)
+    o.send(f"walk vy=40 gait={gait} t=2")
+    o.sleep(11)
+    assert o.events() == ["evt walk ended=time"] and not o.send("status")["moving"]
 
 
 def test_picked_up_it_stops_walking_and_on_its_back_it_goes_limp(out):

@@ -42,6 +42,7 @@ _PEAK = 1.5  # an S-curve's greatest speed, over its mean
 _SHORTEST_RISE = 0.1  # seconds
 _SHORTEST_CROSSING = 0.4  # a quicker start and stop would rock the body
 _NEARLY = 1.05  # of the room's radius, which has that much to spare
+_MOST_CATCHES = const(3)  # a foot that slips more often than this in one place has no footing
 _STRIDE_SHARES = (1.0, 0.75, 0.5, 0.25)
 
 
@@ -105,6 +106,7 @@ class Feeler:
         self._phase, self._beat = _DOWN, 0
         self._legs: "Sequence[int]" = ()  # those of the latest step
         self._starts = [foot.at for foot in feet]  # where the feet were before it
+        self._catches = 0  # steps in a row that a slip has cut short
         self._retreating = False  # that step takes the one before it back
         self._drawn_back: list[int] = []  # feet that have been, since the last step onward
         self._still_closed: list[int] = []  # lifted feet whose switches have yet to open
@@ -234,7 +236,7 @@ class Feeler:
             foot, start = self.feet[leg], self._starts[leg]
             foot.at = start + (foot.landing - start) * part
         if part == 1.0:
-            footing, self._phase = self.footing, _DOWN
+            footing, self._phase, self._catches = self.footing, _DOWN, 0
             footing.probe()
             for leg in self._still_closed:
                 if footing.heights[leg] - footing.grounds[leg] > 2 * _LEAST_RISE * self._length:
@@ -244,6 +246,10 @@ class Feeler:
 
     def _catch_itself(self) -> None:
         """A standing foot was at the very edge of something. The lifted ones are needed down."""
+        self._catches += 1
+        if self._catches > _MOST_CATCHES:
+            self.footing.find(NO_FLOOR, self.footing.probing[0])
+            self._stride, self.footing.wary = STILL, True
         if self._phase == _RISING:
             self.footing.put_back()
             self._legs, self._beat = (), self._beat - 1

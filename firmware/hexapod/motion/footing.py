@@ -69,13 +69,17 @@ class Footing:
         self.lifted = ()
 
     def slipped(self) -> bool:
-        """Whether a foot that bears the weight has lost the ground. It feels for it again."""
+        """Whether one of only three standing feet has lost the ground. It feels for it again.
+
+        Of more than three, one often bears no weight.
+        """
         found = False
-        for leg in range(6):
-            if self.open_ms[leg] > _SLIPPED_MS and leg not in self.lifted and not self.blind:
-                found = True
-                if leg not in self.probing:
-                    self.probing.append(leg)
+        if len(self.lifted) == 3 and not self.blind:
+            for leg in range(6):
+                if self.open_ms[leg] > _SLIPPED_MS and leg not in self.lifted:
+                    found = True
+                    if leg not in self.probing:
+                        self.probing.append(leg)
         return found
 
     def find(self, kind: str, leg: int) -> None:
