@@ -68,12 +68,13 @@ class App:
                     self.links.append(Ble(settings[kind]))
             except Exception as error:
                 self.announce("fault hardware %s did not start: %r" % (kind, error))
-        self._peg = heap.claim()
+        senses = bool(settings.get("imu") or settings.get("feet"))
+        self._peg = heap.claim(senses)
         from hexapod.robot import Robot
 
         gc.collect()  # so that the robot fills the gaps that loading its code has left
         robot = self.robot = Robot(settings, self.announce)
-        if settings.get("imu") or settings.get("feet"):
+        if senses:
             from hexapod.reflexes import Reflexes
 
             robot.reflexes = Reflexes(settings, robot, self.announce)

@@ -9,15 +9,16 @@ import esp32
 from hexapod.native import const
 
 _LEFT_FOR_THE_SYSTEM = const(36 * 1024)  # the firmware's machine code takes up to 20 KB of this
+_LEFT_WITH_SENSES = const(18 * 1024)  # they do not fit in less, and would set off that doubling
 _MOST = const(96 * 1024)  # a larger heap only makes each collection slower
 _FIRST_DOUBLING = const(56 * 1024)
 _LARGEST_FREE = const(2)  # of the figures for each region of RAM
 
 
-def claim() -> list:
+def claim(senses: bool) -> list:
     """Keep what this returns: MicroPython gives back a part of its heap that is empty."""
     largest = max([region[_LARGEST_FREE] for region in esp32.idf_heap_info(esp32.HEAP_DATA)])
-    size = min(largest - _LEFT_FOR_THE_SYSTEM, _MOST)
+    size = min(largest - (_LEFT_WITH_SENSES if senses else _LEFT_FOR_THE_SYSTEM), _MOST)
     peg = [None] * (size // 4 if size > _FIRST_DOUBLING else 0)
     peg.clear()  # it shrinks where it is
     return peg
