@@ -1,4 +1,4 @@
-"""Remakes docs/images: `make figures`. The animation and the screenshot need Chromium."""
+"""Remakes docs/images: `make figures`. simulator.gif and page.png need Chromium."""
 
 import io
 import math
@@ -6,9 +6,10 @@ import shutil
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Arc
+from matplotlib.patches import Arc, Rectangle
 from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 
@@ -21,10 +22,12 @@ from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.script import step_for
 from hexapod_tools.sim.live import Live
 from hexapod_tools.sim.simulator import Simulator
+from outings import ASKED, Outing
+from rig import leg_points, rotation
 
 IMAGES = Path(__file__).parent / "images"
 ROBOT, WIRING = read_robot("default"), read_wiring("esp32-direct")
-INK, TEAL, ORANGE, GREY = "#2b3840", "#0b7a70", "#c96a00", "#8b969c"
+INK, TEAL, ORANGE, GREY, SAND = "#2b3840", "#0b7a70", "#c96a00", "#8b969c", "#d5d0c2"
 SHOW = (
     "pose pitch=12 yaw=10; sleep 0.6; pose pitch=0 yaw=-10 roll=10; sleep 0.6; pose yaw=0 roll=0;"
     " sleep 0.4; walk vy=170; sleep 2; walk vy=60 turn=25 gait=ripple; sleep 2.2; stop; wait"
@@ -34,6 +37,12 @@ SHOW = (
 def save(figure: Figure, name: str) -> None:
     with matplotlib.rc_context({"svg.hashsalt": name, "svg.fonttype": "none"}):
         figure.savefig(IMAGES / name, metadata={"Date": None, "Creator": None})
+
+
+def save_frames(frames: list[Image.Image], name: str) -> None:
+    palette = frames[0].quantize(32, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(IMAGES / name, save_all=True, append_images=rest, duration=80, loop=0)
 
 
 def ray(plot: Axes, start: tuple, degrees: float, length: float) -> None:
@@ -142,9 +151,53 @@ def animation(browser: Browser) -> None:
         page.evaluate("(points) => view.show({ points, live: -1 })", points)
         page.wait_for_timeout(200)
         frames.append(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))
-    palette = frames[0].quantize(32, Image.Quantize.FASTOCTREE)
-    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    first.save(IMAGES / "simulator.gif", save_all=True, append_images=rest, duration=80, loop=0)
+    save_frames(frames, "simulator.gif")
+
+
+def on_the_step(plot: Axes, out: Outing, title: str, colour: str, worst: float) -> None:
+    """From its right. The body and the feet are where MuJoCo has them; the knees follow."""
+    roll, pitch, heading = out.world.attitude
+    turn, centre = rotation(0, 0, heading) @ rotation(roll, pitch, 0), out.world.position
+    legs = leg_points(out.robot, out.sim.angles) @ turn.T + centre
+    legs[:, 3] = out.world.feet
+    plot.clear()
+    plot.axhspan(-out.leg, 0, color=SAND, lw=0)
+    for block in out.terrain.blocks:
+        corner = (block.y - block.length / 2, 0)
+        plot.add_patch(Rectangle(corner, block.length, block.height, color=SAND, lw=0))
+    plot.vlines(out.leg * np.arange(-2, 9, 0.5), -0.1 * out.leg, -0.06 * out.leg, color=GREY, lw=1)
+    for leg in sorted(legs, key=lambda points: points[0, 0]):
+        near = leg[0, 0] > centre[0]
+        plot.plot(*leg[:, 1:].T, color=INK if near else GREY, lw=3, zorder=4 if near else 2)
+    plot.plot(*legs[[1, 5], 0, 1:].T, color=colour, lw=13, solid_capstyle="round", zorder=3)
+    plot.axhline(centre[2], color=GREY, ls=":", lw=1, zorder=1)
+    plot.set_title(f"{title}\nworst tilt so far {worst:4.1f}°", color=colour, size=11)
+    plot.set(xlim=centre[1] + out.leg * np.array([-1, 1]), ylim=(-0.12 * out.leg, 0.95 * out.leg))
+    plot.set_aspect(1)
+    plot.axis("off")
+
+
+def blind_and_feeling() -> None:
+    """The same robot on the same step, with sloppy servos, at three times life."""
+    blind, feeling = Outing("default", "step", mounted=False), Outing("default", "step")
+    feeling.send("level on")
+    feeling.send("terrain on")
+    feeling.sleep(0.5)
+    blind.send(f"walk vy={ASKED * blind.leg:.1f} lift={0.29 * blind.leg:.1f} t=60")
+    feeling.send(f"walk vy={ASKED * feeling.leg:.1f} t=60")
+    sides = (blind, "Blind, at its highest lift", ORANGE), (feeling, "level on, terrain on", TEAL)
+    figure = Figure(figsize=(7.2, 2.5), layout="constrained")
+    plots, worst, frames = figure.subplots(1, 2), [0.0, 0.0], []
+    while feeling.world.position[1] < 4.7 * feeling.leg and len(frames) < 200:
+        for n, (out, title, colour) in enumerate(sides):
+            for _ in range(12):
+                out.sleep(0.02)
+                worst[n] = max(worst[n], out.tilt())
+            on_the_step(plots[n], out, title, colour, worst[n])
+        figure.savefig(picture := io.BytesIO(), format="png")
+        figure.set_layout_engine("none")
+        frames.append(Image.open(picture).convert("RGB"))
+    save_frames(frames, "senses.gif")
 
 
 def screenshot(browser: Browser) -> None:
@@ -178,10 +231,12 @@ def screenshot(browser: Browser) -> None:
     sheet.save(IMAGES / "page.png", optimize=True)
 
 
-kinematics()
-gaits()
-report.plot_workspace(ROBOT, IMAGES / "workspace.png")
-with sync_playwright() as playwright:
-    chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    animation(chromium)
-    screenshot(chromium)
+if __name__ == "__main__":
+    kinematics()
+    gaits()
+    blind_and_feeling()
+    report.plot_workspace(ROBOT, IMAGES / "workspace.png")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        animation(chromium)
+        screenshot(chromium)
