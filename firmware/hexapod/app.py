@@ -48,6 +48,7 @@ class App:
             if robot.battery:
                 self._steps.append((robot.mind_battery, lambda error: self._tell("battery", error)))
             if robot.reflexes:
+                robot.reflexes.spent_us = commands.spent_us
                 self._steps.append((robot.reflexes.tick, lambda error: self._tell("senses", error)))
             self._steps.append((robot.tick, self._motion_failed))
         self._steps.append((self._transmit, lambda error: self._tell("links", error)))

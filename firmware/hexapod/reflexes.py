@@ -25,12 +25,16 @@ _ON_ITS_BACK_MS = const(400)
 _PICKED_UP_MS = const(200)  # with no switch closed
 _UNPLUGGED_MS = const(3000)  # the same, while the IMU says that nobody is holding it
 _UNWIND_MS = const(300)  # the time constant with which a carried robot undoes its levelling
+_LIMITED_MS = const(1500)  # longer than a step, each of which can take it off the limit and back
 _RELEASE_MS = const(30)  # a switch that has been open for less may only be bouncing
 
 # With no switches, a robot is being carried if levelling by this much makes it no more level.
 _IN_VAIN = 0.14  # 8°
 _TRY_AGAIN_MS = const(4000)
 _LEVEL_AGAIN = 0.025
+
+_CROWDED_US = const(7000)  # a tick that has spent this, as on a collection, has no time for the IMU
+_LONGEST_UNREAD_MS = const(50)
 
 
 class Reflexes:
@@ -40,13 +44,14 @@ class Reflexes:
         self._imu = Mpu6050(robot.servos.bus, imu["address"]) if imu else None
         self._imu_state, self._unread_ms = STARTING, 0
         self._attitude = Attitude()
+        self.spent_us: "Callable[[], int]"  # on this tick's commands and reports
         self._switches = Switches(feet) if feet else None
         self._level_on, self._terrain_on = bool(imu and imu["on"]), bool(feet and feet["on"])
         self._ground = Ground(self._switches.open_ms if self._switches else None)
         robot.stand_on(self._ground)
         self._survey: "Any" = None  # `cal level`, while it runs
         self._bad_switch: "tuple[int, bool] | None" = None  # a leg, and whether it was left open
-        self._limited = False
+        self._limited, self._limited_ms = False, 0
         self._upturned_ms = self._carried_ms = 0
         self._mark = 0j, 0.0  # the slope and the lean when levelling last did any good
 
@@ -105,9 +110,7 @@ class Reflexes:
             closed = tuple([ms < _RELEASE_MS for ms in self._switches.open_ms])
             terrain = "off" if not self._terrain_on else "blind" if self._bad_switch else "on"
             text += " contacts=%d,%d,%d,%d,%d,%d" % closed + " terrain=" + terrain
-        return text + " ground=%d,%d,%d,%d,%d,%d" % tuple(
-            ground.under(self._robot.posture().stance.homes)
-        )
+        return text + " ground=%d,%d,%d,%d,%d,%d" % tuple(ground.under_feet())
 
     # Each tick.
 
@@ -119,14 +122,18 @@ class Reflexes:
             self._switches.read(ms)
             self._feel(upright, ms)
         if self._imu:
-            self._read_imu(self._imu, ms)
+            self._unread_ms += ms
+            if self.spent_us() < _CROWDED_US or self._unread_ms > _LONGEST_UNREAD_MS:
+                self._read_imu(self._imu, ms)
             if self._imu.state == WORKING and self._attitude.up:
                 self._keep_level(self._attitude.up, upright, ms)
         if robot.state == WALKING and (
             ground.feeling != was_feeling or ground.outgrown(robot.target())
         ):
             robot.regrant()
-        if (ground.limited and ground.lean is not None) != self._limited:
+        limited = ground.limited and ground.lean is not None
+        self._limited_ms = _LIMITED_MS if limited else max(0, self._limited_ms - ms)
+        if bool(self._limited_ms) != self._limited:
             self._limited = not self._limited
             self._announce("level limited=%d" % self._limited)
 
@@ -134,7 +141,6 @@ class Reflexes:
         attitude, robot = self._attitude, self._robot
         if attitude.mounting is not robot.servos.mounting:
             attitude.mount(robot.servos.mounting)
-        self._unread_ms += ms
         sample = imu.read(ms)
         if imu.state != self._imu_state:
             if self._imu_state != STARTING or imu.state != WORKING:

@@ -211,7 +211,7 @@ class Robot:
         body = self._new_body(posture)
         self._plan_to_stand(body, sit)
         self._wake(self._space.angles(posture), range(18))
-        self._body = body
+        self._use(body)
 
     def _waking_posture(self) -> Posture:
         self.think_ahead()
@@ -332,7 +332,7 @@ class Robot:
 
     def _leave_to_joints(self) -> None:
         if self.posed():
-            self._body = self._new_body(self._body.posture)
+            self._use(self._new_body(self._body.posture))
             self.state = JOINTS if any(self.servos.pulses) else OFF
 
     def off(self) -> None:
@@ -340,14 +340,17 @@ class Robot:
         self.in_routine = False  # more moves are to follow by themselves
         self.servos.off()
         self._joints.rest_at(self._joints.angles())
-        self._body = self._new_body(neutral(self.stance))
+        self._use(self._new_body(neutral(self.stance)))
         self._halted = False  # the legs could not follow the body, and that has been announced
 
     def _new_body(self, posture: Posture) -> Body:
         assert self.solver
-        if self._ground:
-            self._ground.clear()
         return Body(self.solver, posture, self._ground)
+
+    def _use(self, body: Body) -> None:
+        self._body = body
+        if self._ground:
+            self._ground.start(body.feet)
 
     # Faults.
 

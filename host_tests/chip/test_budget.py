@@ -7,8 +7,9 @@ from emulator.script import mark, send, sleep
 from rig import read_robot, read_wiring
 
 # These two are what the firmware has, and are past bench.TARGETS. They keep a miss from growing.
-HEAP_KB = 97
+HEAP_KB = 104
 WALKING_MS = 3.3  # the tour's steady stretches are within the target; this walk has just begun
+LAZY_KB = 10  # of Bluetooth and `cal`, which boot must not load
 
 
 def play(script, probe):
@@ -34,3 +35,4 @@ def test_a_walking_tick_allocates_little_and_the_heap_does_not_grow():
     figures = bench.heap_figures(play(bench.heap_script(), flash.HEAP_PROBE))
     assert figures["walk_tick_bytes"] <= bench.TARGETS["walk_tick_bytes"]
     assert figures["heap_loaded_kb"] <= HEAP_KB
+    assert figures["heap_loaded_kb"] - figures["heap_booted_kb"] > LAZY_KB

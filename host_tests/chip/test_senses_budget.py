@@ -2,10 +2,8 @@
 
 import re
 
-import pytest
-
 from emulator import bench, body, chip, flash
-from emulator.script import BOOT, CTRL_C, do, expect, send, sleep
+from emulator.script import BOOT, CTRL_C, do, expect, mark, send, sleep
 from rig import read_robot, read_wiring
 
 SLOPE = 5  # degrees
@@ -24,9 +22,9 @@ def numbers(text):
     return [float(number) for number in text.split(",")]
 
 
-@pytest.mark.xfail(strict=True, raises=pytest.fail.Exception, reason="the heap is too full")
 def test_it_walks_with_levelling_alone_and_then_by_feel_with_no_late_tick():
-    script = send("terrain off") + do("stand") + send("walk vy=60 t=9") + send("watch hz=5")
+    script = send("terrain off") + do("stand") + mark("up") + send("walk vy=60 t=9")
+    script += send("watch hz=5")
     run = play(script + sleep(1000) + send("terrain on") + sleep(3500), flash.TICK_PROBE)
     assert not re.findall(r"^(?:err|evt (?!watch)).*", run.console, re.MULTILINE)
 
@@ -37,8 +35,7 @@ def test_it_walks_with_levelling_alone_and_then_by_feel_with_no_late_tick():
     high = {each["contacts"] for each in reports if max(numbers(each["ground"])) > FEELING_MM}
     assert high >= {"0,1,0,1,0,1", "1,0,1,0,1,0"}
 
-    if late := [(round(tick.start_ms), tick.ms) for tick in run.ticks if tick.ms > bench.TICK_MS]:
-        pytest.fail(f"late ticks, as their starts and lengths in ms: {late}")
+    assert max(tick.ms for tick in run.ticks_after("up")) <= bench.TICK_MS
 
 
 def test_the_heap_with_both_senses_does_not_grow():

@@ -268,6 +268,17 @@ def test_it_sits_and_stands_on_a_slope_with_both_on(out):
     assert o.tilt() < 0.7 and not o.events()
 
 
+def test_reports_in_every_tick_do_not_keep_a_stop_waiting(make_rig, monkeypatch):
+    rig = make_rig(board=SENSES)
+    rig.do("stand")
+    rig.send("walk vy=40 t=60")
+    serving = rig.sim.runtime.modules["hexapod.commands.serving"]
+    monkeypatch.setattr(serving.Commands, "spent_us", lambda _: 9000)
+    start = rig.sim.frames
+    rig.send("stop")
+    assert rig.sim.frames - start <= 8
+
+
 def test_a_robot_without_senses_says_so_and_loads_none_of_them(standing):
     for command in ("level on", "terrain on", "cal level"):
         assert standing.refused(command).startswith("err config the wiring file has no")

@@ -38,7 +38,8 @@ class Body:
         self._stage: "Shift | Steps | None" = None  # the one under way
         self._waiting: list = []  # those that come after it
         self._room: "Room | None" = None  # to step in during the present move, if there is any
-        self._walker: "Walker | Feeler" = Walker([Foot(home) for home in posture.stance.homes])
+        self.feet = [Foot(home) for home in posture.stance.homes]
+        self._walker: "Walker | Feeler" = Walker(self.feet)
         self._rest_at(posture)
 
     def _rest_at(self, posture: Posture) -> None:
@@ -135,7 +136,7 @@ class Body:
         """
         ground = self._ground
         if ground and not (self._walker.stepping or ground.suits(self._walker)):
-            self._walker = ground.walker(self._walker.feet)
+            self._walker = ground.walker()
         if self._stage and not self._still_running(self._stage):
             self._stage = None
         if self._waiting and not self._stage:

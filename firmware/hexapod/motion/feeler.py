@@ -82,13 +82,18 @@ def grant(space: "Workspace", posture: "Posture", walk: "Walk", room: Room) -> G
     """As stride.grant, for a posture that has this much `room` on a flat floor."""
     window, radius = _window(space)
     radius = min(max(radius, _LEAST_RISE * room.radius), room.radius)
-    speed, lift = _foot_speed(space), window.top - window.middle
+    return pace(space, posture, walk, Room(radius, window.top - window.middle), window)
+
+
+def pace(space: "Workspace", posture: "Posture", walk: "Walk", room: Room, window: Window) -> Grant:
+    """The same, once the room and the window are known."""
+    speed, (radius, lift) = _foot_speed(space), room
     seconds = _PEAK * lift / speed + max(_SHORTEST_CROSSING, _PEAK * 2 * radius / speed)
     seconds += lift / _probe_speed(space) + LAG
     longest = 2 * radius / grounded(_without_overlap(walk.gait))
     wanted = travel(walk.velocity, posture.stance.homes) * seconds
     stride = scaled(walk.velocity, seconds * min(1.0, longest / wanted)) if wanted else STILL
-    return Grant(walk, stride, 1 / seconds, Room(radius, lift), window)
+    return Grant(walk, stride, 1 / seconds, room, window)
 
 
 class Feeler:

@@ -16,8 +16,6 @@ from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from hexapod.motion.footing import Footing
     from hexapod.motion.postures import Posture
     from hexapod.motion.solver import Solver
@@ -56,9 +54,11 @@ class Ground:
         self._allowance = 0.0  # mm of slope at a foot, up and down, that the walk leaves room for
         self._steps = zeros(6)
         self._cramped = False  # a joint was near its limit at the last tick
-        self.clear()
+        self.start([])
 
-    def clear(self) -> None:
+    def start(self, feet: "list[Foot]") -> None:
+        """Forget the ground, as the robot does when it goes limp."""
+        self._feet = feet
         self.feeler: "Feeler | None" = None
         self.footing: "Footing | None" = None  # the feeler's
         self.slope = 0j  # its rise along x, and along y
@@ -73,15 +73,18 @@ class Ground:
     def suits(self, walker: object) -> bool:
         return self.feeling == (walker is self.feeler)
 
-    def under(self, points: "Sequence[complex]") -> "list[float]":
-        """Its height at each foot."""
-        x, y = self.slope.real, self.slope.imag
-        return [self.heights[leg] + x * at.real + y * at.imag for leg, at in enumerate(points)]
+    def under_feet(self) -> "list[float]":
+        """Its height at each."""
+        if not self.slope:
+            return self.heights
+        x, y, feet = self.slope.real, self.slope.imag, self._feet
+        return [self.heights[n] + x * feet[n].at.real + y * feet[n].at.imag for n in range(6)]
 
-    def walker(self, feet: "list[Foot]") -> "Walker | Feeler":
+    def walker(self) -> "Walker | Feeler":
         """A new one, of the kind that is wanted, for feet that are at rest."""
+        feet = self._feet
         if self.feeling and self._open_ms:
-            self.heights, self.slope = self.under([foot.at for foot in feet]), 0j
+            self.heights, self.slope = self.under_feet(), 0j
             self.feeler = Feeler(feet, self.heights, self._open_ms, self.space)
             self.footing = self.feeler.footing
             return self.feeler
@@ -92,9 +95,13 @@ class Ground:
             walker.rehome(homes, Room(length, _HOMING_LIFT * length), 1 / EASY_SWING, TRIPOD)
         return walker
 
-    def grant(self, posture: "Posture", walk: "Walk") -> "Grant":
-        """stride.grant, with room left for the ground."""
+    def grant(self, posture: "Posture", walk: "Walk", present: "Grant | None") -> "Grant":
+        """Planner.walk, with room left for the ground."""
         space = self.space
+        if present and present.walk.lift == walk.lift and bool(present.window) == self.feeling:
+            if self.feeling:
+                return feeler.pace(space, posture, walk, present.room, present.window)
+            return stride.grant(space, posture, walk, present.room)
         room = space.room_in(posture, walk.lift)
         if self.feeling:
             return feeler.grant(space, posture, walk, room)

@@ -95,7 +95,7 @@ class Planner:
     def walk(self, posture: Posture, walk: "Walk", present: "Grant | None") -> "Grant":
         """`present` is the walk that was last granted in this posture, if it still goes on."""
         if self._ground:
-            return self._ground.grant(posture, walk)
+            return self._ground.grant(posture, walk, present)
         room = present.room if present and present.walk.lift == walk.lift else None
         return stride.grant(self._space, posture, walk, room)
 
