@@ -27,6 +27,7 @@ _WIDEST_SPAN = 0.34  # between the highest foot and the lowest; beyond it the bo
 _CENTRED = 0.002  # the body's height is left alone within this, so that the servos can rest
 _RECENTRING = 3.0  # of the body's error in height, in a second
 _FOLLOWING = 1.5  # of the ground's slope under the feet, in a second, with no IMU to level by
+_WELL_UP = 0.03  # a lifted foot has begun to hand its load over by here
 _SEEK = 0.4  # of the probing speed, for a standing foot that has lost the ground
 
 # How long a switch must be open to mean something.
@@ -50,6 +51,7 @@ class Footing:
         self.hanging: list[int] = []  # those that have reached for the ground in vain
         self.blind = False  # the switches are not to be believed
         self.wary = False  # it has met a drop, and is still beside it
+        self._held = False  # the robot is in the air
         self.limited = False
         self.finding: "Finding | None" = None
 
@@ -71,16 +73,20 @@ class Footing:
     def slipped(self) -> bool:
         """Whether one of only three standing feet has lost the ground. It feels for it again.
 
-        Of more than three, one often bears no weight.
+        Of more than three, one often bears no weight. Nor may it until the others are well up.
         """
         found = False
-        if len(self.lifted) == 3 and not self.blind:
+        if len(self.lifted) == 3 and self._is_well_up() and not (self.blind or self._held):
             for leg in range(6):
                 if self.open_ms[leg] > _SLIPPED_MS and leg not in self.lifted:
                     found = True
                     if leg not in self.probing:
                         self.probing.append(leg)
         return found
+
+    def _is_well_up(self) -> bool:
+        leg = self.lifted[0]
+        return self.heights[leg] - self.grounds[leg] > _WELL_UP * self._length
 
     def find(self, kind: str, leg: int) -> None:
         if not (self.blind or (self.wary and kind == NO_FLOOR)):
@@ -104,7 +110,7 @@ class Footing:
 
         `tip` is the change of slope that levelling asks for. `held` is for a robot in the air.
         """
-        crouch, lost = 0.0, None
+        crouch, lost, self._held = 0.0, None, held
         for leg in list(self.probing):
             speed = self.probe_speed * (1.0 if leg in self._landing else _SEEK)
             drop = self.grounds[leg] - self.heights[leg]
@@ -113,7 +119,8 @@ class Footing:
             elif self.blind or held:  # the ground is taken to be where it was
                 self._land(leg)
             elif not self.open_ms[leg]:
-                self.heights[leg] += speed * LAG  # it was sent this much too far meanwhile
+                if leg in self._landing:  # one that had lost the ground had better press on it
+                    self.heights[leg] += speed * LAG  # it was sent this much too far meanwhile
                 self._land(leg)
             elif self._is_jacking(leg):
                 self.find(NEVER_CLOSES, leg)
