@@ -77,6 +77,21 @@ def test_an_imu_that_has_been_turned_over_can_be_learnt_afresh(out):
     assert o.events()[-1] == "evt cal level=done"
 
 
+def test_a_robot_that_is_tipped_as_it_boots_still_learns_its_gyro_s_zero(out):
+    o = out(on=())
+    o.do("sit", "cal save", "off")
+    o.sim.reset()
+    o.sleep(0.5)
+    o.world.hold(100, roll=8)
+    o.sleep(1)
+    o.world.hold(-100)
+    o.sleep(0.5)
+    o.world.let_go()
+    o.do("stand", "level on")
+    o.cross(9, most_seconds=6)
+    assert o.cross(9, most_seconds=3).worst < 1
+
+
 def test_stop_ends_cal_level(out):
     o = out(mounted=False, on=())
     o.send("cal level")

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
 
 # Seconds over which the accelerometer is averaged. Steps shake it, but not the gyro.
 _TRUST_MOVING = 3.0
-_TRUST_STANDING = 0.5  # also while the gyro's zero is first being taken
+_TRUST_STANDING = 0.5
+_TRUST_GAINED = 0.12  # in each second from boot, as the gyro's zero, first taken roughly, settles
 
-_FIRST_TICKS = const(100)  # over which the gyro's zero is first taken
+_FIRST_TICKS = const(25)  # over which the gyro's zero is first taken
 _STILL_TICKS = const(25)  # of quiet
 _QUIET_TURN = const(200)  # counts, 3 °/s: the most that a quiet reading strays from the first
 _QUIET_PUSH = const(400)  # 0.05 g
@@ -35,7 +36,7 @@ def unit(a: "Numbers") -> "list[float]":
 class Attitude:
     def __init__(self) -> None:
         self.gyro_zero = [0.0] * 3  # counts; it can be 20 °/s, and differs each day
-        self._first_ticks = 0
+        self._first_ticks, self._earned = 0, 0.0
         self.still = False  # for the last half second or more
         self._first: tuple = ()  # the sample with which the present quiet began
         self._sums, self._quiet_ticks = [0, 0, 0], 0
@@ -52,21 +53,18 @@ class Attitude:
 
     def take(self, sample: tuple, seconds: float, moving: bool) -> None:
         """`moving` says that the robot is, by its own doing."""
-        if self._first_ticks < _FIRST_TICKS:  # a robot that wakes ends up turned very little
+        if self._first_ticks < _FIRST_TICKS:
             self._first_ticks += 1
-            zero = self.gyro_zero
-            self.gyro_zero = [
-                zero[i] + (sample[3 + i] - zero[i]) / self._first_ticks for i in range(3)
-            ]
+            for i in range(3):
+                self.gyro_zero[i] += (sample[3 + i] - self.gyro_zero[i]) / self._first_ticks
         if moving:
             self.still, self._quiet_ticks = False, 0
         else:
             self._note_quiet(sample)
         if self.mounting:
-            trust = (
-                _TRUST_MOVING if moving and self._first_ticks == _FIRST_TICKS else _TRUST_STANDING
-            )
-            self._follow(sample, seconds, trust)
+            if self._earned < _TRUST_MOVING:
+                self._earned += _TRUST_GAINED * seconds
+            self._follow(sample, seconds, max(_TRUST_STANDING, self._earned if moving else 0))
 
     def _note_quiet(self, sample: tuple) -> None:
         first = self._first
@@ -97,7 +95,7 @@ class Attitude:
         scale = seconds / COUNTS_A_RADIAN
         gx, gy, gz = (gx - zx) * scale, (gy - zy) * scale, (gz - zz) * scale
         x, y, z = x + y * gz - z * gy, y + z * gx - x * gz, z + x * gy - y * gx
-        if trust == _TRUST_STANDING and self._first_ticks == _FIRST_TICKS:
+        if self._first_ticks == _FIRST_TICKS:
             # What still pulls it off is an error in the gyro's zero.
             learn = seconds * COUNTS_A_RADIAN / (2 * trust) ** 2  # as fast as cannot overshoot
             dx, dy, dz = cross((x, y, z), (ax, ay, az))
