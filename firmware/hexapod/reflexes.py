@@ -33,6 +33,7 @@ _IN_VAIN = 0.14  # 8°
 _TRY_AGAIN_MS = const(4000)
 _LEVEL_AGAIN = 0.025
 
+_QUIET_US = const(3000)  # a tick that has spent more has no time to plan a walk afresh
 _CROWDED_US = const(7000)  # a tick that has spent this, as on a collection, has no time for the IMU
 _LONGEST_UNREAD_MS = const(50)
 
@@ -128,7 +129,8 @@ class Reflexes:
             if self._imu.state == WORKING and self._attitude.up:
                 self._keep_level(self._attitude.up, upright, ms)
         if robot.state == WALKING and (
-            ground.feeling != was_feeling or ground.outgrown(robot.target())
+            ground.feeling != was_feeling
+            or (self.spent_us() < _QUIET_US and ground.outgrown(robot.target()))
         ):
             robot.regrant()
         limited = ground.limited and ground.lean is not None

@@ -16,6 +16,7 @@ import judges
 from hexapod_tools import paths
 from hexapod_tools.client import CommandError
 from hexapod_tools.sim import runtimes
+from hexapod_tools.sim.fakes import mpu6050
 from rig import GAITS, ROOT, robot_text
 
 LIMIT = 1 << 30  # fixed.py's rule
@@ -99,6 +100,15 @@ ROBOTS = {
 }
 
 
+def level_in_vain(rig):
+    """The tilt never changes, so the ground under the feet gets as steep as it may."""
+    rig.calibrated, rig.chip.imu.axes = True, mpu6050.turned(15, 15, 0)
+    rig.chip.forced = dict.fromkeys(rig.sim.wiring.file.feet.pins, True)
+    rig.do("cal imu rx=1 uz=1", "stand", "level on", "terrain on")
+    rig.sleep(2)
+    assert max(rig.send("status")["ground"]) > 200
+
+
 @pytest.mark.parametrize("robot", ROBOTS)
 def test_the_whole_firmware_with_extreme_robots_and_commands(ran, make_rig, robot):
     rig, rng = make_rig(ROBOTS[robot]), random.Random(0)
@@ -130,6 +140,7 @@ def test_the_whole_firmware_with_extreme_robots_and_commands(ran, make_rig, robo
             rig.sleep(0.6)
     assert not [line for line in rig.lines if "internal" in line or "evt error" in line]
     if robot == "largest":
+        level_in_vain(make_rig(ROBOTS[robot], "esp32-pca9685-senses"))
         assert ran == {
             f"{path.name} {function}"
             for path in paths.PACKAGE.rglob("*.py")
