@@ -117,7 +117,8 @@ class Robot:
         if self.state not in (STANDING, WALKING) or self._joints.moving():
             return False
         pose, stance, _ = self._body.posture
-        return stance.form != SPREAD and -pose.z < _CLEAR * (stance.height - self.shape.depth)
+        clear = self.state == WALKING or -pose.z < _CLEAR * (stance.height - self.shape.depth)
+        return clear and stance.form != SPREAD
 
     def moving(self) -> bool:
         if self.servos.behind or self._joints.moving() or self.state == FLAT:
