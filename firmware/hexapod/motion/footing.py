@@ -165,7 +165,7 @@ class Footing:
             rise = _RECENTRING * seconds * error if abs(error) > _CENTRED * self._length else 0.0
         self.limited = highest - lowest > _WIDEST_SPAN * self._length
         if tip is None or self.limited:
-            tip = self._slope() * (-_FOLLOWING * seconds)
+            tip = self.slope() * (-_FOLLOWING * seconds)
         along_x, along_y = tip.real, tip.imag
         for leg in range(6):
             at = self._feet[leg].at
@@ -175,7 +175,7 @@ class Footing:
             if not (leg in self.lifted or at_bottom):
                 self.heights[leg] += change
 
-    def _slope(self) -> complex:
+    def slope(self) -> complex:
         """About that of the plane through the feet: exactly, if they stand evenly round."""
         mean, moment, spread = sum(self.grounds) / 6, 0j, 0.0
         for foot, ground in zip(self._feet, self.grounds):

@@ -88,6 +88,10 @@ class Ground:
             self.feeler = Feeler(feet, self.heights, self._open_ms, self.space)
             self.footing = self.feeler.footing
             return self.feeler
+        if self.footing:  # levelling keeps the plane through the feet, and the rest will fade
+            self.slope = self.footing.slope()
+            for leg, foot in enumerate(feet):
+                self.heights[leg] -= self.slope.real * foot.at.real + self.slope.imag * foot.at.imag
         self.feeler = self.footing = None
         walker, length = Walker(feet), self.space.length
         if any([foot.is_away() for foot in feet]):  # as it can be at a table's edge
