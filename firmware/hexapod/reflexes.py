@@ -54,7 +54,8 @@ class Reflexes:
         self._bad_switch: "tuple[int, bool] | None" = None  # a leg, and whether it was left open
         self._limited, self._limited_ms = False, 0
         self._upturned_ms = self._carried_ms = 0
-        self._mark = 0j, 0.0  # the slope and the lean when levelling last did any good
+        # The slope and the lean when levelling last did any good.
+        self._mark: "tuple[complex, float] | None" = None
 
     # Commands.
 
@@ -128,6 +129,8 @@ class Reflexes:
                 self._read_imu(self._imu, ms)
             if self._imu.state == WORKING and self._attitude.up:
                 self._keep_level(self._attitude.up, upright, ms)
+        if ground.lean is None or ground.footing:
+            self._mark, self._carried_ms = None, 0
         if robot.state == WALKING and (
             ground.feeling != was_feeling
             or (self.spent_us() < _QUIET_US and ground.outgrown(robot.target()))
@@ -206,7 +209,7 @@ class Reflexes:
 
     def _notice_carrying(self, lean: float, ms: int) -> None:
         ground = self._ground
-        slope, marked_lean = self._mark
+        slope, marked_lean = self._mark or (ground.slope, lean)
         if self._carried_ms > 0:
             self._carried_ms = 0 if lean < _LEVEL_AGAIN else self._carried_ms - ms
             ground.holding = True
@@ -214,10 +217,10 @@ class Reflexes:
             self._mark = slope, lean
         elif lean < _LEVEL_AGAIN or lean < marked_lean - _LEVEL_AGAIN:
             self._mark = ground.slope, lean
-        elif lean > marked_lean:
-            self._mark = slope, lean
-        if abs(ground.slope - slope) > _IN_VAIN and not ground.holding and self._mark[0] == slope:
-            self._carried_ms = _TRY_AGAIN_MS
+        else:
+            self._mark = slope, max(lean, marked_lean)
+            if abs(ground.slope - slope) > _IN_VAIN and not ground.holding:
+                self._carried_ms = _TRY_AGAIN_MS
 
     def _feel(self, upright: bool, ms: int) -> None:
         assert self._switches

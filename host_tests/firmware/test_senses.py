@@ -67,6 +67,14 @@ def test_cal_level_refuses_an_imu_that_does_not_move_with_the_body(out):
     assert event.startswith("evt cal level=failed the IMU felt") and "imu" not in o.send("cal show")
 
 
+def test_cal_level_on_a_slope_is_refused_and_keeps_the_mounting(out):
+    o = out(ground=Terrain(slope=(0, 13)), on=())
+    before = o.send("cal show")["imu"]
+    o.do("cal level")
+    assert o.events() == ["evt cal level=failed the floor is not level"]
+    assert o.send("cal show")["imu"] == before
+
+
 def test_an_imu_that_has_been_turned_over_can_be_learnt_afresh(out):
     o = out(on=())
     o.do("sit")
@@ -112,6 +120,20 @@ def test_it_stands_level_on_a_slope_over_its_feet(out, robot, on):
     o.do("pose pitch=5")
     o.sleep(1)
     assert o.world.attitude[:2] == pytest.approx((0, 5), abs=0.7)
+
+
+def test_switching_terrain_off_does_not_rock_it(out):
+    o = out(ground="slope")
+    o.sleep(3)
+    o.send("terrain off")
+    assert tilts(o, 2).max() < 0.7
+
+
+def test_it_forgets_a_slope_while_levelling_is_off(out):
+    o = out(ground="slope", on=("level",))
+    o.sleep(2)
+    o.do("level off", "walk turn=40 t=5", "level on")
+    assert tilts(o, 2).max() < 10.5 and o.tilt() < 0.7
 
 
 def test_it_does_not_oscillate_with_the_sloppiest_servos(out):
@@ -184,6 +206,12 @@ def test_it_stops_at_a_table_s_edge_and_can_back_away(out, robot, degrees):
     at_the_edge = o.world.position
     o.do("walk vx={:.1f} vy={:.1f} t=3".format(*-way))
     assert (at_the_edge - o.world.position)[:2] @ way / np.linalg.norm(way) > 0.25 * o.leg
+
+
+def test_it_stops_at_the_edge_in_a_deep_crouch_too(out):
+    o = out(ground="table")
+    o.do("pose z=-110", "walk vy=80 t=30")
+    assert o.events()[0].startswith("evt halted ground") and o.tilt() < 4
 
 
 @pytest.mark.parametrize("gait", GAITS[1:])

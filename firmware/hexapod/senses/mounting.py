@@ -28,6 +28,7 @@ _MEASURING_TICKS = const(20)
 
 _LEAST_ANSWER = 0.5  # of the tilt or turn that was asked for; the most is its inverse
 _AGREEMENT = 0.94  # cos 20°, between two findings of one axis
+_LEVEL_FLOOR = 0.99  # cos 8°: the data sheet's false zeros come to 6° at most
 
 
 def _minus(a: "Numbers", b: "Numbers") -> "list[float]":
@@ -86,6 +87,8 @@ class Survey:
         if min(dot(up, unit(level)), dot(up, cross(unit(right), unit(forward)))) < _AGREEMENT:
             message = "the IMU's tilts do not fit together. Check each joint's direction"
             raise Refusal("hardware", message)
+        if dot(up, unit(level)) < _LEVEL_FLOOR:
+            raise Refusal("hardware", "the floor is not level")
         right = [a + b for a, b in zip(unit(right), cross(unit(forward), up))]
         right = unit(cross(cross(up, right), up))
         return [round(value, 4) for value in right + up + _minus(level, up)]
