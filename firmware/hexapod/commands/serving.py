@@ -20,8 +20,9 @@ _BUDGET_US = const(3000)  # once they have taken this long, a command waits for 
 # Work leaves about 0.6 KB of garbage a millisecond. After more than this, a collection might fall
 # in the middle of a command, so one is made first. Asking the heap itself would take 3 ms.
 _BUSY_US = const(20000)
-_BUSY_WITH_SENSES_US = const(32000)  # much of their work is I2C, which leaves none
-_MOST_WAITS = const(2)  # ticks in a row that a robot with senses may keep commands waiting
+_BUSY_ON_I2C_US = const(32000)  # much of the work is then transfers, which leave none
+_COLLECTED_US = const(7500)  # a tick that has spent this has just had a collection fall in it
+_MOST_WAITS = const(2)  # ticks in a row that a robot on I2C may keep commands waiting
 _MOST_UNSENT = const(512)  # bytes; a link that does not read its replies has to wait
 
 
@@ -31,7 +32,7 @@ class Commands:
         self._links, self._robot, self._problem = links, robot, problem
         self._turn = 0  # the links take turns, so that a flood on one cannot hold up a `stop`
         self._started = ticks_us()
-        self._senses, self._waits = bool(robot and robot.reflexes), 0
+        self._on_i2c, self._waits = bool(robot and robot.servos.bus), 0
 
     def report(self, ms: int) -> None:
         self._started = ticks_us()
@@ -42,12 +43,12 @@ class Commands:
     def serve(self, ms: int) -> None:
         """Read a line and run it: in the next tick, if a report or a collection has had this."""
         link = self._next_link()
-        if self._senses and self._is_taken():
+        if self._on_i2c and self._is_taken():
             return
         while link:
             if not link.request:
                 self._attempt(self._read, link)
-                if link.request and timing.busy_us > _BUSY_US and not self._senses:
+                if link.request and timing.busy_us > _BUSY_US and not self._on_i2c:
                     self._collect()
                 if link.request and self.spent_us() > _BUDGET_US:
                     return
@@ -57,15 +58,16 @@ class Commands:
             link = self._next_link() if self.spent_us() < _BUDGET_US else None
 
     def _is_taken(self) -> bool:
-        """Senses leave a tick room for just one of a report, a collection and a command."""
-        if self.spent_us() < _BUDGET_US and timing.busy_us > _BUSY_WITH_SENSES_US:
+        """Transfers leave a tick room for just one of a report, a collection and a command."""
+        if self.spent_us() < _BUDGET_US and timing.busy_us > _BUSY_ON_I2C_US:
             self._collect()
         taken = self.spent_us() > _BUDGET_US and self._waits < _MOST_WAITS
         self._waits = self._waits + 1 if taken and self._next_link() else 0
         return taken
 
     def _collect(self) -> None:
-        gc.collect()
+        if self.spent_us() < _COLLECTED_US:
+            gc.collect()
         timing.busy_us = -self.spent_us()
 
     def spent_us(self) -> int:
