@@ -42,7 +42,7 @@ _PEAK = 1.5  # an S-curve's greatest speed, over its mean
 _SHORTEST_RISE = 0.1  # seconds
 _SHORTEST_CROSSING = 0.4  # a quicker start and stop would rock the body
 _NEARLY = 1.05  # of the room's radius, which has that much to spare
-_MOST_CATCHES = const(3)  # a foot that slips more often than this in one place has no footing
+_MOST_CATCHES = const(12)  # in one place. A foot that slides down the side of a block needs several
 _STRIDE_SHARES = (1.0, 0.75, 0.5, 0.25)
 
 
