@@ -63,9 +63,8 @@ class Physics:
         self._model.opt.gravity = -_G * self._floor[2]
         self._strength = self._model.actuator_forcerange.copy()
         self._tips = np.flatnonzero(self._model.geom_type == mujoco.mjtGeom.mjGEOM_SPHERE).tolist()  # type: ignore
-        self._on_their_way: deque[list[float | None]] = deque(
-            [[None] * 18] * round(slop.delay_ms / 20)
-        )
+        limp: list[float | None] = [None] * 18
+        self._on_their_way = deque([limp] * round(slop.delay_ms / 20))
         self._loads: deque[np.ndarray] = deque(maxlen=5)
         self.peaks = np.zeros(18)  # kg·cm
         self._held: np.ndarray | None = None
