@@ -42,9 +42,9 @@ class Commands:
 
     def serve(self, ms: int) -> None:
         """Read a line and run it: in the next tick, if a report or a collection has had this."""
-        link = self._next_link()
         if self._on_i2c and self._is_taken():
             return
+        link = self._next_link()
         while link:
             if not link.request:
                 self._attempt(self._read, link)
