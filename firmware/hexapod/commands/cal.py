@@ -82,13 +82,10 @@ def cal(robot: "Robot", link: object, words: "list[str]", values: dict) -> str:
 def _mounting(values: dict) -> "list[float]":
     numbers = [values.get(key, 0.0) for key in _MOUNTING]
     right, up, false_g = numbers[:3], numbers[3:6], numbers[6:]
-    products = [
-        sum([a * b for a, b in zip(*pair)]) for pair in ((right, right), (up, up), (right, up))
-    ]
-    if (
-        max([abs(a - b) for a, b in zip(products, (1, 1, 0))]) > 0.01
-        or max(map(abs, false_g)) > 0.5
-    ):
+    # The two axes must be of length 1, and at right angles.
+    checks = (right, right, 1), (up, up, 1), (right, up, 0)
+    errors = [abs(sum([a * b for a, b in zip(u, v)]) - dot) for u, v, dot in checks]
+    if max(errors) > 0.01 or max(map(abs, false_g)) > 0.5:
         raise Refusal("range", "that is no mounting; give the nine numbers of cal show")
     return numbers
 

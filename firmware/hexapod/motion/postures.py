@@ -66,7 +66,8 @@ def make_stance(
         except Refusal:  # whoever checks the stance will say what is wrong with it
             leg = 0.0
     reach = abs(homes[0] - complex(first.hip[0], first.hip[1]))
-    return Stance(hip, leg, reach, -feet[0][2], BY_LEG if by_leg else BY_REACH, homes)
+    _, _, floor = feet[0]
+    return Stance(hip, leg, reach, -floor, BY_LEG if by_leg else BY_REACH, homes)
 
 
 # native

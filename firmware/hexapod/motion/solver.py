@@ -87,6 +87,7 @@ class Solver:
         self._points = zeros(72)
         self._belly, self._depth = round(body.belly * MM), round(body.depth * MM)
         self._radius = round(body.radius * MM) + 1
+        # Legs with the same femur and tibia share a table of knee angles.
         shapes = sorted({tuple(leg.lengths[1:]) for leg in body.legs})
         self._knees = twin._knees if twin else array("i")
         for shape in () if twin else shapes:

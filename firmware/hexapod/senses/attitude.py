@@ -36,7 +36,8 @@ def unit(a: "Numbers") -> "list[float]":
 class Attitude:
     def __init__(self) -> None:
         self.gyro_zero = [0.0] * 3  # counts; it can be 20 °/s, and differs each day
-        self._first_ticks, self._earned = 0, 0.0
+        self._first_ticks = 0
+        self._earned = 0.0  # seconds of trust so far, up to _TRUST_MOVING
         self.still = False  # for the last half second or more
         self._first: tuple = ()  # the sample with which the present quiet began
         self._sums, self._quiet_ticks = [0, 0, 0], 0
