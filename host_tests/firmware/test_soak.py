@@ -115,14 +115,34 @@ def test_soak(make_rig, board):
     print(f"\n{board}: {ticks} ticks, {moving} of them moving; accepted {accepted}")
 
 
+# The loop goes by its clock in what it sends and serves. On the computer's own, a busy moment would
+# leave a reply unsent or a command unserved, and those would be weighed.
+ON_A_VIRTUAL_CLOCK = """
+import gc, sys, idle_board as board
+class Clock:
+    now = 0
+    ticks_us = lambda: Clock.now
+    ticks_ms = lambda: Clock.now // 1000
+    ticks_diff = lambda end, start: (end - start + (1 << 29)) % (1 << 30) - (1 << 29)
+    sleep_ms = sleep_us = lambda _: None
+sys.modules["time"] = Clock
+board.install()
+from hexapod.app import App
+app = App()
+def say(line, ticks):
+    board.type_line(line)
+    for _ in range(ticks):
+        Clock.now = (Clock.now + 20000) % (1 << 30)
+        app.tick(20)
+    board.errors.clear()
+"""
+
+
 def test_live_heap_does_not_grow(tmp_path):
     """The same mix of lines on 32-bit MicroPython, weighed in the same state after each stretch."""
     bench.prepare(tmp_path)
     rng = random.Random(7)
-    steps = ["import gc, idle_board as b\nb.install()\nfrom hexapod.app import App\napp = App()"]
-    steps.append(
-        "def say(line, n):\n b.type_line(line)\n for _ in range(n): app.tick(20)\n b.errors.clear()"
-    )
+    steps = [ON_A_VIRTUAL_CLOCK]
     for _ in range(6):
         for _ in range(round(MINUTES)):
             lines = [random_line(rng)[:60] + b"\n" for _ in range(20)]
