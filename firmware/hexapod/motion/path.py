@@ -73,6 +73,7 @@ class Path:
         self._space, self._start, self._end, self._needs_room = space, start, end, needs_room
         self._length = max(_length(space, start, end), 1e-6)
         self._standing, self._wary = ALL_FEET, False
+        self._steady = False  # only feet move, and the others are known to hold the body up
         if not start.offsets == end.offsets == AT_HOME:
             pairs = enumerate(zip(start.offsets, end.offsets))
             self._standing = tuple([n for n, (old, new) in pairs if old == new and not new.z])
@@ -85,9 +86,11 @@ class Path:
     def _try(self, part: float) -> "Obstacle | None":
         posture, space = between(self._start, self._end, part), self._space
         obstacle = None
-        if posture.offsets != AT_HOME:  # `stop` must always be able to put the feet back
+        if posture.offsets != AT_HOME and not self._steady:  # `stop` must be able to put them back
             obstacle = space.obstacle(feet_home(posture))
-        obstacle = space.obstacle(posture, self._standing) or obstacle
+        obstacle = space.obstacle(posture, None if self._steady else self._standing) or obstacle
+        if not obstacle and self._standing is not ALL_FEET:
+            self._steady = self._start.pose == self._end.pose
         if self._wary and not obstacle:
             obstacle = space.awkwardness()
         return obstacle or (space.cramp() if self._needs_room else None)

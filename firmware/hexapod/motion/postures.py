@@ -86,5 +86,6 @@ def between(start: Posture, end: Posture, part: float) -> Posture:
         return end
     offsets = start.offsets
     if offsets != end.offsets:
-        offsets = tuple([Offset(*mix(a, b, part)) for a, b in zip(offsets, end.offsets)])
+        pairs = zip(offsets, end.offsets)
+        offsets = tuple([a if a is b else Offset(*mix(a, b, part)) for a, b in pairs])
     return Posture(Pose(*mix(start.pose, end.pose, part)), start.stance, offsets)

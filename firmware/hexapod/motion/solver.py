@@ -127,8 +127,9 @@ class Solver:
     def move_feet(self, offsets: "Rows") -> None:
         """Add x, y and z to each foot that has been put."""
         for leg, offset in enumerate(offsets):
-            for axis in range(3):
-                self._feet[3 * leg + axis] += round(offset[axis] * MM)
+            if any(offset):
+                for axis in range(3):
+                    self._feet[3 * leg + axis] += round(offset[axis] * MM)
 
     def set_homes(self, homes: "Sequence[complex]") -> None:
         for leg in range(6):

@@ -81,9 +81,12 @@ class Workspace:
         return self._reach
 
     def obstacle(
-        self, posture: "Posture", standing: "Sequence[int]" = ALL_FEET
+        self, posture: "Posture", standing: "Sequence[int] | None" = ALL_FEET
     ) -> "Obstacle | None":
-        """What is wrong with a posture, in which the feet in `standing` bear the weight."""
+        """What is wrong with a posture, in which the feet in `standing` bear the weight.
+
+        With None the balance is taken on trust, as working it out for a raised foot takes 2 ms.
+        """
         if posture is self._sound and standing is ALL_FEET:
             return None
         pose, stance, offsets = self._posture = posture
@@ -100,7 +103,8 @@ class Workspace:
         if failure:
             return obstacle_of(failure)
         self._balance = self._spacing.balance(*solver.centre())
-        if not (at_home and standing is ALL_FEET and self._balance > MM):  # within both tripods
+        within_both_tripods = at_home and standing is ALL_FEET and self._balance > MM
+        if standing is not None and not within_both_tripods:
             try:
                 self.shape.balance(pose, self._feet(posture), standing)
             except Refusal as refusal:
