@@ -27,7 +27,11 @@ def _meant(word: str) -> str:
 
 def _is_near(typed: str, name: str) -> bool:
     """Two letters are swapped; or one is missing, extra or wrong; or the end is left off."""
-    if sorted(typed) == sorted(name) or (len(typed) > 2 and name.startswith(typed)):
+    if len(typed) > 2 and name.startswith(typed):
+        return True
+    if abs(len(typed) - len(name)) > 1:  # this spares most names the slow sorting
+        return False
+    if len(typed) == len(name) and sorted(typed.encode()) == sorted(name.encode()):
         return True
     same = 0
     while typed[same : same + 1] == name[same : same + 1]:
@@ -40,7 +44,7 @@ def command(typed: str, names: "Iterable[str]", prefix: str = "") -> str:
     """For a word that is none of `names`."""
     if _meant(typed) and not prefix:
         return "try " + _meant(typed)
-    near = [prefix + name for name in sorted(names) if _is_near(typed, name)]
+    near = sorted([prefix + name for name in names if _is_near(typed, name)])
     return "did you mean %s?" % " or ".join(near) if near else ("try help " + prefix).strip()
 
 
