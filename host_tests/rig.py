@@ -3,6 +3,7 @@
 import math
 import random
 import tempfile
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from hexapod_tools import paths
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
+from hexapod_tools.programs import read_programs
 from hexapod_tools.sim.simulator import Simulator
 
 ROOT = Path(__file__).parent.parent
@@ -56,6 +58,15 @@ def _read(reader, source):
         path = Path(folder, "test.toml")
         path.write_text(source)
         return reader(path)
+
+
+def programs_from(files):
+    """The programs of a folder that holds these texts, by file name."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_text(textwrap.dedent(text).lstrip("\n"), "utf-8")
+        return read_programs(Path(folder))
 
 
 def leg_points(robot, angles):

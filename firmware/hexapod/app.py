@@ -11,6 +11,7 @@ from hexapod.kinematics import Refusal
 from hexapod.links import Link
 from hexapod.links.serial import Uart, Usb
 from hexapod.native import const
+from hexapod.play.shelf import Shelf
 from hexapod.timing import TICK_US, timing
 
 _FASTEST_HZ = const(240000000)
@@ -79,8 +80,14 @@ class App:
             from hexapod.reflexes import Reflexes
 
             robot.reflexes = Reflexes(settings, robot, self.announce)
+        shelf = robot.shelf = Shelf(settings.get("programs", ""), self.links, self.announce)
+        if settings.get("button"):
+            from hexapod.links.button import Button
+
+            self.links.append(Button(settings["button"], shelf))
         if machine.reset_cause() == machine.WDT_RESET:
-            robot.fail("watchdog", "the loop hung and the board restarted")
+            blame = shelf.cut_off and "; the program %s must await more often" % shelf.cut_off
+            robot.fail("watchdog", "the loop hung and the board restarted" + blame)
         try:
             robot.prepare()
         except Refusal as error:
@@ -99,6 +106,7 @@ class App:
                 link.send("evt " + event)
 
     def tick(self, ms: int) -> None:
+        self._began = ticks_us()
         for step, on_error in self._steps:
             try:
                 try:
@@ -129,11 +137,13 @@ class App:
 
     def _transmit(self, ms: int) -> None:
         for link in self.links:
-            if link.unsent:
-                try:
+            try:
+                if link.unsent:
                     link.transmit(ms)
-                except Exception as error:
-                    self._link_failed(link, error)
+                if link.has_chores:
+                    link.do_chores(self._began)
+            except Exception as error:
+                self._link_failed(link, error)
 
     def _link_failed(self, link: Link, error: Exception) -> None:
         link.distrust()
@@ -179,6 +189,8 @@ class App:
             except KeyboardInterrupt:  # one that was already on its way
                 self._shut_down()
             kbd_intr(_CTRL_C)
+            if self.robot and self.robot.shelf.player:  # the prompt needs its `print` back
+                self.robot.shelf.player.end("stopped")
 
     def _shut_down(self) -> None:
         # The watchdog outlives Ctrl-C and cannot be stopped. A day leaves mpremote in peace.

@@ -8,7 +8,7 @@ import esp32
 
 from hexapod.native import const
 
-_LEFT_FOR_THE_SYSTEM = const(36 * 1024)  # the firmware's machine code takes up to 20 KB of this
+_LEFT_FOR_THE_SYSTEM = const(32 * 1024)  # the firmware's machine code takes up to 17 KB of this
 _LEFT_WITH_SENSES = const(18 * 1024)  # they do not fit in less, and would set off that doubling
 _MOST = const(96 * 1024)  # a larger heap only makes each collection slower
 _FIRST_DOUBLING = const(56 * 1024)

@@ -69,6 +69,7 @@ class Robot:
             self.battery = Battery(settings["battery"])
         self.reflexes: "Any" = None  # these two are only for a robot with an IMU or foot switches
         self._ground: "Ground | None" = None
+        self.shelf: "Any" = None  # the builder's programs
         self.solver: "Solver | None" = None
         self._build(settings["legs"], settings["belly"])
         self.stance = make_stance(self.shape, *settings["stance"])  # the one to stand in
@@ -124,6 +125,10 @@ class Robot:
         if self.servos.behind or self._joints.moving() or self.state == FLAT:
             return True
         return self.state in _POSED and self._body.moving()
+
+    def busy(self) -> bool:
+        """It moves, or more moves are to follow by themselves."""
+        return self.moving() or self.in_routine
 
     def posture(self) -> Posture:
         return self._body.posture

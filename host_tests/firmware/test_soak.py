@@ -7,7 +7,7 @@ import random
 import pytest
 
 from hexapod_tools import bench
-from hexapod_tools.client import _first_word
+from hexapod_tools.client import _words
 from rig import BATTERY, wiring_text
 
 MINUTES = float(os.environ.get("SOAK_MINUTES", 3))
@@ -35,7 +35,7 @@ class Talker:
 
     def say(self, line):
         self.port.write(line + b"\n")
-        self.owed += _first_word(line) is not None
+        self.owed += bool(_words(line))
 
     def forgive_overflows(self, wire):
         """A line ending that the chip itself drops, during a flash write, gets no reply."""

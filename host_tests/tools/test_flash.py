@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import termios
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -229,3 +230,23 @@ def test_a_missing_busy_forbidden_or_silent_port(hexapod, monkeypatch, tmp_path)
 
     monkeypatch.setattr(serial, "serial_for_url", forbid)
     assert "usermod -aG dialout" in hexapod("flash", "--port", port)[2]
+
+
+def test_changing_a_program_copies_only_that(plug_in, hexapod):
+    board = plug_in()
+    hexapod("init")
+    assert hexapod("flash", "--port", board.port, "--no-native")[0] == 0
+    written = {path: path.stat().st_mtime_ns for path in board.folder.rglob("*.*")}
+    Path("programs/wave.py").write_text("async def main(robot):\n    await robot.sleep(1 / 0)")
+    status, out, _ = hexapod("flash", "--port", board.port, "--no-native")
+    assert status == 0 and "Copied 1 of " in out
+    assert [p.name for p, at in written.items() if p.stat().st_mtime_ns != at] == ["wave.mpy"]
+    lines = []
+    with Client.serial(board.port) as robot:
+        robot.on_line = lines.append
+        robot.send("play wave")
+        robot.wait()
+    assert "evt error program wave.py line 2: ZeroDivisionError: divide by zero" in lines
+    Path("programs/dance.txt").unlink()
+    assert "Taking dance off the board" in hexapod("flash", "--port", board.port, "--no-native")[1]
+    assert not (board.folder / "hexapod/programs/dance.steps").exists()

@@ -381,7 +381,7 @@ REFUSED = {
 def write_package(folder, text):
     package = folder / "source" / "hexapod"
     package.mkdir(parents=True)
-    for name in ("__init__", "kinematics", "native"):
+    for name in ("__init__", "kinematics", "native", "program"):
         shutil.copy(paths.PACKAGE / f"{name}.py", package)
     parts = re.split(r"(?m)^--- (\S+)$", "--- batch\n--- app\n" + textwrap.dedent(text))
     for name, source in zip(parts[1::2], parts[2::2]):

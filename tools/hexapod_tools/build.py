@@ -3,19 +3,17 @@
 import ast
 import re
 import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 
-import mpy_cross
-
 from hexapod import storage
-from hexapod_tools import files, outputs, overwrite, paths
+from hexapod_tools import files, mpy, outputs, overwrite, paths
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.pack import pack
 from hexapod_tools.pack.modules import parse, place_of
+from hexapod_tools.programs import Programs
 
 
 class _SignedItems(ast.NodeTransformer):
@@ -87,15 +85,13 @@ def _source_of(line: int, tree: ast.Module) -> str:
 
 def _compile(tree: ast.Module, name: str, out: Path, arch: str | None) -> None:
     """Compile to .mpy, without line numbers, which cost RAM."""
+    try:
+        compiled = mpy.compile_source(_text(tree), name, arch, line_numbers=False)
+    except mpy.CompileError as error:
+        place = error.line and _source_of(error.line, tree)
+        raise ToolError(f"{place or name}: mpy-cross failed: {error}") from error
     out.parent.mkdir(parents=True, exist_ok=True)
-    command = [mpy_cross.mpy_cross, "-O3", "-s", name, "-o", str(out)]
-    command += [f"-march={arch}", "-"] if arch else ["-"]
-    done = subprocess.run(command, input=_text(tree).encode(), capture_output=True)
-    if done.returncode:
-        message = done.stderr.decode().strip() or f"it ended with status {done.returncode}"
-        line = re.search(r", line (\d+)", message)
-        place = line and _source_of(int(line[1]), tree)
-        raise ToolError(f"{place or name}: mpy-cross failed: {message.splitlines()[-1]}")
+    out.write_bytes(compiled)
 
 
 def compile_module(source: str, name: str, out: Path, arch: str | None = None) -> None:
@@ -129,17 +125,27 @@ def _replace_package(new: Path, package: Path) -> list[Path]:
 
 
 def build(
-    robot: Robot, wiring: Wiring, out: Path, arch: str | None = None, packed: bool = True
+    robot: Robot,
+    wiring: Wiring,
+    out: Path,
+    arch: str | None = None,
+    packed: bool = True,
+    programs: Programs | None = None,
 ) -> list[Path]:
     """Write the tree, and return its files relative to `out`, with main.py last."""
     package = out / "hexapod"
     if any(package.rglob("*.py")) or (out.is_file()):
         raise ToolError(f"{out} holds source files or is a file; choose another folder")
-    settings = storage.encode(files.settings(robot, wiring))
+    programs = programs or Programs()
+    settings = storage.encode(files.settings(robot, wiring, programs.playable))
     with tempfile.TemporaryDirectory() as scratch:  # a failed compile leaves the last build whole
-        compile_package(paths.PACKAGE, Path(scratch), arch, packed)
-        shutil.copy(paths.PACKAGE / "commands" / "help.txt", Path(scratch, "commands"))
-        written = _replace_package(Path(scratch), package)
+        new = Path(scratch, "hexapod")
+        compile_package(paths.PACKAGE, new, arch, packed)
+        shutil.copy(paths.PACKAGE / "commands" / "help.txt", new / "commands")
+        for name, data in programs.board_files().items():
+            Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(scratch, name).write_bytes(data)
+        written = _replace_package(new, package)
     overwrite.write(out / "settings.json", settings, outputs.is_settings)
     overwrite.write(out / "main.py", paths.MAIN.read_bytes(), outputs.is_main)
     return [*(path.relative_to(out) for path in written), Path("settings.json"), Path("main.py")]

@@ -20,6 +20,7 @@ from hexapod_tools.files.examples import EXAMPLES, find_script
 from hexapod_tools.files.robot import Robot, StanceError, read_robot
 from hexapod_tools.files.table import find
 from hexapod_tools.files.wiring import Wiring, read_wiring
+from hexapod_tools.programs import Programs, find_folder, read_programs
 from hexapod_tools.script import read_script, run_script
 from hexapod_tools.sim.terrain import NAMED, Terrain, read_terrain
 
@@ -54,6 +55,8 @@ def _choice(flag: str, folder: Path, file: str, shipped: str) -> Any:
 
 _ROBOT = _choice("--robot", paths.ROBOTS, "robot.toml", "default")
 _BOARD = _choice("--board", paths.WIRINGS, "wiring.toml", "esp32-direct")
+_PROGRAMS = "Your programs. By default `programs` beside your two files, or else the shipped ones."
+Folder = Annotated[Path | None, Option("--programs", metavar="DIR", help=_PROGRAMS)]
 Pack = Annotated[bool, Option(help="Join modules and shorten names, to save the board's RAM.")]
 Port = Annotated[str | None, Option(help="The serial port; found by itself if there is only one.")]
 Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
@@ -61,6 +64,7 @@ Baud = Annotated[int, Option(help="The serial port's speed.")]
 _SCRIPTS = f"A file, or: {', '.join(EXAMPLES)}."
 _TERRAINS = f"The ground; implies --physics. A file, or: {', '.join(NAMED)}."
 _SLOPPY = "Give the servos delay, play and sag; implies --physics."
+_FIRST_PROGRAMS = ("dance.txt", "wave.py")  # a script, and one in Python
 _LEVEL = "Only find how the IMU is mounted."
 _NO_PHYSICS = (
     "note: without --physics the IMU reads level and still, and no foot switch ever closes"
@@ -77,6 +81,16 @@ def _files(robot: str, board: str) -> tuple[Robot, Wiring]:
     both = read_robot(robot), read_wiring(board)
     _warn(both[0].warnings + both[1].warnings)
     return both
+
+
+def _programs(folder: Path | None, robot: str, board: str, wiring: Wiring) -> Programs:
+    folder = folder or find_folder(robot, board)
+    programs, button = read_programs(folder), wiring.file.button
+    if button and button.program not in programs.names:
+        there = f"it has {', '.join(programs.names) or 'none'}"
+        raise FileError(f"{board}: button.program: no '{button.program}' in {folder}; {there}")
+    _warn(programs.warnings)
+    return programs
 
 
 def _warn(warnings: list[str]) -> None:
@@ -131,11 +145,13 @@ def sim(
     http: Annotated[int | None, Option(min=0, max=65535, help="The page's port.")] = None,
     pty: Annotated[bool, Option("--pty", help="Offer a serial port, not a prompt.")] = False,
     storage: Annotated[Path | None, Option(help="Keep the board's files in this folder.")] = None,
+    folder: Folder = None,
 ) -> None:
     """Run the firmware on a simulated ESP32."""
     from hexapod_tools.sim.simulator import Simulator, tracer
 
     description, wiring = _files(robot, board)
+    programs = _programs(folder, robot, board, wiring)
     if script and (pty or http is not None):
         raise FileError("--script runs on a virtual clock, so it cannot go with --pty or --http")
     steps = read_script(find_script(script), keep_going) if script else None
@@ -157,7 +173,9 @@ def sim(
         if trace:
             rows = stack.enter_context(overwrite.stream(trace, outputs.is_trace))
             observers.append(tracer(rows, world))
-        simulator = Simulator(description, wiring, runtime == Runtime.micropython, storage)
+        simulator = Simulator(
+            description, wiring, runtime == Runtime.micropython, storage, programs
+        )
         simulator.observers += observers
         if steps is None:
             from hexapod_tools.sim.live import interact
@@ -175,7 +193,7 @@ def init(
     robot: Annotated[str, Option(help=_shipped(paths.ROBOTS))] = "default",
     board: Annotated[str, Option(help=_shipped(paths.WIRINGS))] = "esp32-direct",
 ) -> None:
-    """Write your own robot file, and wiring.toml beside it, starting from shipped ones."""
+    """Write your own robot file, with wiring.toml and programs beside it, from shipped ones."""
     copies = [
         (file, find(robot, paths.ROBOTS, "robot")),
         (file.with_name("wiring.toml"), find(board, paths.WIRINGS, "board")),
@@ -188,6 +206,11 @@ def init(
         else:
             overwrite.write(target, source.read_bytes())
             print(f"Wrote {target}, from {source.stem}.")
+    if not (folder := file.with_name("programs")).exists():
+        folder.mkdir()
+        for name in _FIRST_PROGRAMS:
+            overwrite.write(folder / name, (paths.EXAMPLES / name).read_bytes())
+        print(f"Wrote {folder}, with {' and '.join(_FIRST_PROGRAMS)}. {paths.EXAMPLES} has more.")
     print("Put in your measurements, then run hexapod check.")
 
 
@@ -197,6 +220,7 @@ def check(
     robot: str = _ROBOT,
     board: str = _BOARD,
     plot: Annotated[Path | None, Option(help="Draw the workspace to this PNG or SVG.")] = None,
+    folder: Folder = None,
 ) -> None:
     """Check the files, report how the robot can pose and walk, and find its best stance."""
     from hexapod_tools import report
@@ -209,6 +233,7 @@ def check(
         print(f"error: {error.problem}", file=sys.stderr)
         print(advise(error.robot).offer())
         raise typer.Exit(error.exit_status) from error
+    _programs(folder, robot, board, wiring)
     advice, tables = advise(description), [report.range_table(description)]
     _warn(advice.warnings())
     try:
@@ -249,11 +274,14 @@ def build(
     board: str = _BOARD,
     native: Annotated[bool, Option(help="Compile the hot paths to ESP32 machine code.")] = False,
     pack: Pack = True,
+    folder: Folder = None,
 ) -> None:
     """Write the files for a board, ready for `mpremote cp -r`."""
     from hexapod_tools.build import build
 
-    written = build(*_files(robot, board), out, "xtensawin" if native else None, pack)
+    description, wiring = _files(robot, board)
+    programs = _programs(folder, robot, board, wiring)
+    written = build(description, wiring, out, "xtensawin" if native else None, pack, programs)
     print(f"Wrote {len(written)} files to {out}.")
 
 
@@ -264,13 +292,15 @@ def flash(
     port: Port = None,
     native: Annotated[bool, Option(help="Compile the hot paths to machine code.")] = True,
     pack: Pack = True,
+    folder: Folder = None,
 ) -> None:
-    """Copy the firmware and your settings to a board. Its calibration is kept."""
+    """Copy the firmware, your settings and your programs to a board. Its calibration is kept."""
     from hexapod_tools.flash import flash
 
     if robot == "default":
         _warn(["these are a generic robot's lengths; give your own with --robot (hexapod init)"])
-    flash(*_files(robot, board), port, native, pack)
+    description, wiring = _files(robot, board)
+    flash(description, wiring, port, native, pack, _programs(folder, robot, board, wiring))
 
 
 @app.command()
@@ -316,7 +346,7 @@ def console(port: Port = None, ble: Ble = None, baud: Baud = 115200) -> None:
 @app.command()
 def run(
     script: Annotated[
-        Path, Argument(help=f"Commands, with `wait` and `sleep SECONDS`. {_SCRIPTS}")
+        Path, Argument(help=f"Commands, with `wait`, `sleep` and `repeat`. {_SCRIPTS}")
     ],
     port: Port = None,
     ble: Ble = None,

@@ -27,12 +27,16 @@ class CommandError(ToolError):
         self.code = line.split()[1]
 
 
-def _first_word(line: bytes) -> str | None:
-    """None for a line that gets no reply, and "" for one that cannot be read."""
+def _words(line: bytes) -> list[str]:
+    """None for a line that gets no reply, and one empty word for a line that cannot be read."""
     try:
-        return next(iter(parse.split(line)), None) if line else None
+        return parse.split(line) if line else []
     except Refusal:
-        return ""
+        return [""]
+
+
+def _starts_a_walk(words: list[str]) -> bool:
+    return words[:1] == ["walk"] or (words[:1] == ["play"] and len(words) > 1)
 
 
 def _value(text: str) -> float | str | list[float]:
@@ -54,7 +58,7 @@ class Client:
         self.on_line: Callable[[str], None] = lambda line: None
         self._transport = transport
         self._received = unread
-        self._unanswered: str | None = None  # the first word of a command whose reply is to come
+        self._unanswered: list[str] = []  # the words of a command whose reply is to come
         self._walk = walks.OwnWalk()
 
     @classmethod
@@ -79,16 +83,16 @@ class Client:
             data, self._received = self._received.split(b"\n", 1)
             line = data.decode(errors="replace").strip()
             self._walk.note_event(line)
-            if self._unanswered is not None and _CLOSING.match(line):
+            if self._unanswered and _CLOSING.match(line):
                 if line.startswith("ok"):
                     self._walk.note_reply(self._unanswered, _fields(line))
-                self._unanswered = None
+                self._unanswered = []
         return line
 
     def _catch_up(self) -> None:
         """Read the reply to an interrupted command, so that it is not taken for the next one's."""
         deadline = self._transport.now() + self.timeout
-        while self._unanswered is not None and (line := self._next_line(deadline)) is not None:
+        while self._unanswered and (line := self._next_line(deadline)) is not None:
             if line.startswith("evt"):
                 self.on_line(line)
 
@@ -96,12 +100,12 @@ class Client:
         data = command.strip("\r\n").encode()
         if b"\n" in data or b"\r" in data:
             raise ValueError("send one line at a time")
-        if (word := _first_word(data)) is None:
+        if not (words := _words(data)):
             return {}
         self._catch_up()
         with interrupts.held():
             self._transport.write(data + b"\n")
-            self._unanswered = word
+            self._unanswered = words
         deadline = self._transport.now() + self.timeout + len(data) / 900
         while (line := self._next_line(deadline)) is not None:
             if line and (show_reply or not line.startswith(("ok", "#"))):
@@ -110,8 +114,8 @@ class Client:
                 if line.startswith("err"):
                     raise CommandError(line)
                 return _fields(line)
-        if word != "walk":  # which may have begun all the same, so `end_walk` must know of it
-            self._unanswered = None
+        if not _starts_a_walk(words):  # that may have begun even so, and `end_walk` must know
+            self._unanswered = []
         raise LinkError(f"no reply to {command[:40]!r} in {self.timeout:g} s")
 
     def send(self, command: str) -> Reply:
@@ -130,7 +134,7 @@ class Client:
             pass
 
     def end_walk(self, and_moves: bool = False) -> bool:
-        """Stop a walk that this client began, and never another link's. True if it stopped one.
+        """Stop a walk or program that this client began, and never another's. True if it did.
 
         With `and_moves`, stop any other kind of move too. It is meant for cleaning up, so it
         prints nothing, and a dead link is no error.
@@ -139,8 +143,8 @@ class Client:
         try:
             with interrupts.held(), contextlib.suppress(LinkError, CommandError):
                 self._catch_up()
-                unconfirmed, self._unanswered = self._unanswered == "walk", None
-                if not (unconfirmed or self._walk.granted or and_moves):
+                unconfirmed, self._unanswered = _starts_a_walk(self._unanswered), []
+                if not (unconfirmed or self._walk.granted or self._walk.program or and_moves):
                     return False
                 status = {} if unconfirmed else self.send("status")
                 ours = unconfirmed or self._walk.is_in(status)

@@ -16,9 +16,11 @@ from hexapod_tools.errors import LinkError, NoAnswer, ToolError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.greeting import greet
+from hexapod_tools.programs import FOLDER, Programs
 from hexapod_tools.repl import Repl
 
 _ARCHES = {2: "x64", 10: "xtensawin"}  # by their number in sys.implementation._mpy
+_WAITING_MAIN = "main.new"
 _SIT_TRIES = 3  # of the greeting, a second each; few, as a new board has no firmware to answer
 _BOOT_TRIES = 12  # the same after the reset, when a stuck I2C bus can slow the start
 # A port on native USB vanishes at the reset, and again when MicroPython takes the USB over.
@@ -75,25 +77,37 @@ def _set_aside(board: Repl, name: str) -> None:
     print(f"The board's own {name} is now {spare}.")
 
 
-def _copy(board: Repl, tree: Path, names: list[str]) -> None:
-    # Only main.py starts the firmware. It goes first and comes back last, in one step, so a board
-    # with half of the files boots to a prompt with its servos limp.
-    if "main.py" in (present := board.files("")):
-        if outputs.is_main(board.read("main.py")):
-            board.remove(["main.py"])
-        else:
-            _set_aside(board, "main.py")
-    if "settings.json" in present and not outputs.is_settings(board.read("settings.json")):
-        _set_aside(board, "settings.json")
-    stale = sorted(set(board.files("hexapod")) - set(names))
+def _clear_away(board: Repl, stale: list[str]) -> None:
     for name in stale:
         if not outputs.is_firmware(name):
             _set_aside(board, name)
             board.write(name, b"")  # so that removing it clears away its folder too
+        elif name.startswith(f"{FOLDER}/"):
+            gone = Path(name).relative_to(FOLDER).with_suffix("").as_posix()
+            print(f"Taking {gone} off the board, as it is not among the programs now.")
     board.remove(stale)
-    for name in track(names, "Copying"):
-        board.write("main.new" if name == "main.py" else name, (tree / name).read_bytes())
-    board.rename("main.new", "main.py")
+
+
+def _copy(board: Repl, tree: Path, names: list[str]) -> None:
+    """Only the files that differ, so that a change to a program is quick."""
+    # Only main.py starts the firmware. It goes first and comes back last, in one step, so a board
+    # with half of the files boots to a prompt with its servos limp.
+    if "main.py" in (present := board.files("")):
+        if outputs.is_main(board.read("main.py")):
+            board.rename("main.py", _WAITING_MAIN)
+        else:
+            _set_aside(board, "main.py")
+    files = {_WAITING_MAIN if n == "main.py" else n: (tree / n).read_bytes() for n in names}
+    differing = board.differing(files)
+    if "settings.json" in present and "settings.json" in differing:
+        if not outputs.is_settings(board.read("settings.json")):
+            _set_aside(board, "settings.json")
+    _clear_away(board, sorted(set(board.files("hexapod")) - set(names)))
+    for name in track(differing, "Copying"):
+        board.write(name, files[name])
+    board.rename(_WAITING_MAIN, "main.py")
+    same = len(files) - len(differing)
+    print(f"Copied {len(differing)} of {len(files)} files" + "; the rest match" * bool(same) + ".")
 
 
 def _reopen(port: Callable[[], str]) -> transports.Serial:
@@ -121,14 +135,19 @@ def _ask_firmware(port: Callable[[], str]) -> tuple[str, list[str]]:
 
 
 def flash(
-    robot: Robot, wiring: Wiring, port: str | None, native: bool = True, packed: bool = True
+    robot: Robot,
+    wiring: Wiring,
+    port: str | None,
+    native: bool = True,
+    packed: bool = True,
+    programs: Programs | None = None,
 ) -> None:
     port = port or transports.find_port()
     port_now = transports.follow_port(port)
     sit_down(port)
     with Repl(port) as board, tempfile.TemporaryDirectory() as scratch:
         arch = _check_board(board, wiring)
-        names = build(robot, wiring, Path(scratch), arch if native else None, packed)
+        names = build(robot, wiring, Path(scratch), arch if native else None, packed, programs)
         _copy(board, Path(scratch), [name.as_posix() for name in names])
     version, faults = _ask_firmware(port_now)
     print(f"hexapod {version} answers: robot {robot.name}, wiring {wiring.name}.")

@@ -14,7 +14,16 @@ from hexapod_tools.errors import LinkError, reason
 from hexapod_tools.transports import close_serial
 
 _HELPERS = """
-import os, sys
+import hashlib, os, sys
+def _digest(name):
+    try:
+        with open(name, "rb") as file:
+            digest = hashlib.sha256()
+            while data := file.read(512):
+                digest.update(data)
+            return digest.digest()
+    except OSError:
+        return None
 def _files(folder):
     found = []
     for entry in os.ilistdir(folder or "."):
@@ -73,11 +82,15 @@ class Repl:
         for folder in ("/".join(parts[:end]) for end in range(1, len(parts))):
             if not self._has(folder):
                 self._board.fs_mkdir(folder)
-        digest = hashlib.sha256(data).digest()
-        if not (self._has(name) and self._board.fs_hashfile(name, "sha256") == digest):
-            self._board.fs_writefile(name, data)
-            if self._board.fs_hashfile(name, "sha256") != digest:
-                raise TransportError(f"{name} arrived damaged")
+        self._board.fs_writefile(name, data)
+        if self.differing({name: data}):
+            raise TransportError(f"{name} arrived damaged")
+
+    def differing(self, files: dict[str, bytes]) -> list[str]:
+        """The names of those that the board lacks, or has with other content."""
+        digests = self.value(f"[_digest(name) for name in {list(files)!r}]")
+        pairs = zip(files.items(), digests, strict=True)
+        return [name for (name, data), its in pairs if its != hashlib.sha256(data).digest()]
 
     def rename(self, old: str, new: str) -> None:
         self.run(f"os.rename({old!r}, {new!r})")

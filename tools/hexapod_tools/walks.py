@@ -30,9 +30,13 @@ class OwnWalk:
 
     def __init__(self) -> None:
         self.granted: Speeds | None = None
+        self.program = ""  # one that this link started, which may walk too
 
-    def note_reply(self, command: str, reply: Mapping) -> None:
-        """`command` is the first word of a line that the robot accepted."""
+    def note_reply(self, words: list[str], reply: Mapping) -> None:
+        """`words` are those of a line that the robot accepted."""
+        command = "".join(words[:1])
+        if command == "play" and words[1:]:
+            self.program = words[1]
         if command == "walk" or (command == "pose" and self.granted):
             self.granted = speeds_in(reply)
         elif command in _ENDS_A_WALK or (command == "status" and not speeds_in(reply)):
@@ -41,9 +45,13 @@ class OwnWalk:
     def note_event(self, line: str) -> None:
         if line.startswith("evt walk ended"):
             self.granted = None
+        elif line.startswith(f"evt play name={self.program} "):
+            self.program = ""
 
     def is_in(self, status: Mapping) -> bool:
-        """False if the robot is not walking, or another link has taken the walk over."""
+        """Whether the robot is still in that walk or program, with no other link taking over."""
+        if self.program and self.program == status.get("program"):
+            return True
         now = speeds_in(status)
         if not (now and self.granted):
             return False

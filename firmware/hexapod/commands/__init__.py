@@ -3,7 +3,7 @@
 from collections import namedtuple
 
 from hexapod import parse
-from hexapod.commands import hints, moves, queries, status, watch
+from hexapod.commands import hints, moves, play, queries, status, watch
 from hexapod.kinematics import Refusal
 from hexapod.motion.gaits import GAIT_NAMES
 
@@ -37,6 +37,7 @@ COMMANDS = {
     "joint": Command(moves.joint, ("LEG", "alpha", "beta", "gamma", "t")),
     "level": Command(moves.level, ("ON|OFF",)),
     "terrain": Command(moves.terrain, ("ON|OFF",)),
+    "play": Command(play.play, None),
     "cal": Command(_cal, None),
     "status": Command(status.status, ()),
     "watch": Command(watch.watch, ("hz", "points")),

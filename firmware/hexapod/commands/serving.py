@@ -5,6 +5,7 @@ from time import ticks_diff, ticks_us
 
 from hexapod.commands import read
 from hexapod.kinematics import Refusal
+from hexapod.links import MOST_UNREAD
 from hexapod.native import const
 from hexapod.timing import timing
 
@@ -23,7 +24,6 @@ _BUSY_US = const(20000)
 _BUSY_ON_I2C_US = const(32000)  # much of the work is then transfers, which leave none
 _COLLECTED_US = const(7500)  # a tick that has spent this has just had a collection fall in it
 _MOST_WAITS = const(2)  # ticks in a row that a robot on I2C may keep commands waiting
-_MOST_UNSENT = const(512)  # bytes; a link that does not read its replies has to wait
 
 
 class Commands:
@@ -78,7 +78,7 @@ class Commands:
         links = self._links
         for n in range(len(links)):
             link = links[(self._turn + n) % len(links)]
-            if link.request or (link.lines and len(link.unsent) < _MOST_UNSENT):
+            if link.request or (link.lines and len(link.unsent) < MOST_UNREAD):
                 return link
         return None
 
@@ -101,4 +101,6 @@ class Commands:
         if not self._robot and name not in ("help", "stop", "off"):
             raise Refusal("config", self._problem)
         fields = run(self._robot, link, words, values)
+        if self._robot and self._robot.shelf.player:
+            self._robot.shelf.player.overhear(link, name, words)
         link.send("ok " + fields if fields else "ok")

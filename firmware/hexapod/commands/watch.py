@@ -35,14 +35,14 @@ class Watch:
         if self._due_in > 0 or not link.has_sent(self._last_end):
             return  # a slow link gets fewer reports, not older ones
         self._due_in += self._period_ms
-        link.send("evt watch " + (self._view() if self._tenths else details(self._robot)))
+        link.send("evt watch " + (self._view() if self._tenths else details(self._robot, link)))
         self._last_end = link.queued
 
     def _view(self) -> str:
         robot = self._robot
         live = self._pack(robot.points(), robot.servos.pulses)
         points = b2a_base64(self._tenths, newline=False).decode()  # type: ignore
-        return "%s live=%d points=%s" % (summary(robot), live, points)
+        return "%s live=%d points=%s" % (summary(robot, self._link), live, points)
 
     # viper
     def _pack(self, points: object, pulses: object) -> int:

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 MAX_LINE = const(200)
+MOST_UNREAD = const(512)  # bytes; a link with this much still to send has no more commands served
 _LINE_COST = const(16)  # bytes of heap that a waiting line takes beside its own
 _MOST_WAITING = const(1000)
 _KEPT_FOR_STOP = const(200)  # more, for the two commands that make the robot safe
@@ -19,6 +20,7 @@ class Link:
     name = ""
 
     def __init__(self) -> None:
+        self.has_chores = False  # work for a tick's spare time: `do_chores(when it began)`
         self.dropped = False  # the connection was lost, and its walk has yet to be ended
         self._clear()
 

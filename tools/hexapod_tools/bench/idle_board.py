@@ -20,7 +20,7 @@ _READY = (None,)
 class _Part:
     """Any pin, bus or radio. Each method has its exact arguments, as *args would allocate."""
 
-    OUT = ATTN_11DB = 3
+    OUT = ATTN_11DB = IN = PULL_UP = PULL_DOWN = 3
 
     def __init__(self, *_: object, **__: object) -> None:
         pass
@@ -34,6 +34,9 @@ class _Part:
 
     def value(self, _: object = None) -> int:
         return 1
+
+    def memory(self, _: object = None) -> bytes:
+        return b""
 
     def write_pulses(self, _: object, __: object) -> None:
         pass
@@ -78,8 +81,9 @@ class _Port:
 class _Platform:
     """Stands in for machine, esp32, bluetooth, select and sys at once."""
 
-    Pin = RMT = UART = I2C = ADC = BLE = poll = freq = _Part
+    Pin = RMT = RTC = UART = I2C = ADC = BLE = poll = freq = _Part
     stdin = stdout = _Port
+    modules, path, print_exception = sys.modules, sys.path, sys.print_exception  # type: ignore
     WDT_RESET, POLLIN = 3, select.POLLIN
     reset_cause = int
 

@@ -1,13 +1,14 @@
 """The files that people edit, and the settings that the board reads."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 
 
-def settings(robot: Robot, wiring: Wiring) -> dict[str, Any]:
-    """The content of the board's settings.json."""
+def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict[str, Any]:
+    """The content of the board's settings.json. `programs` are the files that `play` can start."""
     return {
         "robot": robot.name,
         "board": wiring.name,
@@ -20,6 +21,7 @@ def settings(robot: Robot, wiring: Wiring) -> dict[str, Any]:
         "outputs": wiring.outputs,
         "pca9685": wiring.oscillators,
         **wiring.file.model_dump(include={"chip", "i2c", "uart", "battery", "power"}),
-        **wiring.file.model_dump(include={"imu", "feet"}, exclude_none=True),
+        **wiring.file.model_dump(include={"imu", "feet", "button"}, exclude_none=True),
+        **({"programs": " ".join(programs)} if programs else {}),
         "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,
     }

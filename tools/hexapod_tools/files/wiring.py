@@ -31,13 +31,16 @@ _PIN = r"(?:gpio|io|d)?[\s_-]?0*([0-9]{1,9})"
 _HIGH = "pulls it high"  # I2C's resistors, a serial line at rest, an active-low switch's resistor
 _LOW = "pulls it low"  # an active-high switch's resistor
 _SERVO = "may pull it"  # weakly, and usually low
-_FREE = "leaves it alone"  # the input of a serial adapter
+_FREE = (
+    "leaves it alone"  # the input of a serial adapter, or a button to ground that is not pressed
+)
 _FOOT_LOW = "pulls it low while the foot is down"  # as it is when the robot rests
 _FOOT_HIGH = "pulls it high while the foot is down"
 
 _IMU_ADDRESSES = (0x68, 0x69)
 _IMU_FASTEST_BUS = 400_000  # Hz
 _FEET = "feet.pins"
+_BUTTON = "button.pin"
 _SENSE_KEYS = ("i2c", "i2c.sda", "i2c.scl", _FEET)  # where a lack of pins for the senses shows
 _NO_PINS = (
     "Direct wiring leaves no pins for an IMU or foot switches:"
@@ -174,6 +177,11 @@ def _passkey(value: Any) -> Any:
     return int(value)
 
 
+def _program(name: str) -> str:
+    """As `play` takes it, although its file's name is as good."""
+    return name.strip().lower().removesuffix(".py").removesuffix(".txt")
+
+
 class _I2c(Table):
     sda: Pin
     scl: Pin
@@ -227,6 +235,12 @@ class _Feet(Table):
     on: bool = False
 
 
+class _Button(Table):
+    pin: Pin
+    program: Annotated[str, AfterValidator(_program)]
+    active: Annotated[Literal["high", "low"], Word] = "low"
+
+
 class _File(Table):
     format: Literal[1] = 1
     chip: Annotated[Literal["esp32", "esp32s3"], Word] = "esp32"
@@ -241,6 +255,7 @@ class _File(Table):
     power: _Power | None = None
     imu: _Imu | None = None
     feet: _Feet | None = None
+    button: _Button | None = None
 
 
 class Use(NamedTuple):
@@ -279,7 +294,7 @@ def _uses(file: _File) -> list[Use]:
             raise BadKey(f"servos.{leg}", "is missing")
         for segment, output in zip(SEGMENTS, file.servos[leg], strict=True):
             uses.append(Use(f"servos.{leg}", f"{leg} {segment}", output))
-    for key in ("i2c.sda", "i2c.scl", "uart.rx", "uart.tx", "battery.pin", "power.pin"):
+    for key in ("i2c.sda", "i2c.scl", "uart.rx", "uart.tx", "battery.pin", "power.pin", _BUTTON):
         table, field = key.split(".")
         if part := getattr(file, table):
             what = key.removesuffix(".pin").replace(".", " ")
@@ -300,7 +315,7 @@ def _check_pin(use: Use, name: str) -> None:
     if use.key == "battery.pin":
         if pin not in chip.adc:
             raise BadKey(use.key, f"should be on ADC1: GPIO {chip.adc[0]} to {chip.adc[-1]}")
-    elif pin in chip.input_only and use.key not in ("uart.rx", _FEET):
+    elif pin in chip.input_only and use.key not in ("uart.rx", _FEET, _BUTTON):
         raise BadKey(use.key, f"{use.place} is input-only, so it cannot drive the {use.what}")
 
 
@@ -334,6 +349,8 @@ def _pull(use: Use, file: _File) -> str:
         return _SERVO
     if use.key == _FEET and file.feet:
         return _FOOT_HIGH if file.feet.active == "high" else _FOOT_LOW
+    if use.key == _BUTTON and file.button:
+        return _LOW if file.button.active == "high" else _FREE
     if use.key == "power.pin" and file.power and file.power.active == "high":
         return _LOW
     return _FREE if use.key == "uart.tx" else _HIGH
@@ -343,15 +360,18 @@ def _sense_risks(file: _File) -> Iterator[tuple[str, str]]:
     """A key and a warning, for each thing that may keep a sensor from working."""
     if file.imu and file.i2c and file.i2c.freq > _IMU_FASTEST_BUS:
         yield "i2c.freq", f"the IMU is rated for {_IMU_FASTEST_BUS} at most"
-    if not file.feet:
-        return
-    to_ground = file.feet.active == "low"
-    for leg, pin in zip(LEGS, file.feet.pins, strict=True):
+    switches = []
+    if file.feet:
+        feet = zip(LEGS, file.feet.pins, strict=True)
+        switches = [(_FEET, f"{leg} foot switch", pin, file.feet.active) for leg, pin in feet]
+    if file.button:
+        switches.append((_BUTTON, "button", file.button.pin, file.button.active))
+    for key, what, pin, active in switches:
         if pin in _CHIPS[file.chip].input_only:
-            cure = f"fit 10k from it to {'3.3 V' if to_ground else 'ground'}, or use another pin"
-            yield _FEET, f"GPIO {pin} has no pull resistor for the {leg} foot switch; {cure}"
-        elif pin == 0 and not to_ground:
-            yield _FEET, f"boards pull GPIO 0 high, so the {leg} foot switch would never read open"
+            cure = f"fit 10k from it to {'3.3 V' if active == 'low' else 'ground'}"
+            yield key, f"GPIO {pin} has no pull resistor for the {what}; {cure}, or use another pin"
+        elif pin == 0 and active == "high":
+            yield key, f"boards pull GPIO 0 high, so the {what} would never read open"
 
 
 def _lacks_pins(file: _File, key: str) -> bool:

@@ -22,7 +22,13 @@ from hexapod_tools.pack.names import Names
 from hexapod_tools.pack.scopes import name_in
 
 # The public library, and the names that the compiler has to see.
-_AS_WRITTEN = ("hexapod", "hexapod.kinematics", "hexapod.batch", "hexapod.native")
+_AS_WRITTEN = (
+    "hexapod",
+    "hexapod.kinematics",
+    "hexapod.batch",
+    "hexapod.program",
+    "hexapod.native",
+)
 _BUSY_BUILTINS = "abs any bool complex int isinstance len list max min round tuple zip".split()
 _CHEAP_NAMES = 120  # a file's first 128 names take one byte at each use, and the rest take two
 

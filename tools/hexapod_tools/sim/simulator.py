@@ -10,7 +10,9 @@ from hexapod import storage
 from hexapod_tools import files, outputs, overwrite, paths
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
+from hexapod_tools.programs import Programs
 from hexapod_tools.sim.fakes.chip import POWER_ON
+from hexapod_tools.sim.programs import install
 from hexapod_tools.sim.runtimes import CPython, Message, MicroPython
 
 FRAME = 0.02  # seconds
@@ -64,16 +66,25 @@ class Phone(Port):
 
 class Simulator:
     def __init__(
-        self, robot: Robot, wiring: Wiring, micropython: bool = False, folder: Path | None = None
+        self,
+        robot: Robot,
+        wiring: Wiring,
+        micropython: bool = False,
+        folder: Path | None = None,
+        programs: Programs | None = None,
     ) -> None:
         """`folder` holds the board's files. If a build is in it, that is what runs."""
         self.robot, self.wiring = robot, wiring
         self._scratch = tempfile.TemporaryDirectory(prefix="hexapod-")
         self.folder = folder or Path(self._scratch.name)
         flashed = all((self.folder / name).exists() for name in ("main.py", "hexapod/app.mpy"))
+        built = self.folder if flashed else Path(self._scratch.name, "built")
         if not flashed:
+            programs = programs or Programs()
             self.folder.mkdir(parents=True, exist_ok=True)
-            settings = storage.encode(files.settings(robot, wiring))
+            built.mkdir()
+            install(programs, built)
+            settings = storage.encode(files.settings(robot, wiring, programs.playable))
             overwrite.write(self.folder / "settings.json", settings, outputs.is_settings)
         battery, feet = wiring.file.battery, wiring.file.feet
         setup = {
@@ -82,8 +93,10 @@ class Simulator:
             "adc_volts": 1.1 * battery.warn / battery.ratio if battery else 0,
             "imu": wiring.file.imu and wiring.file.imu.address,
             "switches": [(pin, int(feet.active == "high")) for pin in feet.pins] if feet else [],
-            "folder": str(self.folder),
-            "main": str(self.folder / "main.py" if flashed else paths.MAIN),
+            "battery_pin": battery and battery.pin,
+            "folder": str(self.folder.resolve()),
+            "built": str(built.resolve()),  # holds what a build makes beside the firmware
+            "main": str(self.folder.resolve() / "main.py" if flashed else paths.MAIN),
             "library": str(self.folder.resolve() if flashed else paths.PACKAGE.parent),
         }
         self.runtime = MicroPython(setup) if micropython else CPython(setup)
@@ -109,6 +122,14 @@ class Simulator:
         pins = self.wiring.file.feet.pins if self.wiring.file.feet else []
         pressed = [pin for pin, touches in zip(pins, touching, strict=False) if touches]
         self._inputs.update(motion=motion, pressed=pressed)
+
+    def drive(self, pin: int, level: int) -> None:
+        """Hold an input high or low, from the next frame on."""
+        self._inputs.setdefault("levels", []).append([pin, level])
+
+    def echo(self, pin: int, microseconds: int) -> None:
+        """The pulse that `time_pulse_us` finds on an input, from the next frame on; 0 for none."""
+        self._inputs.setdefault("echoes", []).append([pin, microseconds])
 
     def reset(self, cause: int = POWER_ON) -> None:
         self._inputs["reset"] = cause

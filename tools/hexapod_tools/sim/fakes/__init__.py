@@ -1,9 +1,9 @@
 """An ESP32 in software, as strict as the real one. It runs on CPython and on MicroPython.
 
-`chip` is the hardware. Each other module stands in for the MicroPython module of its name.
+`chip` is the hardware. Most other modules stand in for the MicroPython module of their name.
 """
 
-from . import bluetooth, esp32, gc, machine, micropython, os, select, sys, time
+from . import bluetooth, esp32, gc, laps, machine, micropython, os, select, sys, time
 
 MODULES = {
     "bluetooth": bluetooth,
@@ -16,3 +16,4 @@ MODULES = {
     "sys": sys,
     "time": time,
 }
+BUILTINS = dict(laps.BUILTINS, open=os.open)

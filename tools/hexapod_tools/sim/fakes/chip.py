@@ -72,7 +72,10 @@ class Chip:
             int, bool
         ] = {}  # pins that read as pressed or not, whatever the foot does
         self.i2c_error = 0  # an errno that every transfer fails with at once
-        self.adc_volts = setup["adc_volts"]
+        self.adc_volts, self.battery_pin = setup["adc_volts"], setup["battery_pin"]
+        self.driven: dict[int, int] = {}  # the inputs that something outside holds high or low
+        self.echoes: dict[int, int] = {}  # those with a pulse on them, and its µs
+        self.built = setup["built"]
         self.usb, self.uart = Wire(259), Wire(0)
         self.usb_blocked = False  # native USB, with a host that does not read
         self.radio = Radio()
@@ -82,6 +85,8 @@ class Chip:
 
     def _power_up(self, cause: int) -> None:
         self.reset_cause, self._reset = cause, None
+        if cause == POWER_ON:
+            self.rtc_memory = b""
         self.pwm: dict[int, Any] = {}
         self.rmt: dict[int, Any] = {}
         self.levels: dict[int, int] = {}
@@ -129,6 +134,8 @@ class Chip:
         if self.watchdog_at is not None and self.now > self.watchdog_at:
             self.reset(WATCHDOG)
         self.pressed = inputs.get("pressed", [])
+        self.driven.update(inputs.get("levels", ()))
+        self.echoes.update(inputs.get("echoes", ()))
         if self.imu:
             self.imu.feel(inputs.get("motion", _AT_REST))
         self.radio.act(inputs.get("phone", ()))

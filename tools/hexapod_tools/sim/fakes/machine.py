@@ -16,8 +16,24 @@ def reset_cause() -> int:
     return chip().reset_cause
 
 
+class RTC:
+    def memory(self, data: "bytes | None" = None) -> "bytes | None":
+        """It outlasts every reset but a loss of power."""
+        if data is None:
+            return chip().rtc_memory
+        chip().rtc_memory = bytes(data)
+
+
+def time_pulse_us(pin: "Pin", level: int, timeout_us: int = 1000000) -> int:
+    """It blocks: -2 if no pulse begins in time, and -1 if one does not end."""
+    width = chip().echoes.get(pin.number, 0)
+    chip().spend(min(width or timeout_us, timeout_us))
+    return -2 if not width else -1 if width > timeout_us else width
+
+
 class Pin:
     IN, OUT, OPEN_DRAIN, PULL_DOWN, PULL_UP = 1, 3, 7, 1, 2
+    IRQ_RISING, IRQ_FALLING = 1, 2
 
     def __init__(self, number: int, mode: int = -1, pull: int = -1, value: int = 0) -> None:
         classic = chip().model == "esp32"
@@ -29,9 +45,13 @@ class Pin:
         self.number, self.input_only = number, classic and number >= 34
         self._pull = -1 if self.input_only else pull  # those pins have no resistors to pull with
         if mode not in (-1, Pin.IN):
-            self.init(mode, value=value)
+            self.init(mode, pull, value)
 
     def init(self, mode: int, pull: int = -1, value: int = 0) -> None:
+        self._pull = -1 if self.input_only else pull
+        if mode == Pin.IN:
+            chip().levels.pop(self.number, None)
+            return
         if self.input_only:
             raise ValueError("pin can only be input")
         bus = chip().bus
@@ -45,11 +65,27 @@ class Pin:
         levels, bus = chip().levels, chip().bus
         if level is None and self.number in chip().switches:
             return self._switch()
+        if level is None and self.number not in levels and self.number not in (bus.sda, bus.scl):
+            return chip().driven.get(self.number, int(self._pull == Pin.PULL_UP))
         if level is None:
             return int(levels.get(self.number, 1) and not bus.holds_low(self.number))
         if self.number == bus.scl and not bus.attached and level > levels.get(self.number, 1):
             bus.clock()
         levels[self.number] = int(level)
+
+    __call__ = value
+
+    def on(self) -> None:
+        self.value(1)
+
+    def off(self) -> None:
+        self.value(0)
+
+    def toggle(self) -> None:
+        self.value(not self.value())
+
+    def irq(self, handler: object = None, trigger: int = 3) -> None:
+        """The handler is never called."""
 
     def _switch(self) -> int:
         if chip().forced.get(self.number, self.number in chip().pressed):
@@ -94,8 +130,15 @@ class PWM:
         self._written_at = self._chip.now
         self.writes += 1
 
+    def freq(self, hertz: int) -> None:
+        self._period = 1000000000 // hertz
+
+    def duty_u16(self, duty: int) -> None:
+        self._duty = duty
+
     def deinit(self) -> None:
-        if self._duty or chip().now - self._written_at < 2 * FRAME_US:
+        is_servo = self._period == 1000 * FRAME_US
+        if is_servo and (self._duty or chip().now - self._written_at < 2 * FRAME_US):
             raise Trap("deinit() can clip a pulse; set the duty to 0 and wait 40 ms first")
         del self._chip.pwm[self._pin]
 
@@ -128,9 +171,17 @@ class I2C:
         if sda.input_only or scl.input_only:
             raise ValueError("pin can only be input")
         self._byte_us = 9000000 // freq
-        chip().bus.attach(sda.number, scl.number)
+        self._empty = number != 0  # the robot's chips are on the first bus
+        if not self._empty:
+            chip().bus.attach(sda.number, scl.number)
+
+    def scan(self) -> "list[int]":
+        imu = chip().imu
+        return [] if self._empty else sorted(list(chip().i2c) + ([imu.address] if imu else []))
 
     def _device(self, address: int, size: int) -> "Pca9685 | Mpu6050":
+        if self._empty:
+            raise OSError(ENODEV, "ENODEV")
         if chip().bus.stuck():
             wait_us, error = chip().bus.time_out
             chip().spend(wait_us)
@@ -156,15 +207,37 @@ class I2C:
         registers = self._device(address, len(buffer) + 3).registers
         buffer[:] = registers[register : register + len(buffer)]
 
+    def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
+        buffer = bytearray(count)
+        self.readfrom_mem_into(address, register, buffer)
+        return bytes(buffer)
+
+    def writeto_mem(self, address: int, register: int, data: bytes) -> None:
+        self.writeto(address, bytes([register]) + data)
+
+
+def SoftI2C(scl: Pin, sda: Pin, freq: int = 400000) -> I2C:
+    return I2C(-1, sda, scl, freq)
+
 
 class ADC:
     ATTN_11DB = 3
 
     def __init__(self, pin: Pin, atten: int = 0) -> None:
         self._most = 2.45 if atten == ADC.ATTN_11DB else 0.95
+        self._pin = pin.number
+
+    def _volts(self) -> float:
+        return min(chip().adc_volts, self._most) if self._pin == chip().battery_pin else 0
 
     def read_uv(self) -> int:
-        return int(min(max(chip().adc_volts, 0.142), self._most) * 1000000)
+        return int(max(self._volts(), 0.142) * 1000000)
+
+    def read_u16(self) -> int:
+        return int(self._volts() / self._most * 65535)
+
+    def read(self) -> int:
+        return self.read_u16() >> 4
 
 
 class WDT:

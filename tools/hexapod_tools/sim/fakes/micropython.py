@@ -8,3 +8,7 @@ def const(value: int) -> int:
 def kbd_intr(byte: int) -> None:
     """With -1, Ctrl-C is a byte like any other."""
     chip().interruptible = byte == 3
+
+
+def native(function: object) -> object:
+    return function

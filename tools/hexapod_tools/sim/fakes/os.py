@@ -31,15 +31,18 @@ class _Writer:
         _open(path, "ab").close()
         self._path, self._data = path, b""
 
-    def write(self, data: bytes) -> int:
+    def write(self, data: "bytes | str") -> int:
         _flash_write()
-        self._data += data
+        self._data += data.encode() if isinstance(data, str) else data
         return len(data)
 
     def __enter__(self) -> "_Writer":
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         _flash_write()
         with _open(self._path, "wb") as file:
             file.write(self._data)
@@ -49,6 +52,8 @@ def open(name: str, mode: str = "r") -> object:
     """Stands in for the built-in. A name with a folder is one of the firmware's own files."""
     if "w" in mode:
         return _Writer(_path(name))
+    if name.startswith("hexapod/"):
+        return _open(chip().built + "/" + name, mode)
     return _open(name if "/" in name or "\\" in name else _path(name), mode)
 
 

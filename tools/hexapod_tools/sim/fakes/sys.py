@@ -1,4 +1,10 @@
+import sys
+
 from .chip import Trap, chip
+
+# A runtime on CPython puts its own in place of the last three.
+exit, implementation, platform = sys.exit, sys.implementation, "esp32"
+modules, path, print_exception = sys.modules, sys.path, getattr(sys, "print_exception", None)
 
 
 class _Usb:

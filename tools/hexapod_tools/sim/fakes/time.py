@@ -24,3 +24,16 @@ def sleep_us(microseconds: int) -> None:
 
 def sleep_ms(milliseconds: int) -> None:
     sleep_us(1000 * milliseconds)
+
+
+def sleep(seconds: float) -> None:
+    sleep_us(int(1000000 * seconds))
+
+
+def ticks_add(ticks: int, delta: int) -> int:
+    return (ticks + delta) % _PERIOD
+
+
+def time() -> int:
+    """A board that nobody has told the time counts from power-on."""
+    return chip().now // 1000000

@@ -1,0 +1,76 @@
+"""Checking and compiling one of the builder's Python files."""
+
+import ast
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from hexapod_tools import mpy
+from hexapod_tools.files.text import read_text
+
+_LARGEST = 2**20  # bytes; the board's RAM ends long before this
+_AWAITED = ("send", "wait", "sleep")
+# Built into MicroPython, or the firmware itself. A file of such a name would hide it, or be hidden.
+_TAKEN = """array binascii bluetooth btree builtins cmath collections cryptolib deflate errno esp
+    esp32 framebuf gc hashlib heapq hexapod io json machine math micropython network os platform
+    random re select socket struct sys time tls uctypes vfs websocket""".split()
+
+
+class Module(NamedTuple):
+    source: str
+    compiled: bytes
+    has_main: bool
+    imports: set[str]  # the first word of each
+    mistakes: list[str]
+
+
+def _imports(tree: ast.Module) -> Iterator[tuple[int, str]]:
+    for node in ast.walk(tree):
+        match node:
+            case ast.Import(aliases):
+                yield from ((node.lineno, each.name.split(".")[0]) for each in aliases)
+            case ast.ImportFrom(str(name), _, 0):
+                yield node.lineno, name.split(".")[0]
+
+
+def _traps(tree: ast.Module) -> Iterator[tuple[int, str]]:
+    """What would compile, and then quietly do nothing or fail obscurely."""
+    for line, name in _imports(tree):
+        if name in ("asyncio", "uasyncio"):
+            yield line, "programs do not run under asyncio; use `await robot.sleep(seconds)`"
+    coroutines = {node.name for node in tree.body if isinstance(node, ast.AsyncFunctionDef)}
+    for node in ast.walk(tree):
+        match node:
+            case ast.Expr(ast.Call(ast.Attribute(ast.Name("robot"), word))) if word in _AWAITED:
+                yield node.lineno, f"this does nothing without `await`: await robot.{word}(...)"
+            case ast.Expr(ast.Call(ast.Name(name))) if name in coroutines:
+                yield node.lineno, f"this does nothing without `await`: await {name}(...)"
+            case ast.FunctionDef("main", ast.arguments(args=[_])) if node in tree.body:
+                yield node.lineno, "write `async def main(robot):`"
+            case ast.AsyncFunctionDef("main", ast.arguments(args=[], posonlyargs=[], vararg=None)):
+                yield node.lineno, "write `async def main(robot):`"
+
+
+def _has_main(tree: ast.Module) -> bool:
+    return any(isinstance(node, ast.AsyncFunctionDef) and node.name == "main" for node in tree.body)
+
+
+def read_module(path: Path, board_name: str, at_the_top: bool) -> Module:
+    source = read_text(path, _LARGEST)
+    tree, compiled, found = ast.Module([], []), b"", []
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about CPython, where it will not run
+            tree = ast.parse(source)
+        found += sorted(_traps(tree))
+        compiled = mpy.compile_source(source, board_name, "xtensawin", line_numbers=True)
+    except SyntaxError as error:
+        found.append((error.lineno or 1, error.msg))
+    except mpy.CompileError as error:
+        found.append((error.line or 1, f"MicroPython cannot compile this: {error}"))
+    except (ValueError, RecursionError, MemoryError):  # null bytes, or nesting without end
+        found.append((1, "this cannot be read as Python"))
+    mistakes = [f"{path}: line {line}: {problem}" for line, problem in found]
+    if path.stem in _TAKEN and at_the_top:
+        mistakes.append(f"{path}: rename it: the robot has a module `{path.stem}` of its own")
+    return Module(source, compiled, _has_main(tree), {name for _, name in _imports(tree)}, mistakes)
