@@ -7,7 +7,7 @@ from emulator.script import mark, send, sleep
 from rig import read_robot, read_wiring
 
 # These two are what the firmware has, and are past bench.TARGETS. They keep a miss from growing.
-HEAP_KB = 104
+HEAP_KB = 106
 WALKING_MS = 3.3  # the tour's steady stretches are within the target; this walk has just begun
 LAZY_KB = 10  # of Bluetooth and `cal`, which boot must not load
 

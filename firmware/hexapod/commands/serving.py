@@ -16,14 +16,13 @@ if TYPE_CHECKING:
     from hexapod.links import Link
     from hexapod.robot import Robot
 
-# A command, a report and a garbage collection each fit a tick with ease, but not all three.
+# A command, a report and a garbage collection each fit a tick, but no two of them do.
 _BUDGET_US = const(3000)  # once they have taken this long, a command waits for the next tick
 # Work leaves about 0.6 KB of garbage a millisecond. After more than this, a collection might fall
 # in the middle of a command, so one is made first. Asking the heap itself would take 3 ms.
 _BUSY_US = const(20000)
 _BUSY_ON_I2C_US = const(32000)  # much of the work is then transfers, which leave none
-_COLLECTED_US = const(7500)  # a tick that has spent this has just had a collection fall in it
-_MOST_WAITS = const(2)  # ticks in a row that a robot on I2C may keep commands waiting
+_MOST_WAITS = const(2)  # ticks in a row that a command may be kept waiting
 
 
 class Commands:
@@ -33,6 +32,7 @@ class Commands:
         self._turn = 0  # the links take turns, so that a flood on one cannot hold up a `stop`
         self._started = ticks_us()
         self._on_i2c, self._waits = bool(robot and robot.servos.bus), 0
+        self._busy_us = _BUSY_ON_I2C_US if self._on_i2c else _BUSY_US
 
     def report(self, ms: int) -> None:
         self._started = ticks_us()
@@ -42,14 +42,13 @@ class Commands:
 
     def serve(self, ms: int) -> None:
         """Read a line and run it: in the next tick, if a report or a collection has had this."""
-        if self._on_i2c and self._is_taken():
-            return
         link = self._next_link()
+        # On I2C even a walking tick has no room for a collection, so one is made in good time.
+        if (link or self._on_i2c) and self._is_taken(link):
+            return
         while link:
             if not link.request:
                 self._attempt(self._read, link)
-                if link.request and timing.busy_us > _BUSY_US and not self._on_i2c:
-                    self._collect()
                 if link.request and self.spent_us() > _BUDGET_US:
                     return
             if link.request:
@@ -57,18 +56,14 @@ class Commands:
             self._turn = self._links.index(link) + 1
             link = self._next_link() if self.spent_us() < _BUDGET_US else None
 
-    def _is_taken(self) -> bool:
-        """Transfers leave a tick room for just one of a report, a collection and a command."""
-        if self.spent_us() < _BUDGET_US and timing.busy_us > _BUSY_ON_I2C_US:
-            self._collect()
-        taken = self.spent_us() > _BUDGET_US and self._waits < _MOST_WAITS
-        self._waits = self._waits + 1 if taken and self._next_link() else 0
-        return taken
-
-    def _collect(self) -> None:
-        if self.spent_us() < _COLLECTED_US:
+    def _is_taken(self, waiting: "Link | None") -> bool:
+        """Whether a report has had this tick, or a collection, which is made here if it is due."""
+        if self.spent_us() < _BUDGET_US and timing.busy_us > self._busy_us:
             gc.collect()
-        timing.busy_us = -self.spent_us()
+            timing.busy_us = -self.spent_us()
+        taken = self.spent_us() > _BUDGET_US and self._waits < _MOST_WAITS
+        self._waits = self._waits + 1 if taken and waiting else 0
+        return taken
 
     def spent_us(self) -> int:
         """Of this tick, on reports, collections and commands."""
