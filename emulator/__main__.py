@@ -9,10 +9,12 @@ from pathlib import Path
 from rich.console import Console
 
 from emulator import bench, body, chip, flash
+from hexapod_tools import paths
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.text import read_text
 from hexapod_tools.files.wiring import read_wiring
+from hexapod_tools.programs import read_programs
 
 _console = Console(markup=False)
 
@@ -30,7 +32,8 @@ def _flash(given: argparse.Namespace) -> bytes:
     if given.flash:
         return given.flash.read_bytes()
     robot, wiring = read_robot(given.robot), read_wiring(given.board)
-    return flash.with_firmware(robot, wiring, not given.no_native, given.main)
+    programs = read_programs(given.programs)
+    return flash.with_firmware(robot, wiring, not given.no_native, given.main, programs)
 
 
 def _options(given: argparse.Namespace) -> dict[str, chip.Option]:
@@ -81,6 +84,7 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument("options", nargs="*", type=_option, metavar="NAME=VALUE")
         each.add_argument("--robot", default="default", help="a robot file, or a shipped name")
         each.add_argument("--board", default="esp32-direct", help="the same, for the wiring")
+        each.add_argument("--programs", type=Path, default=paths.EXAMPLES, help="their folder")
         each.add_argument("--no-native", action="store_true", help="bytecode only")
         each.add_argument("--senses", action="store_true", help="an IMU and foot switches")
         each.add_argument("--main", type=Path, default=flash.TICK_PROBE, help="another main.py")

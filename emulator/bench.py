@@ -16,8 +16,10 @@ from rich.table import Table
 from emulator import body, chip, flash, parts
 from emulator.records import Run, Stretch
 from emulator.script import BOOT, CTRL_C, MOUNT_IMU, do, expect, mark, send, sleep
+from hexapod_tools import paths
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
+from hexapod_tools.programs import read_programs
 
 Figures = dict[str, float | None]
 
@@ -88,6 +90,12 @@ def heap_script() -> str:
     return script + sleep(300) + CTRL_C + expect("heap every_module=") + sleep(20)
 
 
+def programs_script() -> str:
+    """Two of the shipped programs: one in Python, and a script."""
+    plays = (send(f"play {name}") + expect("ended=done") for name in ("wave", "dance"))
+    return BOOT + do("stand") + "".join(plays)
+
+
 def with_senses_on(script: str) -> str:
     return script.replace(BOOT, BOOT + MOUNT_IMU + send("level on") + send("terrain on"), 1)
 
@@ -97,6 +105,7 @@ class Scenarios(NamedTuple):
 
     tour: Run
     page: Run
+    programs: Run
     heap: Run
     solve: Run
 
@@ -105,6 +114,7 @@ def play(names: list[str]) -> dict[str, Scenarios]:
     scripts = (
         ((parts.HERE / "scripts" / "tour.txt").read_text(), flash.TICK_PROBE),
         (page_script(), flash.TICK_PROBE),
+        (programs_script(), flash.TICK_PROBE),
         (heap_script(), flash.HEAP_PROBE),
         (expect("solved"), flash.SOLVE_PROBE),
     )
@@ -115,7 +125,8 @@ def play(names: list[str]) -> dict[str, Scenarios]:
             if case.senses and probe == flash.SOLVE_PROBE:  # the peer does not fit beside them
                 case = CASES["pca9685"]
             robot, wiring, options = read_robot("default"), read_wiring(case.wiring), case.options
-            content = flash.with_firmware(robot, wiring, case.native, probe)
+            programs = read_programs(paths.EXAMPLES) if probe == flash.TICK_PROBE else None
+            content = flash.with_firmware(robot, wiring, case.native, probe, programs)
             if case.senses:
                 script = with_senses_on(script)
                 options = {**options, "body": body.describe(robot, wiring)}
@@ -159,7 +170,7 @@ def figures(runs: Scenarios) -> Figures:
     found["walk_hz"] = 1000 / mean(periods)
     found["servo_hz"] = _servo_hz(runs.tour, by_gait["tripod"])
 
-    for name, run in (("tour", runs.tour), ("page", runs.page)):
+    for name, run in (("tour", runs.tour), ("page", runs.page), ("programs", runs.programs)):
         found[f"{name}_ticks"] = len(run.ticks)
         found[f"{name}_late"] = _late(run.ticks)
         found[f"{name}_worst_ms"] = max(_times(run.ticks))

@@ -11,6 +11,7 @@ from hexapod_tools.bench import write_peer
 from hexapod_tools.build import build
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
+from hexapod_tools.programs import Programs
 
 # Stand-ins for main.py, which run the same loop and report on it.
 TICK_PROBE = parts.HERE / "probes" / "ticks.py"
@@ -53,7 +54,11 @@ def with_tree(tree: Path, main: Path | None = None) -> bytes:
 
 
 def with_firmware(
-    robot: Robot, wiring: Wiring, native: bool = True, main: Path | None = TICK_PROBE
+    robot: Robot,
+    wiring: Wiring,
+    native: bool = True,
+    main: Path | None = TICK_PROBE,
+    programs: Programs | None = None,
 ) -> bytes:
     """What `hexapod flash` would leave, but with Bluetooth off, as there is no radio."""
     bluetooth = wiring.file.bluetooth.model_copy(update={"enabled": False})
@@ -61,7 +66,7 @@ def with_firmware(
         wiring, file=wiring.file.model_copy(update={"bluetooth": bluetooth})
     )
     with tempfile.TemporaryDirectory() as tree:
-        build(robot, wiring, Path(tree), "xtensawin" if native else None)
+        build(robot, wiring, Path(tree), "xtensawin" if native else None, programs=programs)
         if main == SOLVE_PROBE:
             write_peer(Path(tree))
         return with_tree(Path(tree), main)

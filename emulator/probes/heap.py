@@ -1,7 +1,8 @@
 """In place of main.py: the same loop, measuring the heap. That is slow, so ignore its times.
 
 Each stretch's value is one more than the bytes that its tick allocated. The live heap is printed
-at boot; after Ctrl-C, with the two modules that this robot might still load; and then with all.
+at boot; after Ctrl-C, with Bluetooth's module and `cal`; with the programs' player too; and then
+with every module.
 """
 
 import gc
@@ -44,5 +45,7 @@ except KeyboardInterrupt:
     __import__("hexapod.links.ble")
     __import__("hexapod.commands.cal")
     report("loaded")
+    __import__("hexapod.play.player")
+    report("with_player")
     load_all("hexapod")
     report("every_module")

@@ -1,0 +1,50 @@
+"""The same program files, compiled and on the emulated chip."""
+
+import re
+
+import guide
+from emulator.script import do, expect, mark, send, sleep
+from rig import programs_from
+
+HEAP = """
+    import gc
+    async def main(robot):
+        gc.collect()
+        print("heap", gc.mem_alloc())
+"""
+BIG = """
+    import helper
+    async def main(robot):
+        mine = [str(n) for n in range(200)]
+        await robot.sleep(60)
+"""
+GREEDY = """
+    kept = [None]
+    async def main(robot):
+        await robot.send("walk vy=50 t=60")
+        while True:
+            kept[0] = (kept[0], bytearray(40))
+"""
+
+
+def play(name):
+    return send(f"play {name}") + expect("ended=") + sleep(100)
+
+
+def test_the_guide_s_robot_roams_on_time_and_a_program_s_ram_comes_back(chip):
+    files = {"heap.py": HEAP, "big.py": BIG, "helper.py": "table = bytearray(8000)"}
+    script = do("stand") + play("hello") + do("stand") + send("play roam") + sleep(600)
+    script += mark("roaming") + sleep(1500) + mark("end") + do("stop") + play("heap")
+    script += send("play big") + sleep(200) + send("stop") + play("heap")
+    script += play("greedy") + do("stop") + play("heap") + mark("after")
+    programs = programs_from(guide.FILES | files | {"greedy.py": GREEDY})
+    run = chip(script, "esp32-pca9685", programs=programs)
+
+    assert max(tick.ms for tick in run.ticks_after("roaming")) < 20
+    assert run.pulses_at("roaming") != run.pulses_at("end")
+    endings = re.findall(r"evt play name=(\w+) ended=(\w+)", run.console)
+    assert [how for name, how in endings if name != "heap"] == "done stopped stopped error".split()
+    assert "evt error program greedy.py line 5: MemoryError" in run.console
+    before, *after = map(int, re.findall(r"print heap (\d+)", run.console))
+    assert len(after) == 2 and max(after) - before < 512
+    assert all(run.pulses_at("after")) and "evt fault" not in run.console
