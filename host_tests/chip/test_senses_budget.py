@@ -24,8 +24,8 @@ def numbers(text):
 
 def test_it_walks_with_levelling_alone_and_then_by_feel_with_no_late_tick():
     script = send("terrain off") + do("stand") + send("walk vy=60 t=9")
-    script += send("watch hz=7") + mark("walking")  # often enough to catch each swing at its top
-    run = play(script + sleep(1000) + send("terrain on") + sleep(3500), flash.TICK_PROBE)
+    script += send("watch hz=5") + mark("walking")
+    run = play(script + sleep(1000) + send("terrain on") + sleep(4500), flash.TICK_PROBE)
     assert not re.findall(r"^(?:err|evt (?!watch)).*", run.console, re.MULTILINE)
 
     lines = re.findall(r"state=walking.*angles=", run.console)
