@@ -19,6 +19,7 @@ PHONE, SIDEWAYS, SMALL, DESKTOP = (390, 800), (844, 390), (360, 640), (1280, 760
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
 LOW = (740, 300)  # a phone on its side, under the browser's own bars
+SIZES = (LOW, SIDEWAYS, SMALL, (667, 375), DESKTOP, PHONE)
 expect.set_options(timeout=20_000)
 
 
@@ -33,10 +34,10 @@ def browser():
 class Bench:
     """A live simulator, with a client on its USB link to look over the page's shoulder."""
 
-    def __init__(self, browser, wiring=None):
+    def __init__(self, browser, wiring=None, programs=None):
         self.browser, self.errors, self.page = browser, [], None
         wiring = _read(read_wiring, wiring or wiring_text(extra=BATTERY))
-        self.sim = Simulator(read_robot("default"), wiring)
+        self.sim = Simulator(read_robot("default"), wiring, programs=programs)
         self.lock, step = threading.Lock(), self.sim.step
 
         def locked_step():
@@ -136,7 +137,19 @@ class Bench:
         self.until(lambda s: not s["moving"])
         self.page.wait_for_timeout(400)  # time for anything that should not follow
         asks = ("~", "hello", "info", "status", "watch", "cal show")
-        return [line for line in self.page.evaluate("window.sent") if not line.startswith(asks)]
+        sent = self.page.evaluate("window.sent")
+        return [line for line in sent if not line.startswith(asks) and line != "play"]
+
+    def inject(self, *lines):
+        """As if the robot had sent these to the page."""
+        with self.lock:
+            self.sim.phone.from_board += "".join(f"\r\n{line}\r\n" for line in lines).encode()
+
+    def close(self):
+        for context in self.browser.contexts:
+            context.close()
+        self.usb.close()
+        assert not self.errors
 
     def push(self, x, y):
         self.page.mouse.move(*self.spot("#move"))
@@ -149,15 +162,13 @@ def bench(browser, request):
     """Its wiring is direct, unless a test gives another as an indirect parameter."""
     bench = Bench(browser, getattr(request, "param", None))
     yield bench
-    for context in browser.contexts:
-        context.close()
-    bench.usb.close()
-    assert not bench.errors
+    bench.close()
 
 
 def assert_usable(page, size):
+    """The list of programs may scroll, so it must be on the screen in place of its buttons."""
     controls = page.eval_on_selector_all(
-        "button, input, .stick",
+        "button:not(#programs *), #programs, input, .stick",
         """all => all.filter(e => e.checkVisibility()).map(e => [
             e.ariaLabel || e.textContent || e.labels[0].textContent,
             e.getBoundingClientRect().toJSON()

@@ -13,7 +13,7 @@ from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.sim.live import Live
 from hexapod_tools.sim.simulator import Simulator
-from page_bench import DESKTOP, LOW, PHONE, SIDEWAYS, SMALL, assert_usable
+from page_bench import SIZES, assert_usable
 
 bench, browser = page_bench.bench, page_bench.browser
 
@@ -22,7 +22,7 @@ def test_controls_are_labelled_thumb_sized_and_on_screen(bench):
     page = bench.open()
 
     def check():
-        for size in (LOW, SIDEWAYS, SMALL, (667, 375), DESKTOP, PHONE):
+        for size in SIZES:
             page.set_viewport_size({"width": size[0], "height": size[1]})
             assert_usable(page, size)
 

@@ -5,6 +5,7 @@ import { setUpConsole } from "./console.js";
 import { setUpDrive } from "./drive.js";
 import { setUpSecondFinger } from "./input.js";
 import { setUpLimp } from "./limp.js";
+import { setUpPlay } from "./play.js";
 import { setUpPose } from "./pose.js";
 import { Robot } from "./robot.js";
 import { setUpSenseNotices } from "./sense-notices.js";
@@ -23,6 +24,7 @@ setUpCalibrateImu(robot);
 setUpSenses(robot);
 setUpSenseNotices(robot, view);
 setUpLimp(robot);
+setUpPlay(robot, isDriving);
 setUpPose(robot, view);
 setUpUnsaved(robot);
 setUpConsole(robot);
@@ -32,10 +34,10 @@ setUpSecondFinger();
 $("stop").addEventListener("pointerdown", () => robot.stop());
 $("stop").addEventListener("click", (event) => event.detail || robot.stop());
 window.addEventListener("keydown", (event) => event.code === "Escape" && robot.stop());
-window.addEventListener("blur", () => isDriving() && robot.stop());
-document.addEventListener("visibilitychange", () => document.hidden && robot.stop());
+window.addEventListener("blur", () => isDriving() && robot.stopUnlessPlaying());
+document.addEventListener("visibilitychange", () => document.hidden && robot.stopUnlessPlaying());
 window.addEventListener("pagehide", () => {
-  robot.stop();
+  robot.stopUnlessPlaying();
   robot.leave();
 });
 robot.on("cancel", () => $("question").close());
@@ -67,7 +69,7 @@ robot.on("state", (state) => {
 for (const tab of document.querySelectorAll("nav button")) {
   tab.addEventListener("click", () => {
     if (document.body.dataset.tab === tab.value) return;
-    if (isDriving()) robot.stop();
+    if (isDriving()) robot.stopUnlessPlaying();
     else robot.cancel();
     document.body.dataset.tab = tab.value;
     if (tab.value === "calibrate") openCalibrate();

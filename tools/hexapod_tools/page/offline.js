@@ -18,6 +18,8 @@ const FILES = [
   "limp.js",
   "main.js",
   "manifest.webmanifest",
+  "play.css",
+  "play.js",
   "pose.js",
   "robot.js",
   "sense-notices.js",

@@ -12,6 +12,8 @@ const TRY_MS = 1000; // between greetings
 const POLL_MS = 100; // between asking whether a move has ended
 const WATCH = "watch hz=15 points=1";
 const UNWATCH = "watch hz=0";
+// The rest of such a line is a program's own words, which may look like anything.
+const PROGRAM_TEXT = /^evt (?:print|error program)(?: |$)/;
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 function fields(line) {
@@ -27,11 +29,13 @@ function fields(line) {
 export class Cancelled extends Error {}
 
 // Events: "link" (how it is connected), "line" (for the console), "state", "problem", "event"
-// (what follows `evt`), and "cancel", at which every control must forget what it was about to send.
+// (what follows `evt`), "print" (a program's line), and "cancel", at which every control must forget
+// what it was about to send.
 export class Robot extends EventTarget {
   link = "offline";
   state = {};
   info = null;
+  programs = [];
   #transport = null;
   #wire = null;
   #writing = Promise.resolve();
@@ -75,7 +79,7 @@ export class Robot extends EventTarget {
 
   async disconnect() {
     this.cancel();
-    if (this.link === "online" && this.state.moving) await this.stop();
+    if (this.link === "online" && this.state.moving) await this.stopUnlessPlaying();
     this.#transport = null;
     await this.#hangUp();
     this.#setLink("offline");
@@ -91,10 +95,21 @@ export class Robot extends EventTarget {
     this.#wire = wire;
     await this.#greet(wire, transport.name === "Bluetooth" ? 60 : 8);
     this.info = await this.#ask("info");
+    this.programs = await this.#listPrograms();
     this.state = await this.#ask("status");
     await this.#ask(WATCH);
     this.#setLink("online");
     this.#emit("state", this.state);
+  }
+
+  async #listPrograms() {
+    try {
+      const { programs } = await this.#ask("play", { mayBeUnknown: true });
+      return programs ? programs.split(",") : [];
+    } catch (error) {
+      if (error.line) return []; // the robot did answer: its firmware has no `play`
+      throw error;
+    }
   }
 
   // "~" spoils any half-sent command. The error for a made-up one marks where our replies begin.
@@ -180,7 +195,9 @@ export class Robot extends EventTarget {
   }
 
   #handle(line) {
-    if (this.#greeting) {
+    if (PROGRAM_TEXT.test(line)) {
+      this.#hearProgram(line);
+    } else if (this.#greeting) {
       this.#hearGreeting(line);
     } else if (line.includes("# hexapod ")) {
       this.#lost(); // it has restarted, perhaps in the middle of a line
@@ -200,13 +217,19 @@ export class Robot extends EventTarget {
     }
   }
 
+  #hearProgram(line) {
+    this.#emit("line", line);
+    if (line.startsWith("evt print")) this.#emit("print", line.slice("evt print ".length));
+    else this.#emit("problem", line.slice("evt error ".length));
+  }
+
   #close(line) {
     const command = this.#sent.shift();
     if (!command) return;
     clearTimeout(command.timer);
     const ok = line.startsWith("ok");
     const told = !ok && command.withdrawn ? "# withdrawn" : line;
-    if (!ok || !command.key) this.#emit("line", told);
+    if (!command.key || !(ok || command.mayBeUnknown)) this.#emit("line", told);
     if (ok) command.resolve(fields(line));
     else if (command.withdrawn) command.resolve(null);
     else command.reject(Object.assign(new Error(line.replace(/^err \w+ /, "")), { line }));
@@ -230,8 +253,11 @@ export class Robot extends EventTarget {
     if (!this.#sent.length && this.#waiting.length) this.#transmit(this.#waiting.shift());
   }
 
-  #ask(line) {
-    return new Promise((resolve, reject) => this.#transmit({ line, key: line, resolve, reject }));
+  // With `mayBeUnknown`, an error is to be expected and stays out of the console.
+  #ask(line, { mayBeUnknown = false } = {}) {
+    return new Promise((resolve, reject) => {
+      this.#transmit({ line, key: line, mayBeUnknown, resolve, reject });
+    });
   }
 
   #drop(unwanted) {
@@ -290,5 +316,11 @@ export class Robot extends EventTarget {
     this.cancel();
     if (this.link !== "online") return Promise.resolve();
     return this.#ask("stop").catch(() => {});
+  }
+
+  // For when the user only looks away or leaves. A program needs no page, so it plays on.
+  async stopUnlessPlaying() {
+    if (this.state.program) this.cancel();
+    else await this.stop();
   }
 }

@@ -6,7 +6,12 @@ import { pause } from "./robot.js";
 
 const uuid = (n) => `6e40000${n}-b5a3-f393-e0a9-e50e24dcca9e`;
 const encode = (text) => new TextEncoder().encode(text);
-const decode = (bytes) => new TextDecoder().decode(bytes);
+
+// One for each connection, as a character that a program prints, such as °, may span two packets.
+function newDecoder() {
+  const decoder = new TextDecoder();
+  return (bytes) => decoder.decode(bytes, { stream: true });
+}
 
 const PACKET = 20; // bytes: a page cannot learn the MTU, and these always fit
 const SPOILER = "~\n"; // ends a line so that the robot refuses it, and still replies once
@@ -32,6 +37,7 @@ export async function bluetooth() {
     const [toRobot, fromRobot] = await discover();
     const listening = new AbortController();
     const { signal } = listening;
+    const decode = newDecoder();
     const heard = (event) => onText(decode(event.target.value));
     fromRobot.addEventListener("characteristicvaluechanged", heard, { signal });
     device.addEventListener("gattserverdisconnected", () => onClose(), { signal });
@@ -104,6 +110,7 @@ export async function serial() {
     async function listen() {
       while (port.readable && !closing) {
         reader = port.readable.getReader();
+        const decode = newDecoder();
         try {
           for (let part = await reader.read(); !part.done; part = await reader.read()) {
             onText(decode(part.value));
