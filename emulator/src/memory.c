@@ -1,5 +1,7 @@
 #include "memory.h"
 
+#include <ctype.h>
+
 #include "chip.h"
 #include "peripherals.h"
 
@@ -14,10 +16,24 @@ static struct {
     u8 rtc_slow[RTC_RAM_SIZE + MEMORY_SLACK];
 } ram;
 
-static u8 rom[ROM_SIZE + MEMORY_SLACK]; // blank: rom.c stands in for its code
+static u8 rom[ROM_SIZE + MEMORY_SLACK]; // nearly blank: rom.c stands in for its code
+
+// The one piece of the ROM's data that is needed: newlib's table for isdigit() and its kin, with
+// which lwIP reads an address. Its first entry is for EOF.
+static void fill_ctype_table(void) {
+    enum { CTYPE_TABLE = 0x3ff96354 };
+    enum { UPPER = 1, LOWER = 2, DIGIT = 4, SPACE = 8, PUNCT = 16, CONTROL = 32, HEX = 64 };
+    u8 *table = rom + (CTYPE_TABLE - ROM_DATA_START) + 1;
+    for (int c = 0; c < 128; c++) {
+        table[c] = (isupper(c) ? UPPER : 0) | (islower(c) ? LOWER : 0) | (isdigit(c) ? DIGIT : 0) |
+                   (isspace(c) ? SPACE : 0) | (ispunct(c) ? PUNCT : 0) |
+                   (iscntrl(c) ? CONTROL : 0) | (isxdigit(c) && isalpha(c) ? HEX : 0);
+    }
+}
 
 void memory_clear(void) {
     memset(&ram, 0, sizeof ram);
+    fill_ctype_table();
 }
 
 static u32 *mmu_table(u32 core) {

@@ -2,7 +2,9 @@
 //
 // Looking up a pointer can cost a cache miss, and C leaves the order of arguments open. So no
 // expression here looks up two: the figures would depend on the compiler.
+#include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "chip.h"
 #include "memory.h"
@@ -76,6 +78,17 @@ static u64 rom_strncmp(RomCall *call) {
     return call->arg[2] ? compare_strings(call, call->arg[2]) : 0;
 }
 
+// Only its sign is used, when ESP-IDF looks for a network interface by name.
+static u64 rom_strcasecmp(RomCall *call) {
+    const char *second = guest_string(call->arg[1]);
+    int order = strcasecmp(guest_string(call->arg[0]), second);
+    return (order > 0) - (order < 0);
+}
+
+static u64 rom_atoi(RomCall *call) {
+    return (u32)atoi(guest_string(call->arg[0]));
+}
+
 // The firmware's pointer for something found in its first argument, which starts at `start`.
 static u32 found_at(const RomCall *call, const char *start, const char *found) {
     return found ? call->arg[0] + (found - start) : 0;
@@ -100,6 +113,11 @@ static u64 rom_strchr(RomCall *call) {
 static u64 rom_strrchr(RomCall *call) {
     const char *text = guest_string(call->arg[0]);
     return found_at(call, text, strrchr(text, call->arg[1]));
+}
+
+static u64 rom_strstr(RomCall *call) {
+    const char *wanted = guest_string(call->arg[1]), *text = guest_string(call->arg[0]);
+    return found_at(call, text, strstr(text, wanted));
 }
 
 static u64 rom_strlen(RomCall *call) {
@@ -150,6 +168,16 @@ static u64 divisor(u64 value) {
         chip_fail("division by zero in a ROM call");
     }
     return value;
+}
+
+static u64 rom_itoa(RomCall *call) {
+    char text[sizeof "-2147483648"];
+    if (call->arg[2] != 10) {
+        chip_fail("itoa is only done in base 10");
+    }
+    u32 length = snprintf(text, sizeof text, "%d", (s32)call->arg[0]);
+    put_string(call->arg[1], length + 1, text, length);
+    return call->arg[1];
 }
 
 static u64 rom_div(RomCall *call) {
@@ -249,5 +277,7 @@ const RomFunction ROM_LIBC[] = {
     {0x4000cd4c, rom_moddi3},   {0x40002ed0, rom_popcountsi2},
     {0x40064ae0, rom_bswapsi2}, {0x40056424, rom_qsort},
     {0x40001e90, rom_sfp},      {0x4000178c, rom_open},
-    {0x40059320, rom_fflush},   {0},
+    {0x40059320, rom_fflush},   {0x400011cc, rom_strcasecmp},
+    {0x400566c4, rom_atoi},     {0x4000c674, rom_strstr},
+    {0x400566b4, rom_itoa},     {0},
 };

@@ -1,8 +1,12 @@
-// The SHA accelerator, for SHA-256 only. `hexapod flash` has the board hash its files.
+// The SHA accelerator: SHA-256, with which `hexapod flash` has the board hash its files, and SHA-1,
+// for a WebSocket's handshake.
 #include "peripherals.h"
 
 enum {
     TEXT = SHA_BASE + 0x00, // a block of 16 words going in, or the digest coming out
+    SHA1_START = SHA_BASE + 0x80,
+    SHA1_CONTINUE = SHA_BASE + 0x84,
+    SHA1_LOAD = SHA_BASE + 0x88,
     SHA256_START = SHA_BASE + 0x90,
     SHA256_CONTINUE = SHA_BASE + 0x94,
     SHA256_LOAD = SHA_BASE + 0x98,
@@ -24,7 +28,10 @@ static const u32 K[64] = {
     0x748f82ee, 0x78a5636f, 0x84c87814, 0x8cc70208, 0x90befffa, 0xa4506ceb, 0xbef9a3f7, 0xc67178f2,
 };
 
-static u32 digest[8];
+static const u32 SHA1_INITIAL[5] = {0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476, 0xc3d2e1f0};
+static const u32 SHA1_K[4] = {0x5a827999, 0x6ed9eba1, 0x8f1bbcdc, 0xca62c1d6};
+
+static u32 digest[8], sha1_digest[5];
 
 static u32 small_sigma(u32 x, u32 first, u32 second, u32 shift) {
     return rotate_right(x, first) ^ rotate_right(x, second) ^ x >> shift;
@@ -57,9 +64,37 @@ static void hash_block(void) {
     }
 }
 
+static void sha1_block(void) {
+    enum { A, B, C, D, E };
+    u32 w[80], v[5];
+    memcpy(w, &REG(TEXT), 16 * sizeof *w);
+    for (int i = 16; i < 80; i++) {
+        w[i] = rotate_right(w[i - 3] ^ w[i - 8] ^ w[i - 14] ^ w[i - 16], 31);
+    }
+    memcpy(v, sha1_digest, sizeof v);
+    for (int i = 0; i < 80; i++) {
+        u32 choice = (v[B] & v[C]) ^ (~v[B] & v[D]), parity = v[B] ^ v[C] ^ v[D];
+        u32 majority = (v[B] & v[C]) ^ (v[B] & v[D]) ^ (v[C] & v[D]);
+        const u32 f[] = {choice, parity, majority, parity};
+        u32 t = rotate_right(v[A], 27) + f[i / 20] + v[E] + SHA1_K[i / 20] + w[i];
+        memmove(&v[B], &v[A], 4 * sizeof *v);
+        v[C] = rotate_right(v[C], 2);
+        v[A] = t;
+    }
+    for (int i = 0; i < 5; i++) {
+        sha1_digest[i] += v[i];
+    }
+}
+
 static void sha_write(u32 offset, u32 value, u32 old) {
     (void)value, (void)old;
     switch (offset) {
+    case SHA1_START:
+        memcpy(sha1_digest, SHA1_INITIAL, sizeof sha1_digest);
+        sha1_block();
+        break;
+    case SHA1_CONTINUE: sha1_block(); break;
+    case SHA1_LOAD: memcpy(&REG(TEXT), sha1_digest, sizeof sha1_digest); break;
     case SHA256_START:
         memcpy(digest, INITIAL, sizeof digest);
         hash_block();
