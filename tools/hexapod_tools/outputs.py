@@ -38,7 +38,7 @@ def is_settings(old: bytes) -> bool:
 
 def is_firmware(name: str) -> bool:
     """Of a file in the folder `hexapod`: does a build make such files?"""
-    return name.endswith((".mpy", ".steps", "/help.txt"))
+    return name.endswith((".mpy", ".steps", "/page.http", "/help.txt"))
 
 
 def _sealed(data: bytes) -> bytes:

@@ -10,7 +10,7 @@ import { setUpPose } from "./pose.js";
 import { Robot } from "./robot.js";
 import { setUpSenseNotices } from "./sense-notices.js";
 import { setUpSenses } from "./senses.js";
-import { bluetooth, serial, simulator } from "./transports.js";
+import { bluetooth, serial, simulator, wifi } from "./transports.js";
 import { $, notice, onPress } from "./ui.js";
 import { setUpUnsaved } from "./unsaved.js";
 import { View } from "./view.js";
@@ -84,20 +84,25 @@ for (const tab of document.querySelectorAll("nav button")) {
 async function connect(kind) {
   $("connect").close();
   try {
-    await robot.connect(await { bluetooth, serial, simulator }[kind]());
+    await robot.connect(await { bluetooth, serial, simulator, wifi }[kind]());
   } catch (error) {
     const cancelled = error.name === "NotFoundError" && /cancel|selected/i.test(error.message);
     if (!cancelled) notice(`Not connected: ${error.message || error.name}`, "bad");
   }
 }
 
-const local = ["127.0.0.1", "localhost"].includes(location.hostname);
-const usable = { bluetooth: navigator.bluetooth, serial: navigator.serial, simulator: local };
+const onRobot = "onRobot" in document.documentElement.dataset; // `hexapod build` marks its copy
+const usable = {
+  wifi: onRobot,
+  bluetooth: !onRobot && navigator.bluetooth,
+  serial: navigator.serial,
+  simulator: !onRobot && ["127.0.0.1", "localhost"].includes(location.hostname),
+};
 for (const [kind, present] of Object.entries(usable)) {
   $(`use-${kind}`).hidden = !present;
   onPress(`use-${kind}`, () => connect(kind));
 }
-$("no-bluetooth").hidden = Boolean(usable.bluetooth);
+$("no-bluetooth").hidden = Boolean(usable.bluetooth || onRobot);
 onPress("link", () => $("connect").showModal());
 onPress("disconnect", () => {
   $("connect").close();
@@ -105,6 +110,7 @@ onPress("disconnect", () => {
 });
 
 await robot.disconnect();
-if (local) connect("simulator");
+if (usable.wifi) connect("wifi");
+else if (usable.simulator) connect("simulator");
 else $("connect").showModal();
-navigator.serviceWorker?.register("offline.js");
+if (!onRobot) navigator.serviceWorker?.register("offline.js");

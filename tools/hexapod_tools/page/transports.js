@@ -1,4 +1,4 @@
-// The three ways to a robot. Each function lets the user choose a device, and returns
+// The ways to a robot. Each function lets the user choose a device, if need be, and returns
 // { name, open }. open(onText, onClose) connects, again if need be, and gives { write, close }.
 // write(text, withdrawn) gives up a line that it has not finished once withdrawn() is true.
 // A link whose end the robot cannot notice also gives leave(lastWords), which does not wait.
@@ -144,17 +144,29 @@ export async function serial() {
 }
 
 const REPLACED = 4000;
+const OPEN_MS = 4000; // off the network, a browser would go on trying for minutes
+
+// To the server that this page came from. The newest page takes over, so a hidden one must wait.
+function webSocket(name, absent, replaced) {
+  async function open(onText, onClose) {
+    while (document.hidden) await pause(200);
+    const socket = new WebSocket(`ws://${location.host}/ws`);
+    socket.onmessage = (event) => onText(event.data);
+    const timer = setTimeout(() => socket.close(), OPEN_MS);
+    await new Promise((resolve, reject) => {
+      socket.onopen = resolve;
+      socket.onclose = () => reject(new Error(absent));
+    }).finally(() => clearTimeout(timer));
+    socket.onclose = ({ code }) => onClose(code === REPLACED && replaced);
+    return { write: (text) => socket.send(text), close: () => socket.close() };
+  }
+  return { name, open };
+}
 
 export function simulator() {
-  const open = (onText, onClose) =>
-    new Promise((resolve, reject) => {
-      const socket = new WebSocket(`ws://${location.host}/ws`);
-      socket.onmessage = (event) => onText(event.data);
-      socket.onerror = () => reject(new Error("the simulator is not running"));
-      socket.onopen = () => {
-        socket.onclose = ({ code }) => onClose(code === REPLACED && "Another tab has taken over.");
-        resolve({ write: (text) => socket.send(text), close: () => socket.close() });
-      };
-    });
-  return { name: "Simulator", open };
+  return webSocket("Simulator", "the simulator is not running", "Another tab has taken over.");
+}
+
+export function wifi() {
+  return webSocket("Wi-Fi", "is this phone on the robot's Wi-Fi?", "Another phone has taken over.");
 }

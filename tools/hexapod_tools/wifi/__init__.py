@@ -1,0 +1,3 @@
+"""The computer's side of the robot's Wi-Fi: what it serves, how to join it, and a client's link."""
+
+ADDRESS = "192.168.4.1"  # the robot's own, on its network: ESP-IDF's default
