@@ -76,7 +76,7 @@ def speed_table(robot: Robot, wiring: Wiring) -> Table:
     if wiring.file.feet:
         table.caption = "With terrain off. Feeling for the ground can be slower."
     # There is no floor here, so a robot that felt for one would think that it was being carried.
-    with Simulator(robot, wiring.without_senses()) as simulator:
+    with Simulator(robot, wiring.only_walking()) as simulator:
         client = Client(simulator.usb)
         client.send("stand")
         for gait in GAIT_NAMES:

@@ -21,7 +21,7 @@ def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict
         "outputs": wiring.outputs,
         "pca9685": wiring.oscillators,
         **wiring.file.model_dump(include={"chip", "i2c", "uart", "battery", "power"}),
-        **wiring.file.model_dump(include={"imu", "feet", "button"}, exclude_none=True),
+        **wiring.file.model_dump(include={"imu", "feet", "button", "wifi"}, exclude_none=True),
         **({"programs": " ".join(programs)} if programs else {}),
         "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,
     }

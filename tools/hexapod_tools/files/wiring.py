@@ -182,6 +182,19 @@ def _program(name: str) -> str:
     return name.strip().lower().removesuffix(".py").removesuffix(".txt")
 
 
+def _network_name(name: str) -> str:
+    if not re.fullmatch("[ -~]{1,32}", name):
+        raise ValueError(f"should be 1 to 32 ASCII characters, not {short(name)!r}")
+    return name
+
+
+def _password(value: Any) -> str:
+    """The message must not repeat it."""
+    if not (isinstance(value, str) and re.fullmatch("[ -~]{8,63}", value)):
+        raise ValueError("should be 8 to 63 ASCII characters, in quotes: WPA2 takes no other")
+    return value
+
+
 class _I2c(Table):
     sda: Pin
     scl: Pin
@@ -202,6 +215,11 @@ class _Bluetooth(Table):
     enabled: bool = True
     name: Annotated[str, AfterValidator(_name)] = "hexapod"
     passkey: Annotated[int, BeforeValidator(_passkey)] | None = None
+
+
+class _Wifi(Table):
+    name: Annotated[str, AfterValidator(_network_name)] = "hexapod"
+    password: Annotated[str, BeforeValidator(_password)]
 
 
 class _Battery(Table):
@@ -256,6 +274,16 @@ class _File(Table):
     imu: _Imu | None = None
     feet: _Feet | None = None
     button: _Button | None = None
+    wifi: _Wifi | None = None
+
+    @model_validator(mode="after")
+    def _one_radio(self) -> Self:
+        if self.wifi and "bluetooth" not in self.model_fields_set:
+            self.bluetooth = _Bluetooth(enabled=False)
+        if self.wifi and self.bluetooth.enabled:
+            why = "the chip has too little RAM for both radios"
+            raise BadKey("wifi", f"cannot go with [bluetooth], as {why}; remove one of the tables")
+        return self
 
 
 class Use(NamedTuple):
@@ -283,8 +311,10 @@ class Wiring:
     def has_senses(self) -> bool:
         return bool(self.file.imu or self.file.feet)
 
-    def without_senses(self) -> Self:
-        return replace(self, file=self.file.model_copy(update={"imu": None, "feet": None}))
+    def only_walking(self) -> Self:
+        """Without the parts that need a world around them: the senses, and Wi-Fi."""
+        without = {"imu": None, "feet": None, "wifi": None}
+        return replace(self, file=self.file.model_copy(update=without))
 
 
 def _uses(file: _File) -> list[Use]:
@@ -357,9 +387,12 @@ def _pull(use: Use, file: _File) -> str:
 
 
 def _sense_risks(file: _File) -> Iterator[tuple[str, str]]:
-    """A key and a warning, for each thing that may keep a sensor from working."""
+    """A key and a warning, for each thing that may keep a sensor or a switch from working."""
     if file.imu and file.i2c and file.i2c.freq > _IMU_FASTEST_BUS:
         yield "i2c.freq", f"the IMU is rated for {_IMU_FASTEST_BUS} at most"
+    if file.wifi and file.chip == "esp32" and (file.imu or file.feet):
+        cure = "use Bluetooth, or a board with more RAM, such as an ESP32-S3"
+        yield "wifi", f"a classic ESP32 has too little RAM for this beside the senses; {cure}"
     switches = []
     if file.feet:
         feet = zip(LEGS, file.feet.pins, strict=True)
