@@ -5,6 +5,8 @@ A `_NAME = const(1)` is put in wherever it is used, so it takes no RAM.
 `hexapod flash` compiles each function that is marked `# native` or `# viper` to machine code.
 Native code does just what the source says, faster. In viper code a variable of type int is also a
 bare 32-bit number, and `ptr32(array)` and its kin give unchecked access to an array's items.
+
+A function marked `# once` is called only once. On the board it deletes itself, to free its RAM.
 """
 
 TYPE_CHECKING = False

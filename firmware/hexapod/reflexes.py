@@ -39,6 +39,7 @@ _LONGEST_UNREAD_MS = const(50)
 
 
 class Reflexes:
+    # once
     def __init__(self, settings: dict, robot: "Robot", announce: "Callable[[str], None]") -> None:
         self._robot, self._announce = robot, announce
         imu, feet = settings.get("imu"), settings.get("feet")

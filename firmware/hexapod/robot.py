@@ -57,6 +57,7 @@ _WAKE_SECONDS = 1.0  # for joints that are live already to reach the place where
 
 
 class Robot:
+    # once
     def __init__(self, settings: dict, announce: "Callable[[str], None]") -> None:
         self.name, self.board = settings["robot"], settings["board"]
         self._announce = announce

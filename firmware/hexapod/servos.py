@@ -43,6 +43,7 @@ def _shared(values: list) -> list:
 class Servos:
     """Set `angles`, and call `aim` and then `write` once a tick."""
 
+    # once
     def __init__(self, settings: dict) -> None:
         self.joints = _shared([Joint(*joint) for joint in settings["joints"]])
         self.bus = drivers.open_bus(settings)

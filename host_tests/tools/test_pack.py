@@ -69,6 +69,15 @@ WORKS = {
         def take(start, *rest, scale, other=_USUAL, **options):
             return start, rest, scale, other, options
     """,
+    "variables that borrow the names of attributes": """
+        FIRST, SECOND, THIRD = [1], [2], [3]
+        class Box:
+            depth = FIRST
+            def fill(self, size):
+                self.size, self.width = size, SECOND
+                return lambda: [self.width, THIRD, self.depth, self.size]
+        print(Box().fill(4)())
+    """,
     "keywords from data": """
         import json
         def pins(rx, tx):
@@ -418,6 +427,22 @@ def test_it_is_refused_at_its_line(tmp_path, words):
     with pytest.raises(ToolError) as caught:
         compile_package(package, tmp_path / "packed", "xtensawin", packed=True)
     assert str(caught.value).startswith(place) and words in str(caught.value)
+
+
+def test_a_function_marked_once_runs_and_is_gone(tmp_path):
+    source = """
+        # once
+        def start(): return 1
+        class Part:
+            # once
+            def __init__(self): self.size = start()
+        print(Part().size, start, Part.__init__)
+    """
+    package = write_package(tmp_path, source)
+    compile_package(package, tmp_path / "packed" / "hexapod", None, packed=True)
+    assert output(tmp_path / "packed", "app") == "1 None None\n"
+    compile_package(package, tmp_path / "plain" / "hexapod", None, packed=False)
+    assert "None" not in output(tmp_path / "plain", "app")
 
 
 @pytest.mark.skipif(not bench.host_arch(), reason="MicroPython has no emitter for this computer")

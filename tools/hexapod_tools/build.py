@@ -11,9 +11,14 @@ from hexapod_tools import files, mpy, outputs, overwrite, paths
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
-from hexapod_tools.pack import pack
+from hexapod_tools.pack import once, pack
 from hexapod_tools.pack.modules import parse, place_of
 from hexapod_tools.programs import Programs
+from hexapod_tools.wifi import responses
+
+_ALL_MARKS = "native|viper"
+# Machine code takes RAM that Wi-Fi needs. That of `# native` gains least speed for its 9 KB.
+_MARKS_WITH_WIFI = "viper"
 
 
 class _SignedItems(ast.NodeTransformer):
@@ -50,14 +55,14 @@ def _without_type_checking(body: list[ast.stmt]) -> list[ast.stmt]:
     return [each for each in kept if each not in flag or uses > 1]
 
 
-def _for_the_board(source: str, path: str, arch: str | None) -> ast.Module:
+def _for_the_board(source: str, path: str, arch: str | None, marks: str = _ALL_MARKS) -> ast.Module:
     """Given an architecture, turn each `# native` or `# viper` comment into that decorator.
 
     The source cannot hold the decorators themselves, as CPython has no `micropython`.
     """
     if arch:
-        source = re.sub(r"(?m)^( *)# (native|viper)$", r"\1@micropython.\2", source)
-    tree = parse(source, path)
+        source = re.sub(rf"(?m)^( *)# ({marks})$", r"\1@micropython.\2", source)
+    tree = parse(once.marked(source), path)
     tree.body = _without_type_checking(tree.body)
     for node in ast.walk(tree) if arch == "x64" else ():
         if isinstance(node, ast.FunctionDef):
@@ -98,14 +103,18 @@ def compile_module(source: str, name: str, out: Path, arch: str | None = None) -
     _compile(_for_the_board(source, name, arch), name, out, arch)
 
 
-def compile_package(source: Path, out: Path, arch: str | None, packed: bool) -> None:
+def compile_package(
+    source: Path, out: Path, arch: str | None, packed: bool, marks: str = _ALL_MARKS
+) -> None:
     """Compile the folder of the package `hexapod` into the folder `out`."""
     found, trees = {}, {}
     for path in sorted(source.rglob("*.py")):
         inside = path.relative_to(source)
         name = ".".join(("hexapod", *inside.with_suffix("").parts)).removesuffix(".__init__")
-        found[name], trees[name] = inside, _for_the_board(path.read_text("utf-8"), str(path), arch)
+        found[name] = inside
+        trees[name] = _for_the_board(path.read_text("utf-8"), str(path), arch, marks)
     for name, tree in (pack(trees) if packed else trees).items():
+        once.apply(tree, packed)
         _compile(tree, found[name].name, out / found[name].with_suffix(".mpy"), arch)
 
 
@@ -140,7 +149,10 @@ def build(
     settings = storage.encode(files.settings(robot, wiring, programs.playable))
     with tempfile.TemporaryDirectory() as scratch:  # a failed compile leaves the last build whole
         new = Path(scratch, "hexapod")
-        compile_package(paths.PACKAGE, new, arch, packed)
+        marks = _MARKS_WITH_WIFI if wiring.file.wifi else _ALL_MARKS
+        compile_package(paths.PACKAGE, new, arch, packed, marks)
+        if wiring.file.wifi:
+            Path(scratch, responses.FILE).write_bytes(responses.responses())
         shutil.copy(paths.PACKAGE / "commands" / "help.txt", new / "commands")
         for name, data in programs.board_files().items():
             Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)

@@ -17,6 +17,7 @@ def output_name(device: str, channel: int) -> str:
     return "gpio%d" % channel if device in ("pwm", "rmt") else "%s:%d" % (device, channel)
 
 
+# once
 def open_bus(settings: dict) -> "Any":
     """The I2C bus, if anything is on it."""
     if settings.get("pca9685") or settings.get("imu"):
@@ -25,6 +26,7 @@ def open_bus(settings: dict) -> "Any":
         return i2c.Bus(settings["i2c"])
 
 
+# once
 def make(settings: dict, bus: "Any") -> list:
     """The driver of each joint. Only the kinds in use are imported, to save RAM."""
     groups: dict = {}

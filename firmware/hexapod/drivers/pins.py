@@ -35,6 +35,7 @@ class Ledc:
     and skips every other tick if they wait.
     """
 
+    # once
     def __init__(self, outputs: "list[tuple[int, int]]", chip: str) -> None:
         self.resolution = _STEP_NS if chip == "esp32" else _S3_STEP_NS
         self.ticks_a_write = 1
@@ -101,6 +102,7 @@ class Rmt:
 
     resolution, ticks_a_write = 1000, 1
 
+    # once
     def __init__(self, outputs: "list[tuple[int, int]]") -> None:
         self._channels = [
             (joint, RMT(i, pin=Pin(n), clock_div=_RMT_DIVIDER), [0, _RMT_GAP_US])

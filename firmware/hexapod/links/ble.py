@@ -41,6 +41,7 @@ _RETRY_MS = const(500)
 class Ble(Link):
     name = "bluetooth"
 
+    # once
     def __init__(self, wiring: dict) -> None:
         # The handler runs on another thread, so it only adds to this list: bytes written, None
         # for bytes lost, and (event, value) for the rest.

@@ -36,6 +36,7 @@ class Usb(_Serial):
 
     name = "usb"
 
+    # once
     def __init__(self) -> None:
         super().__init__()
         self._poll = select.poll()
@@ -79,6 +80,7 @@ class Usb(_Serial):
 class Uart(_Serial):
     name = "uart"
 
+    # once
     def __init__(self, wiring: dict) -> None:
         super().__init__()
         baud = wiring["baud"]
