@@ -13,7 +13,8 @@ from hexapod_tools.sim.fakes.machine import I2C, PWM, UART, WDT, Pin
 @pytest.fixture(autouse=True)
 def chip(tmp_path):
     setup = {"chip": "esp32", "folder": str(tmp_path), "pca9685": {"0x40": 25_000_000}}
-    Chip.current = Chip(setup | {"adc_volts": 0, "battery_pin": 34, "built": ""}, lambda report: {})
+    setup |= {"battery_pin": 34, "built": "", "ports": {}, "packet_bytes": 1440}
+    Chip.current = Chip(setup | {"adc_volts": 0}, lambda report: {})
     return Chip.current
 
 

@@ -59,18 +59,18 @@ class Live:
         return ours, os.ttyname(theirs)
 
     async def _run(self, http: int | None, started: "Future[str]") -> None:
-        with self._simulator:
+        async with contextlib.AsyncExitStack() as stack:
+            stack.enter_context(self._simulator)
             try:
-                runner, url = await server.start(self._simulator, http)
+                port = await stack.enter_async_context(server.serving(self._simulator, http))
             except Exception as error:
                 return started.set_exception(error)
-            started.set_result(url)
+            started.set_result(f"http://127.0.0.1:{port}/")
             due = time.monotonic()
             while not self._closing:
                 self._step()
                 due = max(due + FRAME, time.monotonic() - 0.1)
                 await asyncio.sleep(due - time.monotonic())
-            await runner.cleanup()
 
     def _step(self) -> None:
         usb = self._simulator.usb

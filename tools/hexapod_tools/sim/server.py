@@ -2,11 +2,12 @@
 
 import asyncio
 import contextlib
+from collections.abc import AsyncIterator
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from hexapod_tools import paths
-from hexapod_tools.errors import ToolError
+from hexapod_tools.sim import ports
 from hexapod_tools.sim.simulator import FRAME, Simulator
 
 _PAGE = paths.TOOLS / "page"
@@ -71,16 +72,21 @@ async def _index(_: web.Request) -> web.FileResponse:
     return web.FileResponse(_PAGE / "index.html")
 
 
-async def start(simulator: Simulator, port: int | None) -> tuple[web.AppRunner, str]:
-    """Serve on `port`; without one, on 8000 or else any free port."""
+@contextlib.asynccontextmanager
+async def serving(simulator: Simulator, port: int | None) -> AsyncIterator[int]:
+    """Gives the port that the page is on: `port`, as `ports.free` takes it."""
+    if simulator.wiring.file.wifi:  # the firmware serves it
+        simulator.step()
+        yield simulator.http_port
+        return
+    port = ports.free(port)
     bridge, app = _Bridge(simulator), web.Application()
     app.add_routes([web.get("/", _index), web.get("/ws", bridge.handle), web.static("/", _PAGE)])
     app.on_shutdown.append(lambda _: bridge.hang_up(WSCloseCode.GOING_AWAY))
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
-    for choice in (8000, 0) if port is None else (port,):
-        with contextlib.suppress(OSError):
-            await web.TCPSite(runner, "127.0.0.1", choice).start()
-            return runner, "http://{}:{}/".format(*runner.addresses[-1])
-    await runner.cleanup()
-    raise ToolError(f"port {port} is in use or not allowed; choose another with --http")
+    try:
+        await web.TCPSite(runner, "127.0.0.1", port).start()
+        yield port
+    finally:
+        await runner.cleanup()

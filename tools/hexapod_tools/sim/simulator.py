@@ -1,6 +1,7 @@
 """A simulated robot: a board, its links, and the servos on its pins."""
 
 import csv
+import socket
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -11,11 +12,14 @@ from hexapod_tools import files, outputs, overwrite, paths
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.programs import Programs
+from hexapod_tools.sim import ports
 from hexapod_tools.sim.fakes.chip import POWER_ON
 from hexapod_tools.sim.programs import install
 from hexapod_tools.sim.runtimes import CPython, Message, MicroPython
+from hexapod_tools.wifi import responses
 
 FRAME = 0.02  # seconds
+_PACKET_BYTES = 1440  # lwIP's largest segment
 
 
 class Port:
@@ -72,8 +76,15 @@ class Simulator:
         micropython: bool = False,
         folder: Path | None = None,
         programs: Programs | None = None,
+        http: int | None = 0,
+        packet_bytes: int = _PACKET_BYTES,
     ) -> None:
-        """`folder` holds the board's files. If a build is in it, that is what runs."""
+        """`folder` holds the board's files. If a build is in it, that is what runs.
+
+        With Wi-Fi, `http` is the loopback port for its server, as `ports.free` takes it.
+        """
+        self.http_port = ports.free(http) if wiring.file.wifi else 0
+        self.dns_port = ports.free(0, socket.SOCK_DGRAM) if wiring.file.wifi else 0
         self.robot, self.wiring = robot, wiring
         self._scratch = tempfile.TemporaryDirectory(prefix="hexapod-")
         self.folder = folder or Path(self._scratch.name)
@@ -84,6 +95,9 @@ class Simulator:
             self.folder.mkdir(parents=True, exist_ok=True)
             built.mkdir()
             install(programs, built)
+            if wiring.file.wifi:
+                (built / responses.FILE).parent.mkdir(exist_ok=True)
+                (built / responses.FILE).write_bytes(responses.responses())
             settings = storage.encode(files.settings(robot, wiring, programs.playable))
             overwrite.write(self.folder / "settings.json", settings, outputs.is_settings)
         battery, feet = wiring.file.battery, wiring.file.feet
@@ -93,6 +107,8 @@ class Simulator:
             "adc_volts": 1.1 * battery.warn / battery.ratio if battery else 0,
             "imu": wiring.file.imu and wiring.file.imu.address,
             "switches": [(pin, int(feet.active == "high")) for pin in feet.pins] if feet else [],
+            "ports": {"80": self.http_port, "53": self.dns_port},
+            "packet_bytes": packet_bytes,
             "battery_pin": battery and battery.pin,
             "folder": str(self.folder.resolve()),
             "built": str(built.resolve()),  # holds what a build makes beside the firmware

@@ -3,7 +3,20 @@
 `chip` is the hardware. Most other modules stand in for the MicroPython module of their name.
 """
 
-from . import bluetooth, esp32, gc, laps, machine, micropython, os, select, sys, time
+from . import (
+    bluetooth,
+    esp32,
+    gc,
+    laps,
+    machine,
+    micropython,
+    network,
+    os,
+    select,
+    socket,
+    sys,
+    time,
+)
 
 MODULES = {
     "bluetooth": bluetooth,
@@ -11,8 +24,10 @@ MODULES = {
     "gc": gc,
     "machine": machine,
     "micropython": micropython,
+    "network": network,
     "os": os,
     "select": select,
+    "socket": socket,
     "sys": sys,
     "time": time,
 }

@@ -79,6 +79,9 @@ class Chip:
         self.usb, self.uart = Wire(259), Wire(0)
         self.usb_blocked = False  # native USB, with a host that does not read
         self.radio = Radio()
+        self.ports: dict[str, int] = setup["ports"]  # the loopback port for each of the chip's
+        self.packet_bytes = setup["packet_bytes"]  # the most that one call on a socket moves
+        self.sockets: list[Any] = []
         self.writes_before_power_cut = -1
         self.now = self._frame_at = 0  # µs
         self._power_up(POWER_ON)
@@ -94,7 +97,13 @@ class Chip:
         self.running = self.interruptible = True
         self.usb.received = b""
         self.uart.capacity = 0
+        self._radios_off()
+
+    def _radios_off(self) -> None:
         self.radio.power_down()
+        self.access_point: dict | None = None  # its settings, while it is on
+        while self.sockets:
+            self.sockets.pop().real.close()
 
     def reset(self, cause: int) -> None:
         self._reset = Reset(cause)
@@ -160,7 +169,7 @@ class Chip:
                 self.reset(HARD_RESET)
             except Reset as reset:
                 if not reset.args[0]:
-                    return
+                    return self._radios_off()
                 self._power_up(reset.args[0])
                 self.now = self._frame_at
 

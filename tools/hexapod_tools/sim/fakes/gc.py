@@ -5,3 +5,7 @@ def collect() -> None:
 def mem_free() -> int:
     """The host's heap says nothing about a board's."""
     return 0
+
+
+def threshold(amount: int) -> None:
+    """Nor does it need telling when to collect."""
