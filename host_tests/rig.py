@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import tempfile
 import textwrap
 from pathlib import Path
@@ -14,12 +15,14 @@ from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.programs import read_programs
 from hexapod_tools.sim.simulator import Simulator
+from hexapod_tools.wifi.joining import with_wifi
 
 ROOT = Path(__file__).parent.parent
 SHIPPED = sorted(path.stem for path in paths.ROBOTS.glob("*.toml"))
 BOARDS = sorted(path.stem for path in paths.WIRINGS.glob("*.toml"))
 GAITS = ("tripod", "tetrapod", "ripple", "wave")
 BATTERY = "\n[battery]\npin = 34\nratio = 4\nwarn = 7.0\ncutoff = 6.6\n"
+PASSWORD = 'six; "legs"'
 
 
 def robot_text(lengths=(60, 130, 150), body=(70, 115, 120), axis=45, extra="", belly=0):
@@ -49,6 +52,12 @@ def random_robot(seed):
 
 def wiring_text(name="esp32-direct", extra=""):
     return (paths.WIRINGS / f"{name}.toml").read_text() + extra
+
+
+def wifi_wiring_text(name="esp32-direct", extra=""):
+    """As `hexapod init --wifi` writes it, but with a password that needs quoting."""
+    text = with_wifi(wiring_text(name))
+    return re.sub(r"(?m)^password = .*", f"password = '{PASSWORD}'", text) + extra
 
 
 def _read(reader, source):

@@ -18,6 +18,7 @@ from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.greeting import greet
 from hexapod_tools.programs import FOLDER, Programs
 from hexapod_tools.repl import Repl
+from hexapod_tools.wifi.joining import show_how_to_join
 
 _ARCHES = {2: "x64", 10: "xtensawin"}  # by their number in sys.implementation._mpy
 _WAITING_MAIN = "main.new"
@@ -157,6 +158,8 @@ def flash(
             "Bluetooth is open: anyone in range can drive this robot."
             " To lock it, set a passkey in the wiring file."
         )
+    if wifi := wiring.file.wifi:
+        show_how_to_join(wifi.name, wifi.password)
     for fault in faults:
         print(f"The robot reports a fault: {fault}")
     if faults:
