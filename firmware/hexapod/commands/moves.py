@@ -4,6 +4,7 @@ from math import radians
 
 from hexapod import parse
 from hexapod.commands.replies import fields, speeds
+from hexapod.garbage import unload_cal
 from hexapod.kinematics import JOINTS, Refusal
 from hexapod.motion.gaits import GAIT_NAMES, GAITS
 from hexapod.motion.postures import AXES, BY_LEG, Offset, Pose, make_stance
@@ -22,6 +23,7 @@ _WALK_SECONDS = 3
 
 
 def stand(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+    unload_cal()
     robot.stand()
 
 

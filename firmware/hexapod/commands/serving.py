@@ -4,6 +4,7 @@ import gc
 from time import ticks_diff, ticks_us
 
 from hexapod.commands import read
+from hexapod.garbage import pack_heap
 from hexapod.kinematics import Refusal
 from hexapod.links import MOST_UNREAD
 from hexapod.native import const
@@ -22,10 +23,12 @@ _BUDGET_US = const(3000)  # once they have taken this long, a command waits for 
 # in the middle of a command, so one is made first. Asking the heap itself would take 3 ms.
 _BUSY_US = const(20000)
 _BUSY_ON_I2C_US = const(32000)  # much of the work is then transfers, which leave none
+_MUCH_GARBAGE = ("stand", "sit", "stance", "cal", "play")
 _MOST_WAITS = const(2)  # ticks in a row that a command may be kept waiting
 
 
 class Commands:
+    # once
     def __init__(self, links: "list[Link]", robot: "Robot | None", problem: str) -> None:
         """Without a robot, `problem` says what is wrong with the settings."""
         self._links, self._robot, self._problem = links, robot, problem
@@ -33,6 +36,9 @@ class Commands:
         self._started = ticks_us()
         self._on_i2c, self._waits = bool(robot and robot.servos.bus), 0
         self._busy_us = _BUSY_ON_I2C_US if self._on_i2c else _BUSY_US
+        self._is_short = "wifi" in [link.name for link in links]  # of RAM
+        if self._is_short:
+            self._busy_us = self._busy_us * 3 // 4
 
     def report(self, ms: int) -> None:
         self._started = ticks_us()
@@ -43,8 +49,9 @@ class Commands:
     def serve(self, ms: int) -> None:
         """Read a line and run it: in the next tick, if a report or a collection has had this."""
         link = self._next_link()
-        # On I2C even a walking tick has no room for a collection, so one is made in good time.
-        if (link or self._on_i2c) and self._is_taken(link):
+        # A collection is made in good time on I2C, where even a walking tick has no room for one,
+        # and where garbage must be kept from the heap's end.
+        if (link or self._on_i2c or self._is_short) and self._is_taken(link):
             return
         while link:
             if not link.request:
@@ -95,7 +102,11 @@ class Commands:
         (name, run, words, values), link.request = link.request, None
         if not self._robot and name not in ("help", "stop", "off"):
             raise Refusal("config", self._problem)
-        fields = run(self._robot, link, words, values)
+        pack_heap(self._is_short and name in _MUCH_GARBAGE)
+        try:
+            fields = run(self._robot, link, words, values)
+        finally:
+            pack_heap(False)
         if self._robot and self._robot.shelf.player:
             self._robot.shelf.player.overhear(link, name, words)
         link.send("ok " + fields if fields else "ok")

@@ -2,6 +2,7 @@
 
 from machine import RTC
 
+from hexapod.garbage import unload_cal
 from hexapod.kinematics import Refusal
 
 TYPE_CHECKING = False
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 
 class Shelf:
+    # once
     def __init__(self, files: str, links: list, announce: "Callable[[str], None]") -> None:
         """`files` is as the builder named them: "dance.txt wave.py"."""
         self._files, self._links, self._announce = files, links, announce
@@ -35,6 +37,7 @@ class Shelf:
             raise Refusal("range", "no program '%s'; %s" % (name[:24], cure))
         if robot.battery:
             robot.battery.check()
+        unload_cal()
         if not self.player:
             from hexapod.play.player import Player
 
