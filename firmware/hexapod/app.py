@@ -7,6 +7,7 @@ import machine
 from micropython import kbd_intr
 
 from hexapod import __version__, heap, storage
+from hexapod.garbage import pack_heap
 from hexapod.kinematics import Refusal
 from hexapod.links import Link
 from hexapod.links.serial import Uart, Usb
@@ -22,6 +23,7 @@ _CTRL_C = const(3)
 
 
 class App:
+    # once
     def __init__(self) -> None:
         machine.freq(_FASTEST_HZ)
         self.links: list = [Usb()]
@@ -31,8 +33,12 @@ class App:
         problem = ""
         try:
             self._assemble(storage.load("settings.json"))
+        except MemoryError:
+            problem = "this wiring needs more RAM than the board has. See docs/troubleshooting.md"
         except Exception as error:
             problem = "settings.json is unusable: %s. Flash the robot again" % error
+        if problem:
+            self.robot = None
             self.announce("fault config " + problem)
         from hexapod.commands.serving import Commands
 
@@ -53,28 +59,21 @@ class App:
                 self._steps.append((robot.reflexes.tick, lambda error: self._tell("senses", error)))
             self._steps.append((robot.tick, self._motion_failed))
         self._steps.append((self._transmit, lambda error: self._tell("links", error)))
+        pack_heap(False)
         gc.collect()
 
+    # once
     def _assemble(self, settings: "dict | None") -> None:
         if not settings:
             raise ValueError("it is missing")
-        # Bluetooth goes first: it needs RAM from the pool that Python's heap grows into.
-        for kind in ("bluetooth", "uart"):
-            try:
-                if settings.get(kind) and kind == "uart":
-                    self.links.append(Uart(settings[kind]))
-                    self._greet(self.links[-1])
-                elif settings.get(kind):
-                    from hexapod.links.ble import Ble
-
-                    self.links.append(Ble(settings[kind]))
-            except Exception as error:
-                self.announce("fault hardware %s did not start: %r" % (kind, error))
+        self._start_links(settings)
         senses = bool(settings.get("imu") or settings.get("feet"))
-        self._peg = heap.claim(senses)
+        self._peg = heap.claim(senses or bool(settings.get("wifi")))
+        pack_heap(True)
+        # All the code goes before the robot's data, as loading it needs room to spare.
+        from hexapod.commands.serving import Commands  # noqa: F401
         from hexapod.robot import Robot
 
-        gc.collect()  # so that the robot fills the gaps that loading its code has left
         robot = self.robot = Robot(settings, self.announce)
         if senses:
             from hexapod.reflexes import Reflexes
@@ -96,6 +95,25 @@ class App:
             robot.think_ahead()
         except Refusal:  # `stand` will say why
             pass
+
+    # once
+    def _start_links(self, settings: dict) -> None:
+        # A radio goes first: it needs RAM from the pool that Python's heap grows into.
+        for kind in ("bluetooth", "wifi", "uart"):
+            try:
+                if kind == "bluetooth" and settings.get(kind):
+                    from hexapod.links.ble import Ble
+
+                    self.links.append(Ble(settings[kind]))
+                elif kind == "wifi" and settings.get(kind):
+                    from hexapod.wifi.link import Wifi
+
+                    self.links.append(Wifi(settings[kind]))
+                elif settings.get(kind):
+                    self.links.append(Uart(settings[kind]))
+                    self._greet(self.links[-1])
+            except Exception as error:
+                self.announce("fault hardware %s did not start: %r" % (kind, error))
 
     def _greet(self, link: Link) -> None:
         link.send("# hexapod %s: the servos are limp. Try help, or stand" % __version__)

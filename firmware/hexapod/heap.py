@@ -1,7 +1,7 @@
-"""Growing Python's heap once, in one piece, at boot.
+"""Growing Python's heap once, on purpose.
 
-Left alone, MicroPython doubles its heap each time that it runs short. The second time would take
-all the RAM that the chip has left, and leave none for the radio, the I2C driver or machine code.
+Left alone, MicroPython doubles its heap each time that it runs short. Its second doubling takes all
+the RAM that is left, and then there is none for the radio, the I2C driver or machine code.
 """
 
 import esp32
@@ -9,16 +9,20 @@ import esp32
 from hexapod.native import const
 
 _LEFT_FOR_THE_SYSTEM = const(32 * 1024)  # the firmware's machine code takes up to 17 KB of this
-_LEFT_WITH_SENSES = const(18 * 1024)  # they do not fit in less, and would set off that doubling
+_LEFT_WHEN_TIGHT = const(20 * 1024)  # senses or Wi-Fi need the rest, or would set off that doubling
 _MOST = const(96 * 1024)  # a larger heap only makes each collection slower
 _FIRST_DOUBLING = const(56 * 1024)
+_PEG_ITEMS = const(8)  # two blocks: a collection takes a part with only its first in use for empty
 _LARGEST_FREE = const(2)  # of the figures for each region of RAM
 
 
-def claim(senses: bool) -> list:
+# once
+def claim(tight: bool) -> list:
     """Keep what this returns: MicroPython gives back a part of its heap that is empty."""
     largest = max([region[_LARGEST_FREE] for region in esp32.idf_heap_info(esp32.HEAP_DATA)])
-    size = min(largest - (_LEFT_WITH_SENSES if senses else _LEFT_FOR_THE_SYSTEM), _MOST)
+    size = min(largest - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM), _MOST)
+    items = [None] * _PEG_ITEMS  # made first, as no collection may come between the last two steps
     peg = [None] * (size // 4 if size > _FIRST_DOUBLING else 0)
     peg.clear()  # it shrinks where it is
+    peg.extend(items)
     return peg

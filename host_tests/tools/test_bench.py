@@ -1,6 +1,8 @@
 """Sizes only: times belong to `make bench`, and the heap's target to host_tests/chip."""
 
 from hexapod_tools import bench
+from hexapod_tools.build import build
+from rig import _read, read_robot, read_wiring, wifi_wiring_text
 
 RELEASED = """pose_vs_floor pose_vs_peer tick_vs_floor worst_tick_vs_floor tick_bytes_vs_floor
 idle_bytes peer_vs_floor floor_us heap_kb heap_walking_kb heap_all_loaded_kb""".split()
@@ -9,8 +11,14 @@ idle_bytes peer_vs_floor floor_us heap_kb heap_walking_kb heap_all_loaded_kb""".
 def test_it_gives_the_released_keys_and_ticks_allocate_within_their_targets(tmp_path):
     bench.prepare(tmp_path / "native", bench.host_arch())
     bench.prepare(tmp_path / "bytecode")
-    for build in ("native", "bytecode"):
-        figures = bench.timings(tmp_path / build, rounds=16)
+    for kind in ("native", "bytecode"):
+        figures = bench.timings(tmp_path / kind, rounds=16)
         for key in ("idle_bytes", "tick_bytes_vs_floor"):
-            assert figures[key] <= bench.TARGETS[key], (build, key)
+            assert figures[key] <= bench.TARGETS[key], (kind, key)
     assert set(RELEASED) <= set(figures | bench.heap(tmp_path / "bytecode"))
+
+
+def test_its_stand_ins_cover_a_board_with_wifi(tmp_path):
+    build(read_robot("default"), _read(read_wiring, wifi_wiring_text()), tmp_path)
+    bench.write_modules(tmp_path)
+    assert bench.timings(tmp_path, rounds=16)["tick_vs_floor"] > 0

@@ -3,6 +3,7 @@
 It is used on a real board too, where it keeps the benchmark from moving any servo.
 """
 
+import errno
 import io
 import select
 import sys
@@ -74,14 +75,31 @@ class _Part:
         return len(data)
 
 
+class _Network(_Part):
+    """An access point, or a socket on it, to which nobody comes."""
+
+    IF_AP = SEC_WPA2 = 1
+    setsockopt = bind = listen = setblocking = _Part.__init__
+
+    def ifconfig(self) -> tuple:
+        return ("0.0.0.0",)
+
+    def accept(self, _: int = 0) -> None:
+        raise OSError(errno.EAGAIN)
+
+    recvfrom = accept
+
+
 class _Port:
     buffer = _Part()
 
 
 class _Platform:
-    """Stands in for machine, esp32, bluetooth, select and sys at once."""
+    """Stands in for all the modules that `install` names, at once."""
 
     Pin = RMT = RTC = UART = I2C = ADC = BLE = poll = freq = _Part
+    WLAN = socket = _Network
+    AF_INET = SOCK_DGRAM = SOL_SOCKET = SO_REUSEADDR = 1
     stdin = stdout = _Port
     modules, path, print_exception = sys.modules, sys.path, sys.print_exception  # type: ignore
     WDT_RESET, POLLIN = 3, select.POLLIN
@@ -105,7 +123,7 @@ class _Platform:
 
 def install() -> None:
     modules: Any = sys.modules
-    for name in ("machine", "esp32", "bluetooth", "select", "sys"):
+    for name in ("machine", "esp32", "bluetooth", "network", "socket", "select", "sys"):
         modules[name] = _Platform
 
 

@@ -1,0 +1,103 @@
+"""The access point, and the link of the one phone that drives."""
+
+from time import ticks_diff, ticks_us
+
+import network
+
+from hexapod.links import Link
+from hexapod.native import const
+from hexapod.wifi.dns import Dns
+from hexapod.wifi.server import Server
+from hexapod.wifi.websocket import REPLACED, WebSocket
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from socket import socket
+
+    from hexapod.timing import Ticks
+
+_MOST_PHONES = const(4)  # on the network, where each takes RAM; only one of them drives
+_MOST_STEPS = const(5)  # of the server, in a tick
+_SPARE_US = const(5500)  # past this much of a tick, a step and a collection in it might be late
+_MORE_US = const(1000)  # for each tick since the last step, so that a busy robot is still reached
+_LOOK_MS = const(100)  # between looks for a new connection or a name to answer, if there were none
+_LOOK_AGAIN_MS = const(30)  # or else: not at every tick, which could leave none for serving
+_MESSAGE_BYTES = const(512)
+
+
+# once
+def _start_access_point(wiring: dict) -> str:
+    """Returns the robot's address."""
+    radio = network.WLAN(network.WLAN.IF_AP)
+    radio.active(True)  # it takes no settings before this, and is open until it has them
+    try:
+        radio.config(
+            ssid=wiring["name"],
+            key=wiring["password"],
+            security=network.WLAN.SEC_WPA2,  # a key alone would leave it open
+            max_clients=_MOST_PHONES,
+        )
+    except Exception:
+        radio.active(False)
+        raise
+    return radio.ifconfig()[0]
+
+
+class Wifi(Link):
+    name = "wifi"
+
+    # once
+    def __init__(self, wiring: dict) -> None:
+        super().__init__()
+        self._dns = Dns(_start_access_point(wiring))
+        self._server = Server(self._take_over)
+        self._look_in_ms = self._skips = 0
+        self.has_chores = True
+
+    def _clear(self) -> None:
+        super()._clear()
+        self._phone: "WebSocket | None" = None
+        self._ends_lines = False
+
+    def _take_over(self, connection: "socket", key: bytes, early: bytes) -> None:
+        """The newest phone wins: the last one may be the same phone, before it lost the network."""
+        phone = WebSocket(connection, key, early)
+        if self._phone:
+            self._phone.close(REPLACED)
+        self._clear()
+        self._phone, self.dropped = phone, True
+
+    def receive(self, ms: int) -> None:
+        self._look_in_ms -= ms
+        phone = self._phone
+        if phone and not phone.receive(ms, self._take):
+            phone = self._phone = self.watch = None
+        if not phone or phone.is_silent():
+            self.dropped = True  # at every tick, as a `walk` may still be among its lines
+
+    def _take(self, text: bytes, ends_message: bool) -> None:
+        self._ends_lines = self._ends_lines or b"\n" in text or b"\r" in text
+        self._feed(text + b"\n" if ends_message and not self._ends_lines else text)
+
+    def transmit(self, ms: int) -> None:
+        if not self._phone:
+            self.unsent, self.watch = b"", None
+        elif self._phone.is_ready():
+            # Whole lines, as a message must not end in the middle of a character.
+            unsent = self.unsent
+            end = unsent.rfind(b"\n", 0, _MESSAGE_BYTES) + 1 or unsent.find(b"\n") + 1
+            self._phone.send_text(unsent[:end])
+            self.unsent = unsent[end:]
+
+    def do_chores(self, began: "Ticks") -> None:
+        self._skips += 1
+        for _ in range(_MOST_STEPS):
+            if ticks_diff(ticks_us(), began) > _SPARE_US + _MORE_US * self._skips:
+                return
+            if self._look_in_ms <= 0:
+                found = self._server.admit() | self._dns.answer()
+                self._look_in_ms = _LOOK_AGAIN_MS if found else _LOOK_MS
+            else:
+                self._skips = 0
+                if not self._server.step():
+                    return
