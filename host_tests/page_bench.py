@@ -34,10 +34,10 @@ def browser():
 class Bench:
     """A live simulator, with a client on its USB link to look over the page's shoulder."""
 
-    def __init__(self, browser, wiring=None, programs=None):
+    def __init__(self, browser, wiring=None, programs=None, micropython=False):
         self.browser, self.errors, self.page = browser, [], None
         wiring = _read(read_wiring, wiring or wiring_text(extra=BATTERY))
-        self.sim = Simulator(read_robot("default"), wiring, programs=programs)
+        self.sim = Simulator(read_robot("default"), wiring, micropython, programs=programs)
         self.lock, step = threading.Lock(), self.sim.step
 
         def locked_step():
@@ -46,22 +46,22 @@ class Bench:
 
         self.sim.step = locked_step
         self.live = Live(self.sim, 0)
-        self.usb = Client(self.live)
+        self.url, self.usb = self.live.url, Client(self.live)
         self.lines, self.screen = [], None
         self.written = b""  # by the page, through the browser's transports
         self.usb.on_line = self.lines.append
 
-    def open(self, size=PHONE, script=""):
+    def open(self, size=PHONE, script="", link="Simulator"):
         touch = size != DESKTOP
         viewport = {"width": size[0], "height": size[1]}
         self.context = self.browser.new_context(viewport=viewport, has_touch=touch, is_mobile=touch)
         page = self.page = self.context.new_page()
         page.on("pageerror", lambda error: self.errors.append(error))
-        page.on("request", lambda r: r.url.startswith(self.live.url) or self.errors.append(r.url))
+        page.on("request", lambda r: r.url.startswith(self.url) or self.errors.append(r.url))
         page.expose_function("wire", self._wire)
         page.add_init_script(script or (ROOT / "host_tests" / "browser_apis.js").read_text())
-        page.goto(self.live.url)
-        expect(page.locator("#link")).to_have_text("Simulator")
+        page.goto(self.url)
+        expect(page.locator("#link")).to_have_text(link)
         return page
 
     def _wire(self, link, action, data=None):

@@ -73,7 +73,10 @@ class WindowsPort(serial.Serial):
 
 
 class StandIn:
-    def __init__(self, folder, machine="Generic ESP32 module with ESP32", version=(1, 28, 0, "")):
+    def __init__(
+        self, folder, machine="Generic ESP32 module with ESP32", version=(1, 28, 0, ""), wiring=None
+    ):
+        self._wiring = wiring or read_wiring("esp32-direct")
         self.folder, self._prelude = folder, PRELUDE.format(machine=machine, version=version)
         self.pulses = []  # of every frame that the firmware has run
         self._wire, self._host_end = raw_pty()
@@ -90,9 +93,7 @@ class StandIn:
 
     def _firmware(self):
         """Run until Ctrl-C, and return what came after it."""
-        with Simulator(
-            read_robot("default"), read_wiring("esp32-direct"), True, self.folder
-        ) as sim:
+        with Simulator(read_robot("default"), self._wiring, True, self.folder) as sim:
             later = b""
             while self._on and sim.running:
                 data = _read(self._wire, 0.004)

@@ -18,11 +18,11 @@ from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import FileError, ToolError, reason
 from hexapod_tools.files.examples import EXAMPLES, find_script
 from hexapod_tools.files.robot import Robot, StanceError, read_robot
-from hexapod_tools.files.table import find
 from hexapod_tools.files.wiring import Wiring, read_wiring
 from hexapod_tools.programs import Programs, find_folder, read_programs
 from hexapod_tools.script import read_script, run_script
 from hexapod_tools.sim.terrain import NAMED, Terrain, read_terrain
+from hexapod_tools.wifi import ADDRESS
 
 app = typer.Typer(
     help="Simulate, flash, calibrate and drive an ESP32 hexapod.",
@@ -60,11 +60,13 @@ Folder = Annotated[Path | None, Option("--programs", metavar="DIR", help=_PROGRA
 Pack = Annotated[bool, Option(help="Join modules and shorten names, to save the board's RAM.")]
 Port = Annotated[str | None, Option(help="The serial port; found by itself if there is only one.")]
 Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
+Wifi = Annotated[
+    str | None, Option(metavar="ADDRESS", help=f"Use the robot's Wi-Fi. Its address is {ADDRESS}.")
+]
 Baud = Annotated[int, Option(help="The serial port's speed.")]
 _SCRIPTS = f"A file, or: {', '.join(EXAMPLES)}."
 _TERRAINS = f"The ground; implies --physics. A file, or: {', '.join(NAMED)}."
 _SLOPPY = "Give the servos delay, play and sag; implies --physics."
-_FIRST_PROGRAMS = ("dance.txt", "wave.py")  # a script, and one in Python
 _LEVEL = "Only find how the IMU is mounted."
 _NO_PHYSICS = (
     "note: without --physics the IMU reads level and still, and no foot switch ever closes"
@@ -104,11 +106,14 @@ def _warn_of_fault(line: str) -> None:
 
 
 @contextlib.contextmanager
-def _connect(port: str | None, ble: str | None, baud: int) -> Iterator[Client]:
+def _connect(port: str | None, ble: str | None, wifi: str | None, baud: int) -> Iterator[Client]:
     """A client whose user is told of the robot's faults, from before now and from now on."""
     if port and ble:
         raise ToolError("give --port or --ble, not both")
-    with Client.bluetooth(ble) if ble else Client.serial(port, baud) as client:
+    if wifi and (port or ble):
+        raise ToolError("--wifi cannot go with --port or --ble")
+    radio = Client.wifi(wifi) if wifi else Client.bluetooth(ble) if ble else None
+    with radio or Client.serial(port, baud) as client:
         _warn([f"the robot reports a fault: {fault}" for fault in routines.faults(client)])
         client.on_line = _warn_of_fault  # `console` and `run` print every line instead
         yield client
@@ -155,7 +160,7 @@ def sim(
     if script and (pty or http is not None):
         raise FileError("--script runs on a virtual clock, so it cannot go with --pty or --http")
     steps = read_script(find_script(script), keep_going) if script else None
-    if steps is None:
+    if steps is None and not wiring.file.wifi:
         wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
     world = None
     if physics or sloppy or terrain is not None:
@@ -174,7 +179,12 @@ def sim(
             rows = stack.enter_context(overwrite.stream(trace, outputs.is_trace))
             observers.append(tracer(rows, world))
         simulator = Simulator(
-            description, wiring, runtime == Runtime.micropython, storage, programs
+            description,
+            wiring,
+            runtime == Runtime.micropython,
+            storage,
+            programs,
+            0 if script else http,
         )
         simulator.observers += observers
         if steps is None:
@@ -192,26 +202,12 @@ def init(
     file: Annotated[Path, Argument(help="The robot file to write.")] = Path("robot.toml"),
     robot: Annotated[str, Option(help=_shipped(paths.ROBOTS))] = "default",
     board: Annotated[str, Option(help=_shipped(paths.WIRINGS))] = "esp32-direct",
+    wifi: Annotated[bool, Option("--wifi", help="Use Wi-Fi, with a new password.")] = False,
 ) -> None:
     """Write your own robot file, with wiring.toml and programs beside it, from shipped ones."""
-    copies = [
-        (file, find(robot, paths.ROBOTS, "robot")),
-        (file.with_name("wiring.toml"), find(board, paths.WIRINGS, "board")),
-    ]
-    if all(target.exists() for target, _ in copies):
-        raise FileError(f"{file} and wiring.toml exist; delete the one that you want afresh")
-    for target, source in copies:
-        if target.exists():
-            print(f"Kept {target} as it is; to start it again from {source.stem}, delete it first.")
-        else:
-            overwrite.write(target, source.read_bytes())
-            print(f"Wrote {target}, from {source.stem}.")
-    if not (folder := file.with_name("programs")).exists():
-        folder.mkdir()
-        for name in _FIRST_PROGRAMS:
-            overwrite.write(folder / name, (paths.EXAMPLES / name).read_bytes())
-        print(f"Wrote {folder}, with {' and '.join(_FIRST_PROGRAMS)}. {paths.EXAMPLES} has more.")
-    print("Put in your measurements, then run hexapod check.")
+    from hexapod_tools.starter import write_own_files
+
+    write_own_files(file, robot, board, wifi)
 
 
 @app.command()
@@ -308,6 +304,7 @@ def calibrate(
     joint: Annotated[list[str] | None, Argument(help="Only this leg or joint: rf femur.")] = None,
     port: Port = None,
     ble: Ble = None,
+    wifi: Wifi = None,
     baud: Baud = 115200,
     scale: Annotated[bool, Option("--scale", help="Also measure each servo's travel.")] = False,
     level: Annotated[bool, Option("--level", help=_LEVEL)] = False,
@@ -323,7 +320,7 @@ def calibrate(
         raise FileError("--level cannot go with a joint, --scale, --backup or --restore")
     joints = calibrate.choose(joint or [])
     saved = calibrate.read_backup(restore) if restore else None
-    with _connect(port, ble, baud) as client:
+    with _connect(port, ble, wifi, baud) as client:
         if backup:
             calibrate.back_up(client, backup)
         if saved:
@@ -335,11 +332,11 @@ def calibrate(
 
 
 @app.command()
-def console(port: Port = None, ble: Ble = None, baud: Baud = 115200) -> None:
+def console(port: Port = None, ble: Ble = None, wifi: Wifi = None, baud: Baud = 115200) -> None:
     """Type commands to a robot."""
     from hexapod_tools.console import Console
 
-    with _connect(port, ble, baud) as client:
+    with _connect(port, ble, wifi, baud) as client:
         Console(client).run()
 
 
@@ -350,12 +347,13 @@ def run(
     ],
     port: Port = None,
     ble: Ble = None,
+    wifi: Wifi = None,
     baud: Baud = 115200,
     keep_going: KeepGoing = False,
 ) -> None:
     """Run a script of commands on a robot."""
     steps = read_script(find_script(script), keep_going)
-    with _connect(port, ble, baud) as client:
+    with _connect(port, ble, wifi, baud) as client:
         finished = run_script(client, steps, keep_going)
     raise typer.Exit(0 if finished else 1)  # in the `with`, this would end a walk
 

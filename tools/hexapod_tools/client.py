@@ -7,7 +7,7 @@ from typing import Self
 
 from hexapod import parse
 from hexapod.kinematics import Refusal
-from hexapod_tools import greeting, interrupts, transports, walks
+from hexapod_tools import greeting, interrupts, transports, walks, wifi
 from hexapod_tools.errors import LinkError, ToolError
 
 __all__ = ["Client", "CommandError", "LinkError"]
@@ -16,6 +16,7 @@ Reply = dict[str, float | str | list[float]]
 
 _SERIAL_TRIES = 8  # a second each: opening the port can restart the board
 _BLUETOOTH_TRIES = 60  # the robot allows a minute for typing its passkey
+_WIFI_TRIES = 8
 _CLOSING = re.compile(r"ok\b|err \w")  # the line that ends a reply
 
 
@@ -51,7 +52,7 @@ def _fields(line: str) -> Reply:
 
 
 class Client:
-    """A connection to a robot. Make one with `Client.serial` or `Client.bluetooth`."""
+    """A connection to a robot. Make one with `Client.serial`, `.bluetooth` or `.wifi`."""
 
     def __init__(self, transport: transports.Transport, unread: bytes = b"") -> None:
         self.timeout = 5.0  # seconds to wait for a reply
@@ -72,6 +73,14 @@ class Client:
         """Connect over Bluetooth LE, by name or address; without one, to the first robot found."""
         transport = transports.Bluetooth(name)
         return cls(transport, greeting.greet(transport, _BLUETOOTH_TRIES))
+
+    @classmethod
+    def wifi(cls, address: str = wifi.ADDRESS) -> Self:
+        """Connect over the robot's Wi-Fi, in the place of any phone. Join the network first."""
+        from hexapod_tools.wifi.transport import WiFi  # aiohttp is slow to load
+
+        transport = WiFi(address)
+        return cls(transport, greeting.greet(transport, _WIFI_TRIES))
 
     def _next_line(self, deadline: float) -> str | None:
         while b"\n" not in self._received:
