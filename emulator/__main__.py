@@ -4,11 +4,12 @@ import argparse
 import contextlib
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from rich.console import Console
 
-from emulator import bench, body, chip, flash
+from emulator import bench, body, chip, flash, wifi_bench
 from hexapod_tools import paths
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import read_robot
@@ -71,6 +72,13 @@ def _bench(given: argparse.Namespace) -> None:
         print(json.dumps(figures))
 
 
+def _wifi(given: argparse.Namespace) -> None:
+    with ThreadPoolExecutor() as pool:
+        runs = pool.map(lambda name: wifi_bench.play(name, given.radio), wifi_bench.WIRINGS)
+    figures = dict(zip(wifi_bench.WIRINGS, map(wifi_bench.figures, runs), strict=True))
+    _console.print(bench.figures_table(figures))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m emulator", description=__doc__)
     commands = parser.add_subparsers(required=True)
@@ -96,6 +104,10 @@ def _parser() -> argparse.ArgumentParser:
     timing.add_argument("--only", nargs="+", choices=bench.CASES, help="just these cases")
     timing.add_argument("--commands", action="store_true", help="also the ticks after each line")
     timing.add_argument("--json", action="store_true", help="add a last line of JSON")
+
+    wifi = commands.add_parser("wifi", help="the same, while it serves the page and a WebSocket")
+    wifi.set_defaults(action=_wifi)
+    wifi.add_argument("--radio", type=int, default=flash.RADIO_KB, help="the KB that it takes")
     return parser
 
 

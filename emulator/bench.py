@@ -30,6 +30,7 @@ TARGETS = {
     "walk_median_ms": 3,
     "tour_late": 0,
     "page_late": 0,
+    "load_late": 0,
     "solve_vs_peer": 0.15,
     "walk_tick_bytes": 3 * 1024,
     "heap_loaded_kb": 90,
@@ -135,11 +136,11 @@ def play(names: list[str]) -> dict[str, Scenarios]:
     return {name: Scenarios(*(run.result() for run in runs[name])) for name in names}
 
 
-def _times(ticks: list[Stretch]) -> list[float]:
+def times_of(ticks: list[Stretch]) -> list[float]:
     return [tick.ms for tick in ticks]
 
 
-def _late(ticks: list[Stretch]) -> int:
+def late(ticks: list[Stretch]) -> int:
     return sum(tick.ms > TICK_MS for tick in ticks)
 
 
@@ -155,13 +156,13 @@ def figures(runs: Scenarios) -> Figures:
     by_gait = {gait: runs.tour.ticks_after(gait) for gait in GAITS}
     walking = [tick for ticks in by_gait.values() for tick in ticks]
     found: Figures = {
-        "idle_ms": median(_times(runs.tour.ticks_after("idle"))),
-        "walk_mean_ms": mean(_times(walking)),
-        "walk_median_ms": median(_times(walking)),
+        "idle_ms": median(times_of(runs.tour.ticks_after("idle"))),
+        "walk_mean_ms": mean(times_of(walking)),
+        "walk_median_ms": median(times_of(walking)),
     }
     for gait, ticks in by_gait.items():
-        found[f"{gait}_mean_ms"] = mean(_times(ticks))
-        found[f"{gait}_median_ms"] = median(_times(ticks))
+        found[f"{gait}_mean_ms"] = mean(times_of(ticks))
+        found[f"{gait}_median_ms"] = median(times_of(ticks))
     periods = [
         second.start_ms - first.start_ms
         for ticks in by_gait.values()
@@ -172,10 +173,10 @@ def figures(runs: Scenarios) -> Figures:
 
     for name, run in (("tour", runs.tour), ("page", runs.page), ("programs", runs.programs)):
         found[f"{name}_ticks"] = len(run.ticks)
-        found[f"{name}_late"] = _late(run.ticks)
-        found[f"{name}_worst_ms"] = max(_times(run.ticks))
-    found["page_median_ms"] = median(_times(runs.page.ticks))
-    found["page_p95_ms"] = quantiles(_times(runs.page.ticks), n=20)[-1]
+        found[f"{name}_late"] = late(run.ticks)
+        found[f"{name}_worst_ms"] = max(times_of(run.ticks))
+    found["page_median_ms"] = median(times_of(runs.page.ticks))
+    found["page_p95_ms"] = quantiles(times_of(runs.page.ticks), n=20)[-1]
 
     while_walking = sum(tick.collections for tick in walking)
     collecting = [tick for tick in runs.tour.ticks + runs.page.ticks if tick.collections]
@@ -222,8 +223,8 @@ def commands_table(run: Run, title: str) -> Table:
     for heading in ("ticks", "median ms", "max ms", "late", "gc"):
         table.add_column(heading, justify="right")
     for typed in run.typed:
-        if times := _times(typed.ticks):
+        if times := times_of(typed.ticks):
             collections = sum(tick.collections for tick in typed.ticks)
-            cells = len(times), f"{median(times):.2f}", f"{max(times):.2f}", _late(typed.ticks)
+            cells = len(times), f"{median(times):.2f}", f"{max(times):.2f}", late(typed.ticks)
             table.add_row(typed.line[:40], *map(str, cells), str(collections))
     return table

@@ -8,7 +8,7 @@ from littlefs import LittleFS
 
 from emulator import parts
 from hexapod_tools.bench import write_peer
-from hexapod_tools.build import build
+from hexapod_tools.build import build, compile_module
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.programs import Programs
@@ -16,7 +16,11 @@ from hexapod_tools.programs import Programs
 # Stand-ins for main.py, which run the same loop and report on it.
 TICK_PROBE = parts.HERE / "probes" / "ticks.py"
 HEAP_PROBE = parts.HERE / "probes" / "heap.py"
+WIFI_PROBE = parts.HERE / "probes" / "wifi.py"
 SOLVE_PROBE = parts.HERE / "probes" / "solve.py"
+
+# An access point takes 44 KB of RAM or more. The probe's phone takes 5 KB, and this is the rest.
+RADIO_KB = 40
 
 _SIZE = 0x400000
 _IMAGE_AT = 0x1000
@@ -59,6 +63,7 @@ def with_firmware(
     native: bool = True,
     main: Path | None = TICK_PROBE,
     programs: Programs | None = None,
+    radio_kb: int = RADIO_KB,
 ) -> bytes:
     """What `hexapod flash` would leave, but with Bluetooth off, as there is no radio."""
     bluetooth = wiring.file.bluetooth.model_copy(update={"enabled": False})
@@ -69,4 +74,9 @@ def with_firmware(
         build(robot, wiring, Path(tree), "xtensawin" if native else None, programs=programs)
         if main == SOLVE_PROBE:
             write_peer(Path(tree))
+        if main == WIFI_PROBE:  # compiled, as the chip has no RAM to spare for that
+            compile_module(WIFI_PROBE.read_text(), WIFI_PROBE.name, Path(tree, "probe.mpy"))
+            Path(tree, "main.py").write_text("import probe")
+            Path(tree, "radio.txt").write_text(str(radio_kb))
+            return with_tree(Path(tree))
         return with_tree(Path(tree), main)

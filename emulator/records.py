@@ -80,6 +80,11 @@ class Run:
         start = self.time_of(mark)
         return next(typed.ticks for typed in self.typed if typed.ms == start and typed.ticks)
 
+    def ticks_between(self, first: str, last: str) -> list[Stretch]:
+        """From one mark to another."""
+        start, end = self.time_of(first), self.time_of(last)
+        return [tick for tick in self.ticks if start <= tick.start_ms < end]
+
     def pulses_at(self, when: str | float) -> list[float]:
         """What each servo is getting at a mark or a time, in µs; 0 for none."""
         ms = self.time_of(when) if isinstance(when, str) else when
