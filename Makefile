@@ -30,8 +30,8 @@ lint: .venv/dev $(WASM) ## run ruff, the type checker, the JavaScript linter and
 	$(BIN)/npm run --silent lint
 	$(MAKE) --no-print-directory -C emulator check-format
 
-soak: .venv/dev ## one simulated hour of commands, noise and faults
-	SOAK_MINUTES=60 $(BIN)/pytest -q -s -n0 host_tests/firmware/test_soak.py
+soak: .venv/dev $(WASM) ## commands, noise and faults: a simulated hour, and five emulated minutes
+	SOAK_MINUTES=60 $(BIN)/pytest -q -rP -n auto host_tests/*/test_soak.py
 
 bench: .venv/dev $(WASM) ## time the firmware on real MicroPython [JSON=1]
 	@$(HEXAPOD) bench $(if $(JSON),--json)

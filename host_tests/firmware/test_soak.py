@@ -1,4 +1,4 @@
-"""Commands, noise and faults on all three links. `make soak` runs it for a simulated hour."""
+"""Commands, noise and faults on every link. `make soak` runs it for a simulated hour."""
 
 import errno
 import os
@@ -6,27 +6,15 @@ import random
 
 import pytest
 
-from hexapod_tools import bench
+from chatter import BUTTON, random_line
+from hexapod_tools import bench, paths
 from hexapod_tools.client import _words
-from rig import BATTERY, wiring_text
+from hexapod_tools.programs import read_programs
+from hexapod_tools.sim.physics import Physics
+from phones import Phone, Visitor, request
+from rig import BATTERY, wifi_wiring_text, wiring_text
 
 MINUTES = float(os.environ.get("SOAK_MINUTES", 3))
-COMMANDS = (
-    ["stand"] * 8
-    + ["pose x={:.0f} z={:.0f} pitch={:.0f} fit=1", "pose y={:.0f} roll={:.0f} t=0"] * 3
-    + ["walk vx={:.0f}0 vy={:.0f}0 turn={:.0f}", "walk vy={:.0f} gait=next t=9"] * 3
-    + ["stance hip={:.0f} leg={:.0f}", "foot 2 z={:.0f}", "joint all beta={:.0f}", "solve z={:.0f}"]
-    + ["sit", "stop", "stop", "off", "status", "info", "help pose", "cal hold", "cal test 1 femur"]
-    + ["cal save", "cal revert", "watch hz=5 points=1", "watch hz=0", "ik 1 x={:.0f}0 y=200"]
-)
-# Without line endings and Ctrl-C, and without the "!" that starts one of the pad's packets.
-NOISE = bytes(set(range(256)) - set(b"\r\n\x03!"))
-
-
-def random_line(rng):
-    if rng.random() < 0.15:
-        return bytes(rng.choices(NOISE, k=rng.choice([1, 5, 40, 230])))
-    return rng.choice(COMMANDS).format(*(rng.uniform(-35, 35) for _ in range(3))).encode()
 
 
 class Talker:
@@ -76,40 +64,70 @@ def plant_fault(rig, rng):
     return lambda: setattr(owner, name, before)
 
 
-@pytest.mark.parametrize("board", ["esp32-direct", "esp32-pca9685-single"])
+def new_phone(rig, rng, old=None):
+    """The last one hangs up, and the next connects."""
+    if rig.sim.wiring.file.wifi:
+        if old:
+            old.reset()
+        return Phone(rig)
+    port = rig.sim.phone
+    if old:
+        port.disconnect()
+        rig.sim.step()
+    while not port.connected:
+        port.connect(rng.choice([23, 247]))
+        rig.sim.step()
+    port.take()
+    return port
+
+
+def add_senses(rig):
+    rig.sim.observers.append(Physics(rig.robot))
+    rig.do("stand", "cal level", "cal save")
+
+
+WIRINGS = {
+    "direct": wiring_text("esp32-direct", BATTERY + BUTTON),
+    "pca9685": wiring_text("esp32-pca9685-single", BATTERY + BUTTON),
+    "senses and wifi": wifi_wiring_text("esp32-pca9685-senses", BATTERY + BUTTON),
+}
+
+
+@pytest.mark.parametrize("board", WIRINGS)
 def test_soak(make_rig, board):
     """The rig checks pulse range, joint limits and joint speed at every tick."""
-    rig, rng = make_rig(board=wiring_text(board, BATTERY)), random.Random(board)
-    rig.phone()
-    talkers = [Talker(port) for port in (rig.sim.usb, rig.sim.uart, rig.sim.phone)]
+    rig = make_rig(board=WIRINGS[board], programs=read_programs(paths.EXAMPLES))
+    rng, file = random.Random(board), rig.sim.wiring.file
+    if file.imu:
+        add_senses(rig)
+    ports = [rig.sim.usb, *[rig.sim.uart] * bool(file.uart), new_phone(rig, rng)]
+    talkers = [Talker(port) for port in ports]
     talkers[0].forgive_overflows(rig.chip.usb)
-    phone, ticks = talkers[2], round(MINUTES * 3000)
-    mend, mend_at, moving = None, 0, 0
+    phone, ticks = talkers[-1], round(MINUTES * 3000)
+    mend, mend_at, moving, visitors = None, 0, 0, []
     for tick in range(ticks + 500):
         if mend and tick >= mend_at:
             mend = mend()
         if tick < ticks:
             for talker in talkers:
-                if rng.random() < 0.012 and (talker is not phone or phone.port.connected):
+                if rng.random() < 0.012:
                     for _ in range(1 if talker is phone else rng.choice([1, 1, 1, 12])):
                         talker.say(random_line(rng))
             if not mend and rng.random() < 0.001:
                 mend, mend_at = plant_fault(rig, rng), tick + rng.choice([1, 20, 300])
-        hang_up = tick < ticks and rng.random() < 0.001
-        if hang_up:
-            phone.port.disconnect()
-        elif not phone.port.connected:
-            phone.port.connect(rng.choice([23, 247]))
-            phone.port.take()
-            phone.owed, phone.text = 0, b""
+            if rng.random() < 0.001:
+                phone.port, phone.owed, phone.text = new_phone(rig, rng, phone.port), 0, b""
+            if file.wifi and rng.random() < 0.005:
+                words = rng.choice([b"", request("/main.js"), random_line(rng) + b"\n"])
+                visitors = [*visitors[-5:], Visitor(rig, words)]
+        if tick % 10 == 0:
+            rig.sim.drive(file.button.pin, tick >= ticks or rng.random() > 0.01)
         rig.sim.step()
         for talker in talkers:
             talker.listen()
-        if hang_up:
-            rig.sim.step()
         moving += rig.history[-1] != rig.history[-2]
         del rig.history[:-2]
-    assert [talker.owed for talker in talkers] == [0, 0, 0]
+    assert not any(talker.owed for talker in talkers)
     accepted = [talker.accepted for talker in talkers]
     assert moving > ticks / 5 and min(accepted) > 10 * MINUTES
     print(f"\n{board}: {ticks} ticks, {moving} of them moving; accepted {accepted}")
