@@ -66,7 +66,7 @@ class App:
     def _assemble(self, settings: "dict | None") -> None:
         if not settings:
             raise ValueError("it is missing")
-        self._start_links(settings)
+        link_fault = self._start_links(settings)
         senses = bool(settings.get("imu") or settings.get("feet"))
         self._peg = heap.claim(senses or bool(settings.get("wifi")))
         pack_heap(True)
@@ -75,6 +75,7 @@ class App:
         from hexapod.robot import Robot
 
         robot = self.robot = Robot(settings, self.announce)
+        robot.fault = link_fault or robot.fault
         if senses:
             from hexapod.reflexes import Reflexes
 
@@ -97,7 +98,9 @@ class App:
             pass
 
     # once
-    def _start_links(self, settings: dict) -> None:
+    def _start_links(self, settings: dict) -> str:
+        """Returns the fault of any that does not start."""
+        fault = ""
         # A radio goes first: it needs RAM from the pool that Python's heap grows into.
         for kind in ("bluetooth", "wifi", "uart"):
             try:
@@ -113,7 +116,9 @@ class App:
                     self.links.append(Uart(settings[kind]))
                     self._greet(self.links[-1])
             except Exception as error:
-                self.announce("fault hardware %s did not start: %r" % (kind, error))
+                fault = "hardware %s did not start: %r" % (kind, error)
+                self.announce("fault " + fault)
+        return fault
 
     def _greet(self, link: Link) -> None:
         link.send("# hexapod %s: the servos are limp. Try help, or stand" % __version__)

@@ -14,10 +14,11 @@ import pytest
 
 import judges
 from hexapod_tools import paths
-from hexapod_tools.client import CommandError
+from hexapod_tools.client import Client, CommandError
 from hexapod_tools.sim import runtimes
 from hexapod_tools.sim.fakes import mpu6050
-from rig import GAITS, ROOT, robot_text
+from phones import Phone
+from rig import GAITS, ROOT, robot_text, wifi_wiring_text
 
 LIMIT = 1 << 30  # fixed.py's rule
 VIPER = re.compile(r"(?m)^ *# viper\n *def (\w+)")
@@ -141,6 +142,7 @@ def test_the_whole_firmware_with_extreme_robots_and_commands(ran, make_rig, robo
     assert not [line for line in rig.lines if "internal" in line or "evt error" in line]
     if robot == "largest":
         level_in_vain(make_rig(ROBOTS[robot], "esp32-pca9685-senses"))
+        Client(Phone(make_rig(board=wifi_wiring_text()))).send("stop")
         assert ran == {
             f"{path.name} {function}"
             for path in paths.PACKAGE.rglob("*.py")

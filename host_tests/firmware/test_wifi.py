@@ -10,6 +10,7 @@ import pytest
 from hexapod_tools import bench, paths
 from hexapod_tools.build import build
 from hexapod_tools.client import Client
+from hexapod_tools.sim.fakes import network
 from hexapod_tools.wifi.bundle import bundle
 from phones import CLOSE, MORE, PING, TEXT, UPGRADE, Phone, Visitor, masked, request
 from rig import PASSWORD, _read, read_robot, read_wiring, wifi_wiring_text
@@ -55,6 +56,17 @@ def test_the_network_is_wpa2_and_bluetooth_stays_off(make_rig):
     chip = make_rig(board=WIRING).chip
     assert chip.access_point.items() >= {"ssid": "hexapod", "key": PASSWORD, "security": 3}.items()
     assert not chip.radio.active
+
+
+def test_a_radio_that_does_not_start_is_a_fault_that_status_repeats(make_rig, monkeypatch):
+    def config(*_, **__):
+        raise OSError("Wifi Out of Memory")
+
+    monkeypatch.setattr(network.WLAN, "config", config)
+    rig = make_rig(board=WIRING)
+    assert rig.chip.access_point is None  # it would have been an open one
+    assert rig.send("status")["fault"] == "hardware" and "wifi did not start" in rig.lines[-2]
+    rig.do("stand")
 
 
 def test_a_robot_without_wifi_loads_none_of_it(make_rig):
@@ -106,7 +118,7 @@ def test_a_phone_s_tests_of_the_network_succeed(rig):
             asker.connect(("127.0.0.1", rig.sim.dns_port))
             for packet in (b"", b"\xff" * 40, query.to_wire()[:20], query.to_wire()):
                 asker.send(packet)
-            rig.sleep(2)
+                rig.sleep(0.5)
             asker.settimeout(20)
             response = dns.message.from_wire(asker.recv(512))
         assert query.is_response(response) and not response.rcode()
@@ -123,6 +135,7 @@ def test_a_phone_s_tests_of_the_network_succeed(rig):
 @pytest.mark.parametrize("how", ["silence", "reset", "close frame", "bad frame"])
 def test_a_phone_that_goes_ends_its_walk_within_a_second_and_can_come_back(rig, how):
     phone, client = driving(rig)
+    client.send("watch hz=15 points=1")
     rig.sleep(3)  # a phone that only answers pings is still there
     assert is_walking(client)
     phone.awake = False

@@ -33,6 +33,9 @@ class Dns:
     # once
     def __init__(self, address: str) -> None:
         self._address = bytes([int(part) for part in address.split(".")])
+        self._open()
+
+    def _open(self) -> None:
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("0.0.0.0", _PORT))
         self._socket.setblocking(False)
@@ -41,6 +44,9 @@ class Dns:
         """One query, if any waits."""
         try:
             query, asker = self._socket.recvfrom(_MOST_BYTES)
+            if not query:  # MicroPython takes an empty packet for the end, and would read no more
+                self._socket.close()
+                self._open()
             response = response_to(query, self._address)
             if response:
                 self._socket.sendto(response, asker)

@@ -86,7 +86,9 @@ class Wifi(Link):
             # Whole lines, as a message must not end in the middle of a character.
             unsent = self.unsent
             end = unsent.rfind(b"\n", 0, _MESSAGE_BYTES) + 1 or unsent.find(b"\n") + 1
-            self._phone.send_text(unsent[:end])
+            text = unsent[:end]
+            # Only events come unasked. Any other line is a reply, for which the phone is waiting.
+            self._phone.send_text(text, text.count(b"evt ") < text.count(b"\n"))
             self.unsent = unsent[end:]
 
     def do_chores(self, began: "Ticks") -> None:

@@ -33,9 +33,7 @@ class _Visit:
         self.at = self.end = 0  # what is left of the response, in the file
         self.stalled = False  # at its last turn, the other end was not ready
         self.since = ticks_ms()
-
-    def stalled_ms(self) -> int:
-        return ticks_diff(ticks_ms(), self.since) if self.stalled else 0
+        self.stalled_ms = 0  # as of that turn: time spent waiting for the next is not its fault
 
 
 class Server:
@@ -56,8 +54,9 @@ class Server:
     def admit(self) -> bool:
         """Take in a new connection, if there is one. A browser's idle spare makes way for it."""
         visits = self._visits
-        idlest = max(visits, key=_Visit.stalled_ms) if len(visits) == _MOST_VISITS else None
-        if idlest and idlest.stalled_ms() < _CROWDED_MS:
+        is_full = len(visits) == _MOST_VISITS
+        idlest = max(visits, key=lambda visit: visit.stalled_ms) if is_full else None
+        if idlest and idlest.stalled_ms < _CROWDED_MS:
             return False
         try:
             connection, _ = self._listener.accept()
@@ -85,7 +84,8 @@ class Server:
         except (OSError, MemoryError) as error:
             visit.stalled = True
             goes_on = error.args[:1] == (EAGAIN,)
-        if goes_on and visit.stalled_ms() < _PATIENCE_MS:
+        visit.stalled_ms = ticks_diff(ticks_ms(), visit.since) if visit.stalled else 0
+        if goes_on and visit.stalled_ms < _PATIENCE_MS:
             visits.insert(len(visits) if visit.stalled else 0, visit)
         elif visit.connection:
             visit.connection.close()

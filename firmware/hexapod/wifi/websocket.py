@@ -31,12 +31,12 @@ _SALT = b"258EAFA5-E914-47DA-95CA-C5AB0DC85B11"  # from RFC 6455
 
 class WebSocket:
     def __init__(self, connection: socket.socket, key: bytes, early: bytes) -> None:
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._connection, self._frames = connection, Frames()
         self._frames.data = early
         proof = b2a_base64(sha1(key + _SALT).digest()).strip()
         self._out = _HANDSHAKE + proof + b"\r\n\r\n"  # what the socket has yet to take
         self._silent_ms = self._unpinged_ms = 0
+        self._may_hurry = False  # the phone has been heard since the last hurried packet
 
     def is_silent(self) -> bool:
         return self._silent_ms >= _SILENT_MS
@@ -45,9 +45,26 @@ class WebSocket:
         """For more text. What a silent phone is sent would only pile up in the chip's RAM."""
         return not self._out and not self.is_silent()
 
-    def send_text(self, text: bytes) -> None:
+    def send_text(self, text: bytes, is_awaited: bool) -> None:
         self._out = frame(TEXT, text)
-        self._flush()
+        if is_awaited and self._may_hurry:
+            self._hurry()
+        else:
+            self._flush()
+
+    def _hurry(self) -> None:
+        """Send at once, though earlier packets have yet to be acknowledged.
+
+        Each packet takes 1.5 KB until it is. So the rest are left for TCP to join together, or a
+        phone out of range would soon hold all the radio's RAM.
+        """
+        self._may_hurry = False
+        try:
+            self._connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._flush()
+            self._connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 0)
+        except OSError:  # it is broken, which the next read will show
+            pass
 
     def _flush(self) -> None:
         try:
@@ -81,6 +98,7 @@ class WebSocket:
             return error.args[0] == EAGAIN and self._silent_ms < _GONE_MS
         self._frames.data += data
         self._silent_ms = self._unpinged_ms = 0
+        self._may_hurry = True
         return data != b""
 
     def _take_frames(self, on_text: "Callable[[bytes, bool], None]", is_open: bool) -> None:
@@ -98,5 +116,5 @@ class WebSocket:
 
     def close(self, code: int) -> None:
         self._out += frame(CLOSE, code.to_bytes(2, "big"))
-        self._flush()
+        self._hurry()
         self._connection.close()

@@ -20,6 +20,7 @@ SOL_SOCKET, SO_REUSEADDR, IPPROTO_TCP, TCP_NODELAY = 0xFFF, 4, 6, 1
 _ENFILE = 23
 _MOST_SOCKETS = 10
 _SEND_BUFFER = 5744
+_MOST_HURRIED = 3  # packets sent with TCP_NODELAY, each of 1560 bytes, and nothing heard between
 _SO_SNDBUF = getattr(host, "SO_SNDBUF", 7 if sys.platform == "linux" else 0x1001)
 _ACCEPT_US, _RECEIVE_US, _SEND_US, _CLOSE_US = 400, 900, 1200, 500
 
@@ -46,7 +47,11 @@ class socket:
         self.real.setblocking(False)
         if is_stream:
             self.real.setsockopt(host.SOL_SOCKET, _SO_SNDBUF, _SEND_BUFFER)
+            # Always, as this computer's delays would not be on the virtual clock.
+            _attempt(self.real.setsockopt, IPPROTO_TCP, TCP_NODELAY, 1)
         self._blocks = True  # even one from a listener that does not
+        self._hurries = self._at_end = False
+        self._hurried = 0
         chip().sockets.append(self)
 
     def _use(self, microseconds: int) -> None:
@@ -63,7 +68,7 @@ class socket:
         if option == SO_REUSEADDR:
             self.real.setsockopt(host.SOL_SOCKET, host.SO_REUSEADDR, value)
         elif option == TCP_NODELAY:
-            _attempt(self.real.setsockopt, IPPROTO_TCP, TCP_NODELAY, value)
+            self._hurries = bool(value)
         else:
             raise Trap("the chip ignores this option, with a warning on the serial port")
 
@@ -84,15 +89,23 @@ class socket:
 
     def recv(self, count: int) -> bytes:
         self._use(_RECEIVE_US)
-        return _attempt(self.real.recv, min(count, chip().packet_bytes))
+        data = _attempt(self.real.recv, min(count, chip().packet_bytes))
+        self._hurried = 0
+        return data
 
     def recvfrom(self, count: int) -> "tuple[bytes, object]":
+        """After one empty packet it gives nothing else."""
         self._use(_RECEIVE_US)
-        return _attempt(self.real.recvfrom, count)
+        data, sender = (b"", None) if self._at_end else _attempt(self.real.recvfrom, count)
+        self._at_end = not data
+        return data, sender
 
     def send(self, data: bytes) -> int:
         """It may take only a part."""
         self._use(_SEND_US)
+        self._hurried += self._hurries
+        if self._hurried > _MOST_HURRIED:
+            raise Trap("packets that a vanished phone never acknowledges would take all the RAM")
         return _attempt(self.real.send, data[: chip().packet_bytes])
 
     def sendto(self, data: bytes, address: object) -> int:
