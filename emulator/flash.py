@@ -65,10 +65,11 @@ def with_firmware(
     programs: Programs | None = None,
     radio_kb: int = RADIO_KB,
 ) -> bytes:
-    """What `hexapod flash` would leave, but with Bluetooth off, as there is no radio."""
+    """What `hexapod flash` would leave, but with no radio, unless the probe stands in for one."""
+    wifi = wiring.file.wifi if main == WIFI_PROBE else None
     bluetooth = wiring.file.bluetooth.model_copy(update={"enabled": False})
     wiring = dataclasses.replace(
-        wiring, file=wiring.file.model_copy(update={"bluetooth": bluetooth})
+        wiring, file=wiring.file.model_copy(update={"bluetooth": bluetooth, "wifi": wifi})
     )
     with tempfile.TemporaryDirectory() as tree:
         build(robot, wiring, Path(tree), "xtensawin" if native else None, programs=programs)

@@ -85,6 +85,7 @@ def test_init_leaves_a_wiring_that_exists_and_shows_what_to_add(hexapod):
     assert status == 0 and Path("wiring.toml").read_text() == NO_RADIO
     Path("wiring.toml").write_text(NO_RADIO + re.search(r"(?ms)^\[wifi\].*?\n\n", out)[0])
     assert read_wiring(Path("wiring.toml")).file.wifi and hexapod("check")[0] == 0
+    assert hexapod("init", "--wifi") == (0, "wiring.toml has [wifi] already.\n", "")
 
 
 def test_flash_shows_a_code_that_a_camera_can_read(hexapod, tmp_path):
@@ -148,6 +149,7 @@ def test_where_no_robot_answers_it_says_what_to_check(hexapod):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         status, _, error = hexapod("console", "--wifi", "{}:{}".format(*deaf.getsockname()))
+    assert hexapod("console", "--wifi", "127.0.0.1:1", "--port", "none")[0] == 2
     assert status == 1 and "joined the robot's Wi-Fi" in " ".join(error.split())
 
 

@@ -36,11 +36,12 @@ def _shipped(folder: Path) -> str:
     return "A file, or: " + ", ".join(sorted(path.stem for path in folder.glob("*.toml"))) + "."
 
 
-def _own(file: str, shipped: str) -> Callable[[str | None], str]:
+def _own(file: str, shipped: str) -> Callable[[typer.Context, str | None], str]:
     """An option left out means the user's own file here, if there is one."""
 
-    def choose(name: str | None) -> str:
-        if name is None and Path(file).is_file():
+    def choose(context: typer.Context, name: str | None) -> str:
+        given_as_argument = file == "robot.toml" and context.params.get("file")
+        if name is None and Path(file).is_file() and not given_as_argument:
             print(f"Using {file}.", file=sys.stderr)
             return file
         return shipped if name is None else name
@@ -108,10 +109,8 @@ def _warn_of_fault(line: str) -> None:
 @contextlib.contextmanager
 def _connect(port: str | None, ble: str | None, wifi: str | None, baud: int) -> Iterator[Client]:
     """A client whose user is told of the robot's faults, from before now and from now on."""
-    if port and ble:
-        raise ToolError("give --port or --ble, not both")
-    if wifi and (port or ble):
-        raise ToolError("--wifi cannot go with --port or --ble")
+    if sum(map(bool, (port, ble, wifi))) > 1:
+        raise FileError("give only one of --port, --ble and --wifi")
     radio = Client.wifi(wifi) if wifi else Client.bluetooth(ble) if ble else None
     with radio or Client.serial(port, baud) as client:
         _warn([f"the robot reports a fault: {fault}" for fault in routines.faults(client)])

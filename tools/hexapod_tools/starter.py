@@ -18,9 +18,10 @@ def write_own_files(robot_file: Path, robot: str, board: str, wifi: bool) -> Non
         wiring_file: find(board, paths.WIRINGS, "board"),
     }
     if wifi and wiring_file.exists():
-        print(f"For Wi-Fi, put this in {wiring_file} in the place of [bluetooth]:\n")
-        print(joining.new_table())
+        print(joining.how_to_add(read_text(wiring_file), wiring_file.name))
     if all(target.exists() for target in sources):
+        if wifi:
+            return
         raise FileError(f"{robot_file} and wiring.toml exist; delete the one that you want afresh")
     for target, source in sources.items():
         if target.exists():

@@ -1,4 +1,7 @@
-"""Serves the phone page, and joins its WebSocket to the simulated robot's Bluetooth link."""
+"""Serves the phone page, and joins its WebSocket to the simulated robot's Bluetooth link.
+
+A robot with Wi-Fi needs neither, as its firmware serves the page.
+"""
 
 import asyncio
 import contextlib
@@ -9,9 +12,9 @@ from aiohttp import WSCloseCode, WSMsgType, web
 from hexapod_tools import paths
 from hexapod_tools.sim import ports
 from hexapod_tools.sim.simulator import FRAME, Simulator
+from hexapod_tools.wifi import REPLACED
 
 _PAGE = paths.TOOLS / "page"
-_REPLACED = 4000  # the close code that tells a tab not to reconnect
 
 
 class _Bridge:
@@ -35,7 +38,7 @@ class _Bridge:
             raise web.HTTPForbidden(text="only the simulator's own page may connect")
         socket = web.WebSocketResponse(heartbeat=2, max_msg_size=4096, timeout=1)
         await socket.prepare(request)
-        await self.hang_up(_REPLACED)
+        await self.hang_up(REPLACED)
         self._socket = socket
         async with self._turn:
             await self._relay(socket)

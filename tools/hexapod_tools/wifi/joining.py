@@ -20,7 +20,7 @@ def _tables(names: str) -> re.Pattern[str]:
     return re.compile(rf"^ *\[ *(?:{names}) *\].*\n(?:(?! *\[|\n#).*\n)*", re.I | re.M)
 
 
-def new_table() -> str:
+def _new_table() -> str:
     groups = (
         "".join(secrets.choice(_LETTERS) for _ in range(_GROUP_LETTERS)) for _ in range(_GROUPS)
     )
@@ -34,7 +34,14 @@ def with_wifi(wiring_text: str) -> str:
     """In the place of any other radio. The UART is commented out: its 3 KB of RAM are needed."""
     text = _tables("bluetooth|wifi").sub("", wiring_text + "\n")
     text = _tables("uart").sub(lambda table: textwrap.indent(table[0], "# "), text)
-    return re.sub(r"\n\n+", "\n\n", text).rstrip("\n") + "\n\n" + new_table()
+    return re.sub(r"\n\n+", "\n\n", text).rstrip("\n") + "\n\n" + _new_table()
+
+
+def how_to_add(wiring_text: str, name: str) -> str:
+    if _tables("wifi").search(wiring_text + "\n"):
+        return f"{name} has [wifi] already."
+    advice = f"For Wi-Fi, remove [bluetooth] from {name}, and [uart] if it is not in use. Add:"
+    return f"{advice}\n\n{_new_table()}"
 
 
 def show_how_to_join(name: str, password: str) -> None:

@@ -12,9 +12,9 @@ import aiohttp
 from yarl import URL
 
 from hexapod_tools.errors import LinkError, reason
+from hexapod_tools.wifi import REPLACED
 
 _CONNECT_SECONDS = 8
-_REPLACED = 4000  # the robot's closing code, when another phone takes over
 _FRAME_BYTES = 1024  # the most that the robot takes
 
 
@@ -56,7 +56,7 @@ class WiFi:
     async def _listen(self) -> None:
         while (message := await self._socket.receive()).type == aiohttp.WSMsgType.TEXT:
             self._received.put(message.data.encode())
-        replaced = message.type == aiohttp.WSMsgType.CLOSE and message.data == _REPLACED
+        replaced = message.type == aiohttp.WSMsgType.CLOSE and message.data == REPLACED
         self._ended = "another phone has taken over" if replaced else "the robot has disconnected"
 
     def write(self, data: bytes) -> None:
