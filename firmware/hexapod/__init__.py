@@ -1,3 +1,3 @@
-"""Hexapod firmware. `kinematics` and `batch` are its public library; the rest is private."""
+"""Hexapod firmware. `kinematics`, `batch` and `program` are public; the rest is private."""
 
 __version__ = "0.1.0"

@@ -1,4 +1,4 @@
-"""The board's files. Both are JSON and carry a format number."""
+"""The board's files. Each is JSON, and carries a format number."""
 
 import json
 import os

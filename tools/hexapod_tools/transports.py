@@ -1,4 +1,4 @@
-"""The ways to a real robot: a serial port, and Bluetooth LE."""
+"""Two ways to a real robot: a serial port, and Bluetooth LE. wifi/transport.py has the third."""
 
 import asyncio
 import contextlib

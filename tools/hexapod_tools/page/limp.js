@@ -3,7 +3,7 @@ import { Cancelled } from "./robot.js";
 import { ask, onPress } from "./ui.js";
 
 // While it calibrates, it is on a box.
-export const isOffItsFeet = ({ state, moving }) =>
+const isOffItsFeet = ({ state, moving }) =>
   state === "off" || state === "calibrating" || (state === "sitting" && !moving);
 
 export async function sitDown(plan) {

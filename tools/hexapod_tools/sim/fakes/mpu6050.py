@@ -3,7 +3,7 @@
 from math import cos, radians, sin, sqrt
 from struct import pack
 
-_RATE, _FILTER, _GYRO_RANGE, _ACCEL_RANGE, _ACCEL_FILTER = 0x19, 0x1A, 0x1B, 0x1C, 0x1D
+_FILTER, _GYRO_RANGE, _ACCEL_RANGE, _ACCEL_FILTER = 0x1A, 0x1B, 0x1C, 0x1D
 _DATA, _POWER, _WHO_AM_I = 0x3B, 0x6B, 0x75
 _RESET, _SLEEP = 0x80, 0x40
 _RESET_US = 100000  # it ignores writes for this long
