@@ -17,7 +17,7 @@ from hexapod_tools.files.text import read_text
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.programs import read_programs
 
-_console = Console(markup=False)
+_console = Console(markup=False, width=120)  # in fewer columns, the keys would be cut short
 
 
 def _option(text: str) -> tuple[str, str]:

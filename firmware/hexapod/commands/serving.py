@@ -102,11 +102,14 @@ class Commands:
         (name, run, words, values), link.request = link.request, None
         if not self._robot and name not in ("help", "stop", "off"):
             raise Refusal("config", self._problem)
-        pack_heap(self._is_short and name in _MUCH_GARBAGE)
+        packs = self._is_short and name in _MUCH_GARBAGE
+        if packs:
+            pack_heap(True)
         try:
             fields = run(self._robot, link, words, values)
         finally:
-            pack_heap(False)
+            if packs:
+                pack_heap(False)
         if self._robot and self._robot.shelf.player:
             self._robot.shelf.player.overhear(link, name, words)
         link.send("ok " + fields if fields else "ok")
