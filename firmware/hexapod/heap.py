@@ -1,7 +1,7 @@
-"""Growing Python's heap once, on purpose.
+"""Growing Python's heap once, in one piece, at boot.
 
-Left alone, MicroPython doubles its heap each time that it runs short. Its second doubling takes all
-the RAM that is left, and then there is none for the radio, the I2C driver or machine code.
+Left alone, MicroPython doubles its heap each time that it runs short. The second time would take
+all the RAM that the chip has left, and leave none for the radio, the I2C driver or machine code.
 """
 
 import esp32
