@@ -11,7 +11,7 @@ from pathlib import Path
 from emulator import parts
 from emulator.parts import EmulatorError
 from emulator.records import Run, read_pins, read_trace
-from hexapod_tools.files.wiring import Output
+from hexapod_tools.files.wiring_tables import Output
 
 Option = int | str | Path  # the value of one of the program's name=value options
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hexapod_tools.files.wiring import Output
+from hexapod_tools.files.wiring_tables import Output
 
 _RMT_LASTS_MS = 50  # RMT sends single pulses. An output with none for this long has stopped.
 _BURST_GAP_MS = 8  # the writes of one tick are closer than this, and those of two are not

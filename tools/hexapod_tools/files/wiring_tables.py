@@ -1,0 +1,202 @@
+"""The wiring file's tables, and the forms that each value may take."""
+
+import re
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from hexapod.kinematics import LEGS
+from hexapod_tools.files.syntax import short
+from hexapod_tools.files.table import (
+    BadKey,
+    ByLeg,
+    Table,
+    Word,
+)
+
+# A pin as boards and their makers print it: 13, GPIO 13, GPIO13, IO13 or D13.
+_PIN = r"(?:gpio|io|d)?[\s_-]?0*([0-9]{1,9})"
+
+_IMU_ADDRESSES = (0x68, 0x69)
+
+
+class Output(NamedTuple):
+    device: str  # "pwm", "rmt", or a PCA9685's address such as "0x40"
+    channel: int  # the GPIO number, or the PCA9685's channel
+
+    @property
+    def on_chip(self) -> bool:
+        return self.device in ("pwm", "rmt")
+
+
+def _address(text: str) -> str:
+    text = text.strip().lower()
+    if not re.fullmatch("0x[4-7][0-9a-f]", text) or text == "0x70":
+        raise ValueError(f"{short(text)} is no PCA9685 address: 0x40 to 0x7f, except 0x70")
+    return text
+
+
+def _pin(value: Any) -> int:
+    if type(value) is int:
+        return value
+    if isinstance(value, str) and (match := re.fullmatch(_PIN, value.strip().lower())):
+        return int(match[1])
+    raise ValueError(f'{short(repr(value))} is not a pin; write 13 or "GPIO13"')
+
+
+Pin = Annotated[int, BeforeValidator(_pin)]
+
+
+def _output(value: Any) -> Output:
+    text = str(value).strip().lower() if type(value) in (int, str) else ""
+    if type(value) is int or re.fullmatch(_PIN, text):
+        return Output("pwm", _pin(value))
+    if match := re.fullmatch(rf"rmt\s*:\s*{_PIN}", text):
+        return Output("rmt", int(match[1]))
+    if not (match := re.fullmatch(r"(0\w+)\s*:\s*0*([0-9]{1,9})", text)):
+        forms = 'a GPIO (13 or "GPIO13"), "rmt:13" or a PCA9685 channel ("0x40:3")'
+        raise ValueError(f"{short(repr(value))} is not {forms}")
+    device, channel = _address(match[1]), int(match[2])
+    if channel > 15:
+        raise ValueError(f"{value}: a PCA9685 has channels 0 to 15")
+    return Output(device, channel)
+
+
+def _three(outputs: list[Output]) -> list[Output]:
+    if len(outputs) != 3:
+        raise ValueError("should list three outputs: coxa, femur, tibia")
+    return outputs
+
+
+def _six(pins: list[int]) -> list[int]:
+    if len(pins) != len(LEGS):
+        raise ValueError(f"should list six pins, not {len(pins)}: {', '.join(LEGS)}")
+    return pins
+
+
+def _imu_address(value: Any) -> int:
+    for address in _IMU_ADDRESSES:
+        if str(value).strip().lower() in (str(address), hex(address)):
+            return address
+    shown = short(repr(value)) + (f" ({value:#x})" if type(value) is int else "")
+    raise ValueError(f"should be 0x68, or 0x69 with the IMU's AD0 pin high, not {shown}")
+
+
+def _radio_name(most: int) -> AfterValidator:
+    def check(name: str) -> str:
+        if not re.fullmatch(f"[ -~]{{1,{most}}}", name):  # beyond ASCII, a code page is a guess
+            raise ValueError(f"should be 1 to {most} ASCII characters, not {short(name)!r}")
+        return name
+
+    return AfterValidator(check)
+
+
+def _passkey(value: Any) -> Any:
+    if not re.fullmatch("[0-9]{6}", str(value)):
+        raise ValueError(
+            f"should be six digits, in quotes if the first is 0, not {short(repr(value))}"
+        )
+    return int(value)
+
+
+def _program(name: str) -> str:
+    """As `play` takes it, although its file's name is as good."""
+    return name.strip().lower().removesuffix(".py").removesuffix(".txt")
+
+
+def _password(value: Any) -> str:
+    """The message must not repeat it."""
+    if not (isinstance(value, str) and re.fullmatch("[ -~]{8,63}", value)):
+        raise ValueError("should be 8 to 63 ASCII characters, in quotes: WPA2 takes no other")
+    return value
+
+
+class _I2c(Table):
+    sda: Pin
+    scl: Pin
+    freq: Annotated[int, Field(ge=100_000, le=1_000_000)] = 400_000
+
+
+class Pca9685(Table):
+    oscillator: Annotated[int, Field(ge=20_000_000, le=30_000_000)] = 25_000_000
+
+
+class _Uart(Table):
+    rx: Pin
+    tx: Pin
+    baud: Annotated[int, Field(ge=9600, le=115_200)] = 115_200
+
+
+class _Bluetooth(Table):
+    enabled: bool = True
+    name: Annotated[str, _radio_name(29)] = "hexapod"
+    passkey: Annotated[int, BeforeValidator(_passkey)] | None = None
+
+
+class _Wifi(Table):
+    name: Annotated[str, _radio_name(32)] = "hexapod"
+    password: Annotated[str, BeforeValidator(_password)]
+
+
+class _Battery(Table):
+    pin: Pin
+    ratio: Annotated[float, Field(ge=1, le=50)]
+    warn: Annotated[float, Field(gt=0, le=50)]
+    cutoff: Annotated[float, Field(gt=0, le=50)]
+
+    @model_validator(mode="after")
+    def _measurable(self) -> Self:
+        if self.cutoff >= self.warn:
+            raise BadKey("cutoff", f"should be below warn, which is {self.warn}")
+        if self.warn / self.ratio > 2.4:
+            raise BadKey("ratio", "the pin reads up to 2.45 V, less than warn; divide by more")
+        return self
+
+
+class _Power(Table):
+    pin: Pin
+    active: Annotated[Literal["high", "low"], Word]
+
+
+class _Imu(Table):
+    address: Annotated[int, BeforeValidator(_imu_address)] = 0x68
+    on: bool = False
+
+
+class _Feet(Table):
+    pins: Annotated[list[Pin], AfterValidator(_six)]
+    active: Annotated[Literal["high", "low"], Word] = "low"
+    on: bool = False
+
+
+class _Button(Table):
+    pin: Pin
+    program: Annotated[str, AfterValidator(_program)]
+    active: Annotated[Literal["high", "low"], Word] = "low"
+
+
+class WiringFile(Table):
+    format: Literal[1] = 1
+    chip: Annotated[Literal["esp32", "esp32s3"], Word] = "esp32"
+    servos: ByLeg[
+        Annotated[list[Annotated[Output, BeforeValidator(_output)]], AfterValidator(_three)]
+    ]
+    pca9685: dict[Annotated[str, AfterValidator(_address)], Pca9685] = {}
+    i2c: _I2c | None = None
+    uart: _Uart | None = None
+    bluetooth: _Bluetooth = _Bluetooth()
+    battery: _Battery | None = None
+    power: _Power | None = None
+    imu: _Imu | None = None
+    feet: _Feet | None = None
+    button: _Button | None = None
+    wifi: _Wifi | None = None
+
+    @model_validator(mode="after")
+    def _one_radio(self) -> Self:
+        if self.wifi and "bluetooth" not in self.model_fields_set:
+            self.bluetooth = _Bluetooth(enabled=False)
+        if self.wifi and self.bluetooth.enabled:
+            why = "the chip has too little RAM for both radios"
+            raise BadKey("wifi", f"cannot go with [bluetooth], as {why}; remove one of the tables")
+        return self
