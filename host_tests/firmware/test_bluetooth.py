@@ -70,6 +70,16 @@ def test_reports_on_a_slow_link_leave_buffers_for_the_phone_s_writes(standing, p
     assert len(phone.take()) > 0.6 * 1000 * packets_a_frame * 20  # and the link is still well used
 
 
+def test_a_link_that_stops_for_some_seconds_is_quick_again_at_once(standing):
+    radio, client = standing.chip.radio, standing.phone()
+    client.send("watch hz=15 points=1")
+    usual, radio.packets_a_frame = radio.packets_a_frame, 0
+    standing.sleep(6)
+    radio.packets_a_frame = usual
+    standing.sleep(0.5)
+    assert "ok" in standing.raw(b"stop\n", standing.sim.phone, 1)
+
+
 def test_the_handler_survives_an_exception(rig):
     phone = rig.phone()
     rig.chip.radio.event(21)

@@ -18,6 +18,7 @@ class Pacer:
     def __init__(self) -> None:
         self._gap_us = _QUICKEST_US
         self._credit_us = 0
+        self._is_flowing = True  # one has been taken since the last refusal
 
     def tick(self, ms: int) -> None:
         self._credit_us += 1000 * ms
@@ -28,9 +29,10 @@ class Pacer:
         return self._credit_us >= self._gap_us
 
     def taken(self) -> None:
-        self._credit_us -= self._gap_us
+        self._credit_us, self._is_flowing = self._credit_us - self._gap_us, True
         self._gap_us = max(self._gap_us - self._gap_us // _EASING, _QUICKEST_US)
 
     def refused(self) -> None:
-        self._gap_us = min(2 * self._gap_us, _SLOWEST_US)
-        self._credit_us = -_DRAIN * self._gap_us
+        if self._is_flowing:  # a link that has stopped for a while may be as quick as ever after
+            self._gap_us = min(2 * self._gap_us, _SLOWEST_US)
+        self._credit_us, self._is_flowing = -_DRAIN * self._gap_us, False
