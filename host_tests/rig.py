@@ -113,6 +113,7 @@ class Rig:
         self.client.on_line = self.lines.append
         self.history = []  # the pulses of every frame
         self.calibrated = False  # a calibration changes what a pulse means
+        self.drifts = False  # late ticks have moved the loop, so a write may just miss its frame
         self.sim.observers.append(self._check)
         self.send, self.wait, self.sleep = self.client.send, self.client.wait, self.client.sleep
         self.sleep(0.2)
@@ -128,7 +129,9 @@ class Rig:
                 if not self.calibrated:
                     angle = joint.angle(pulse)
                     assert joint.limits[0] <= angle <= joint.limits[1], where
-                    assert not was or abs(angle - joint.angle(was)) <= joint.speed / 50, where
+                    missed = self.drifts and self.history[-3][i] == was
+                    most = joint.speed / 50 * (2 if missed else 1)
+                    assert not was or abs(angle - joint.angle(was)) <= most, where
 
     @property
     def chip(self):

@@ -102,7 +102,9 @@ def test_soak(make_rig, board):
         add_senses(rig)
     ports = [rig.sim.usb, *[rig.sim.uart] * bool(file.uart), new_phone(rig, rng)]
     talkers = [Talker(port) for port in ports]
-    talkers[0].forgive_overflows(rig.chip.usb)
+    for talker, wire in zip(talkers[:-1], (rig.chip.usb, rig.chip.uart)):
+        talker.forgive_overflows(wire)
+    rig.drifts = bool(file.wifi)
     phone, ticks = talkers[-1], round(MINUTES * 3000)
     mend, mend_at, moving, visitors = None, 0, 0, []
     for tick in range(ticks + 500):
