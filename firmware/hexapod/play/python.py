@@ -4,6 +4,8 @@ import builtins
 import io
 import sys
 
+from micropython import alloc_emergency_exception_buf
+
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from hexapod.program import Robot
 
 _RESERVE_BYTES = const(512)  # room to unload a program that has taken all the rest of the heap
+_ERROR_BYTES = const(128)  # and for MicroPython to note the line at which it did
 
 
 class Python:
@@ -22,6 +25,7 @@ class Python:
         self._modules_before = list(sys.modules)
         self._real_print = print
         self._reserve = bytearray(_RESERVE_BYTES)
+        alloc_emergency_exception_buf(_ERROR_BYTES)
 
     async def run(self, robot: "Robot") -> None:
         sys.path.insert(0, self._folder)

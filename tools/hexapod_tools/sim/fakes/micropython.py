@@ -12,3 +12,7 @@ def kbd_intr(byte: int) -> None:
 
 def native(function: object) -> object:
     return function
+
+
+def alloc_emergency_exception_buf(size: int) -> None:
+    """The host never lacks the memory for an exception."""
