@@ -28,10 +28,11 @@ LOAD_WHILE_WALKING = (
 
 
 def wifi_wiring(name: str) -> Wiring:
-    """A shipped wiring, as `hexapod init --wifi` writes it."""
+    """A shipped wiring, as `hexapod init --wifi` writes it, but the same every time."""
+    text = with_wifi((paths.WIRINGS / f"{name}.toml").read_text("utf-8"))
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "wiring.toml")
-        path.write_text(with_wifi((paths.WIRINGS / f"{name}.toml").read_text("utf-8")), "utf-8")
+        path.write_text(re.sub("password = .*", 'password = "aaaa-bbbb-cccc-dddd"', text), "utf-8")
         return read_wiring(path)
 
 

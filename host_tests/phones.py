@@ -36,6 +36,8 @@ class Visitor:
         self.socket.sendall(first_words)
 
     def listen(self):
+        if hasattr(socket, "TCP_QUICKACK"):  # a delayed acknowledgement would last many frames
+            self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
         try:
             while data := self.socket.recv(65536):
                 self.data += data

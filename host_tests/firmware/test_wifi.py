@@ -152,15 +152,15 @@ def test_a_phone_that_goes_ends_its_walk_within_a_second_and_can_come_back(rig, 
 
 def test_a_short_silence_keeps_the_link_and_a_long_one_ends_it(rig):
     phone, client = driving(rig)
-    for seconds in (3, 11):
-        phone.awake = False
-        rig.sleep(seconds)
-        phone.awake = True
-        if seconds == 3:
-            client.send("walk vy=50 t=60")
-            client.sleep(1)
-            assert is_walking(client)
-    phone.until(lambda: phone.closed_with)
+    phone.awake = False
+    rig.sleep(3)
+    phone.awake = True
+    client.send("walk vy=50 t=60")
+    client.sleep(1)
+    assert is_walking(client)
+    phone.awake, start = False, phone.now()
+    phone.until(lambda: phone.ended)
+    assert 9.5 < phone.now() - start < 12
 
 
 def test_the_newest_phone_takes_over_and_inherits_nothing(rig):
