@@ -20,7 +20,7 @@ flash: .venv/tools ## copy the firmware to a board [ROBOT= BOARD= PORT=]
 	@$(HEXAPOD) flash $(FILES) $(if $(PORT),--port "$(PORT)")
 
 test: lint ## run every check and test
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lint: .venv/dev $(WASM) ## run ruff, the type checker, the JavaScript linter and clang-format
 	$(BIN)/ruff check .

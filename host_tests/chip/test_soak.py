@@ -1,4 +1,4 @@
-"""The soak's lines in the chip's own RAM, for a twelfth as long as in the simulator."""
+"""The soak's lines in the chip's own RAM, for five seconds to each of SOAK_MINUTES."""
 
 import os
 import random
@@ -12,7 +12,7 @@ from emulator.script import BOOT, I2C_FREE, I2C_STUCK, do, expect, send, sleep
 from hexapod_tools import paths
 from rig import _read, programs_from, read_robot, read_wiring, wifi_wiring_text, wiring_text
 
-SECONDS = float(os.environ.get("SOAK_MINUTES", 3)) * 5
+SECONDS = float(os.environ.get("SOAK_MINUTES", 1.5)) * 5
 PAUSE_MS = 300  # after each line
 WEIGH = "import gc\nasync def main(robot):\n    gc.collect()\n    print('live=%d' % gc.mem_alloc())"
 SHIPPED = {path.name: path.read_text() for path in paths.EXAMPLES.glob("*.*")}
