@@ -19,6 +19,7 @@ from hexapod_tools import paths, report
 from hexapod_tools.client import Client
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
+from hexapod_tools.programs import read_programs
 from hexapod_tools.script import step_for
 from hexapod_tools.sim.live import Live
 from hexapod_tools.sim.simulator import Simulator
@@ -201,8 +202,9 @@ def blind_and_feeling() -> None:
 
 
 def screenshot(browser: Browser) -> None:
-    sheet = Image.new("RGB", (3 * 400 - 10, 800), "white")
-    with Client(live := Live(Simulator(ROBOT, WIRING), 0)) as usb:
+    sheet = Image.new("RGB", (4 * 400 - 10, 800), "white")
+    simulator = Simulator(ROBOT, WIRING, programs=read_programs(paths.EXAMPLES))
+    with Client(live := Live(simulator, 0)) as usb:
         page = browser.new_page(
             viewport={"width": 390, "height": 800}, is_mobile=True, has_touch=True
         )
@@ -224,10 +226,16 @@ def screenshot(browser: Browser) -> None:
         page.wait_for_timeout(1500)
         shoot(1)
         page.emulate_media(color_scheme="light")
+        page.click("nav [value=play]")
+        page.click("#programs [value=wave]")
+        page.wait_for_timeout(1500)
+        shoot(2)
+        page.click("#stop")
+        usb.wait()
         for name in ("Calibrate", "Start", "Skip", "Centre all joints", "Move it", "Other way"):
             page.get_by_role("button", name=name, exact=True).click()
         page.wait_for_selector("#cal-yes:enabled")
-        shoot(2)
+        shoot(3)
     sheet.save(IMAGES / "page.png", optimize=True)
 
 
