@@ -2,16 +2,20 @@
 
 import asyncio
 import contextlib
+import json
+import shutil
 
 import pytest
 from bumble.att import ATT_Error
 from bumble.core import AdvertisingData, ProtocolError
+from bumble.keys import PairingKeys
 from bumble.link import LocalLink
 
 from bumble_ble import NUS, Bluetooth, Phone, make_device
-from rig import wiring_text
+from rig import ROOT, wiring_text
 
 LONG = b"solve x=1.25 y=-2.5 z=3.75 roll=1.5 pitch=-2.25 yaw=3.5 hip=4 leg=5\n"
+LOCKED = wiring_text().replace("# passkey = 123456", "passkey = 246810")
 
 
 class Air:
@@ -89,7 +93,7 @@ def test_an_open_robot(rig, mtu):
 
 @pytest.mark.parametrize("mtu", [23, 247])
 def test_a_robot_with_a_passkey(make_rig, mtu):
-    rig = make_rig(board=wiring_text().replace("# passkey = 123456", "passkey = 246810"))
+    rig = make_rig(board=LOCKED)
 
     async def scene(air):
         for guess in (None, 111111):
@@ -121,6 +125,24 @@ def test_a_robot_with_a_passkey(make_rig, mtu):
         owner = await air.phone(mtu, Phone(again))
         await owner.connection.encrypt()
         await air.run(0.1)
+        assert await air.ask(owner, b"stand\n") == ["ok"] and not rig.limp()
+
+    play(scene, rig)
+
+
+def test_the_phone_in_a_bonds_file_of_format_1_is_let_back_in(make_rig, tmp_path):
+    """bonds-phone.json is what that phone kept of the same pairing."""
+    shutil.copy(ROOT / "host_tests/formats/1/bonds.json", tmp_path)
+    kept = json.loads((ROOT / "host_tests/formats/1/bonds-phone.json").read_text())
+    rig = make_rig(board=LOCKED, folder=tmp_path)
+
+    async def scene(air):
+        device = await make_device(air._link, kept["address"])
+        for robot, keys in kept["keys"].items():
+            await device.keystore.update(robot, PairingKeys.from_dict(keys))
+        owner = await air.phone(23, Phone(device))
+        await owner.connection.encrypt()
+        await air.run(0.4)
         assert await air.ask(owner, b"stand\n") == ["ok"] and not rig.limp()
 
     play(scene, rig)
