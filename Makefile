@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 HEXAPOD := $(BIN)/hexapod
+PYTEST := $(BIN)/pytest -n auto --dist worksteal
 FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
 WASM := node_modules/.package-lock.json
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: help install sim flash test lint soak bench bench-board figures terrain
+.PHONY: help install sim flash test test-long lint soak bench bench-board figures terrain
 .DELETE_ON_ERROR:
 
 help: ## list these targets
@@ -19,8 +20,11 @@ sim: .venv/tools ## run the simulator and serve the phone page [ROBOT= BOARD= AR
 flash: .venv/tools ## copy the firmware to a board [ROBOT= BOARD= PORT=]
 	@$(HEXAPOD) flash $(FILES) $(if $(PORT),--port "$(PORT)")
 
-test: lint ## run every check and test
-	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+test: lint ## run the checks and the quick tests
+	$(PYTEST) -m "not long" $(ARGS)
+
+test-long: .venv/dev $(WASM) ## run the rest: the emulated chip, browsers, physics and soaks
+	$(PYTEST) -m long $(ARGS)
 
 lint: .venv/dev $(WASM) ## run ruff, the type checker, the JavaScript linter and clang-format
 	$(BIN)/ruff check .

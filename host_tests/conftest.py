@@ -10,6 +10,26 @@ pytest.register_assert_rewrite("rig", "footprints")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# The tests that do not fit in the four minutes of `make test`. `make test-long` runs them.
+LONG = [
+    "chip/*",
+    "firmware/test_bumble.py",
+    "firmware/test_senses.py",
+    "firmware/test_soak.py",
+    "tools/test_flash.py",
+    "tools/test_install.py",
+    "tools/test_page*",
+    "tools/test_physics.py",
+    "tools/test_wifi_tools.py",
+]
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses by the marks
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if any(map(item.path.match, LONG)):
+            item.add_marker(pytest.mark.long)
+
 
 @pytest.fixture(autouse=True)
 def away_from_a_developer_s_own_robot_file(tmp_path_factory, monkeypatch):

@@ -5,10 +5,11 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest # its image has a Chromium and a C compiler
-    timeout-minutes: 20
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - run: make test
+      - run: make test-long
