@@ -1,5 +1,6 @@
 """A simulated robot for tests, watched at its pins."""
 
+import functools
 import math
 import random
 import re
@@ -22,6 +23,7 @@ SHIPPED = sorted(path.stem for path in paths.ROBOTS.glob("*.toml"))
 BOARDS = sorted(path.stem for path in paths.WIRINGS.glob("*.toml"))
 GAITS = ("tripod", "tetrapod", "ripple", "wave")
 BATTERY = "\n[battery]\npin = 34\nratio = 4\nwarn = 7.0\ncutoff = 6.6\n"
+_TRANSFER_US = 2500  # to both PCA9685s: a write comes sooner in its tick if fewer joints move
 PASSWORD = 'six; "legs"'
 
 
@@ -52,6 +54,10 @@ def random_robot(seed):
 
 def wiring_text(name="esp32-direct", extra=""):
     return (paths.WIRINGS / f"{name}.toml").read_text() + extra
+
+
+def no_radio_text(name="esp32-direct"):
+    return wiring_text(name).replace("[bluetooth]", "[bluetooth]\nenabled = false")
 
 
 def wifi_wiring_text(name="esp32-direct", extra=""):
@@ -113,7 +119,7 @@ class Rig:
         self.client.on_line = self.lines.append
         self.history = []  # the pulses of every frame
         self.calibrated = False  # a calibration changes what a pulse means
-        self.drifts = False  # late ticks have moved the loop, so a write may just miss its frame
+        self._speed_by_frames = True
         self.sim.observers.append(self._check)
         self.send, self.wait, self.sleep = self.client.send, self.client.wait, self.client.sleep
         self.sleep(0.2)
@@ -129,9 +135,27 @@ class Rig:
                 if not self.calibrated:
                     angle = joint.angle(pulse)
                     assert joint.limits[0] <= angle <= joint.limits[1], where
-                    missed = self.drifts and self.history[-3][i] == was
-                    most = joint.speed / 50 * (2 if missed else 1)
-                    assert not was or abs(angle - joint.angle(was)) <= most, where
+                    if was and self._speed_by_frames:
+                        assert abs(angle - joint.angle(was)) <= joint.speed / 50, where
+
+    def check_speed_at_each_transfer(self):
+        """In place of each frame. After late ticks, one frame may hold two writes to a PCA9685."""
+        self._speed_by_frames, changed_at = False, [-math.inf] * 18
+
+        def checked(device, channels, write, data):
+            before = {i: device.width(channel) / 1000 for i, channel in channels.items()}
+            write(data)
+            for i, was in before.items():
+                joint, pulse = self.robot.joints[i], device.width(channels[i]) / 1000
+                if was and pulse and pulse != was:
+                    assert abs(joint.angle(pulse) - joint.angle(was)) <= joint.speed / 50, i
+                    assert self.chip.now - changed_at[i] >= 20_000 - _TRANSFER_US, i
+                    changed_at[i] = self.chip.now
+
+        outputs = list(enumerate(self.sim.wiring.outputs))
+        for address, device in self.chip.i2c.items():
+            channels = {i: output.channel for i, output in outputs if output.device == hex(address)}
+            device.write = functools.partial(checked, device, channels, device.write)
 
     @property
     def chip(self):

@@ -3,6 +3,7 @@
 import errno
 import os
 import random
+import re
 
 import pytest
 
@@ -20,6 +21,7 @@ MINUTES = float(os.environ.get("SOAK_MINUTES", 3))
 class Talker:
     def __init__(self, port):
         self.port, self.owed, self.text, self.since, self.accepted = port, 0, b"", 0, 0
+        self.played = set()
 
     def say(self, line):
         self.port.write(line + b"\n")
@@ -40,6 +42,7 @@ class Talker:
         self.since = self.since + 1 if self.owed else 0
         for line in lines:
             assert line.startswith((b"ok", b"err ", b"evt ", b"# ")) and b"internal" not in line
+            self.played.update(re.findall(rb"^evt play name=(\S+)", line))
             if line.startswith((b"ok", b"err")):
                 self.owed, self.since = self.owed - 1, 0
                 self.accepted += line.startswith(b"ok")
@@ -104,7 +107,8 @@ def test_soak(make_rig, board):
     talkers = [Talker(port) for port in ports]
     for talker, wire in zip(talkers[:-1], (rig.chip.usb, rig.chip.uart)):
         talker.forgive_overflows(wire)
-    rig.drifts = bool(file.wifi)
+    if file.wifi:
+        rig.check_speed_at_each_transfer()
     phone, ticks = talkers[-1], round(MINUTES * 3000)
     mend, mend_at, moving, visitors = None, 0, 0, []
     for tick in range(ticks + 500):
@@ -132,6 +136,7 @@ def test_soak(make_rig, board):
     assert not any(talker.owed for talker in talkers)
     accepted = [talker.accepted for talker in talkers]
     assert moving > ticks / 5 and min(accepted) > 10 * MINUTES
+    assert phone.played == {b"wave", b"dance", b"stretch", b"square"}
     print(f"\n{board}: {ticks} ticks, {moving} of them moving; accepted {accepted}")
 
 

@@ -6,6 +6,7 @@ from rig import _read, read_robot, read_wiring, wifi_wiring_text
 
 RELEASED = """pose_vs_floor pose_vs_peer tick_vs_floor worst_tick_vs_floor tick_bytes_vs_floor
 idle_bytes peer_vs_floor floor_us heap_kb heap_walking_kb heap_all_loaded_kb""".split()
+WIFI_IDLE_BYTES = 64  # a tick, on average: the two EAGAINs of each look for a visitor
 
 
 def test_it_gives_the_released_keys_and_ticks_allocate_within_their_targets(tmp_path):
@@ -19,6 +20,9 @@ def test_it_gives_the_released_keys_and_ticks_allocate_within_their_targets(tmp_
 
 
 def test_its_stand_ins_cover_a_board_with_wifi(tmp_path):
+    """Its server must run, and what it does between visits must leave little garbage."""
     build(read_robot("default"), _read(read_wiring, wifi_wiring_text()), tmp_path)
     bench.write_modules(tmp_path)
-    assert bench.timings(tmp_path, rounds=16)["tick_vs_floor"] > 0
+    figures = bench.timings(tmp_path, rounds=16)
+    assert 0 < figures["idle_bytes"] <= WIFI_IDLE_BYTES
+    assert figures["tick_bytes_vs_floor"] <= bench.TARGETS["tick_bytes_vs_floor"]
