@@ -40,7 +40,7 @@ void chip_reset(ResetCause cause) {
         *cpu = (Cpu){.id = id, .time = time, .running = id == PRO_CPU};
         cpu_reset(cpu);
     }
-    boot_application();
+    boot();
 }
 
 void chip_run(void) {

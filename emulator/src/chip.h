@@ -48,7 +48,8 @@ typedef struct {
     Ticks next_event;
     Ticks powered_at;
     ResetCause last_reset, pending_reset;
-    u32 native_start; // instruction RAM past the image, where MicroPython puts machine code
+    bool runs_bootloader; // or else the application is loaded directly, which is quicker
+    u32 native_start;     // instruction RAM past the image, where MicroPython puts machine code
 } Chip;
 
 extern Chip chip;

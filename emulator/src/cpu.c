@@ -140,7 +140,8 @@ APART FLATTEN void cpu_run(Cpu *cpu, Ticks until) {
         take_interrupt(cpu);
         if (cpu->waiting) {
             cpu->time += (until - cpu->time + chip.cycle - 1) / chip.cycle * chip.cycle;
-        } else if (within(cpu->pc, ROM_START, ROM_SIZE)) {
+        } else if (within(cpu->pc, ROM_START + WINDOW_HANDLERS_SIZE,
+                          ROM_SIZE - WINDOW_HANDLERS_SIZE)) {
             rom_call(cpu);
         } else {
             step(cpu);

@@ -59,9 +59,16 @@ void map_interrupt_source(u32 core, u32 source, u32 interrupt) {
     bus_write(map_register(core, source), interrupt);
 }
 
-// The flag is only there to be read back: flash stays in reach with the cache off.
+static u32 *cache_control(u32 core) {
+    return &REG(core == PRO_CPU ? PRO_CACHE_CTRL : APP_CACHE_CTRL);
+}
+
 void enable_cache(u32 core, bool enabled) {
-    set_field(&REG(core == PRO_CPU ? PRO_CACHE_CTRL : APP_CACHE_CTRL), CACHE_ENABLE, enabled);
+    set_field(cache_control(core), CACHE_ENABLE, enabled);
+}
+
+bool cache_is_enabled(u32 core) {
+    return field(*cache_control(core), CACHE_ENABLE);
 }
 
 // The clock, and whether the second core runs, depend on registers both here and in the RTC.

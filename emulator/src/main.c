@@ -4,6 +4,7 @@
 // script; 1 for a bad option or file; and 2 when the chip cannot go on or a script runs out of
 // time.
 #include <signal.h>
+#include <unistd.h>
 
 #include "body.h"
 #include "host.h"
@@ -11,7 +12,10 @@
 #include "pca9685.h"
 #include "peripherals.h"
 
+enum { ROUNDS_A_LOOK = 1024 }; // a system call at every round would slow the chip down
+
 static volatile sig_atomic_t interrupted;
+static pid_t parent;
 
 static void interrupt(int number) {
     (void)number;
@@ -26,7 +30,10 @@ static void catch_signals(void) {
 }
 
 static void run(const Options *options) {
-    while (!interrupted) {
+    for (u32 round = 0; !interrupted; round++) {
+        if (round % ROUNDS_A_LOOK == 0 && getppid() != parent) {
+            return; // it was killed, and nothing else would end this
+        }
         chip_run();
         if (options->pty) {
             pty_poll();
@@ -45,6 +52,7 @@ static void run(const Options *options) {
 }
 
 int main(int argc, char **argv) {
+    parent = getppid();
     Options options = parse_options(argc, argv);
     catch_signals();
     load_flash(options.flash);
@@ -57,6 +65,7 @@ int main(int argc, char **argv) {
     logs_open(&options);
     pca9685_power_on();
     mpu6050_power_on();
+    chip.runs_bootloader = options.bootloader;
     chip_reset(RESET_POWER_ON);
     if (options.pty) {
         pty_open(options.pty);

@@ -4,6 +4,7 @@
 
 #include "chip.h"
 #include "peripherals.h"
+#include "rom.h"
 
 enum { MMU_ENTRIES = 256, MMU_DATA_ENTRIES = 64, MMU_INVALID = 0x100 };
 
@@ -34,6 +35,7 @@ static void fill_ctype_table(void) {
 void memory_clear(void) {
     memset(&ram, 0, sizeof ram);
     fill_ctype_table();
+    write_window_handlers(rom);
 }
 
 static u32 *mmu_table(u32 core) {
@@ -51,9 +53,8 @@ void mmu_reset(void) {
     }
 }
 
-void mmu_map(u32 address, u32 offset) {
-    u32 i = mmu_index(address);
-    mmu_table(PRO_CPU)[i] = mmu_table(APP_CPU)[i] = offset / MMU_PAGE;
+void mmu_map(u32 core, u32 address, u32 offset) {
+    mmu_table(core)[mmu_index(address)] = offset / MMU_PAGE;
 }
 
 void cache_flush(Cpu *cpu) {
@@ -90,6 +91,9 @@ static Span through_cache(Cpu *cpu, u32 address) {
     u32 entry = mmu_table(cpu->id)[mmu_index(address)];
     if (entry & MMU_INVALID) {
         return (Span){0};
+    }
+    if (!cache_is_enabled(cpu->id)) { // as it is during a write to the flash
+        chip_fail("flash at %08x was reached with the cache off", address);
     }
     cache_touch(cpu, address);
     return rest_of(flash, FLASH_SIZE, entry * MMU_PAGE % FLASH_SIZE + address % MMU_PAGE);

@@ -66,5 +66,5 @@ Cause memory_store(Cpu *cpu, u32 address, u32 size, u32 value);
 void cache_flush(Cpu *cpu);
 void mmu_reset(void);
 
-// Show the flash page that holds `offset` at the page of `address`, to both cores.
-void mmu_map(u32 address, u32 offset);
+// Show the flash page that holds `offset` at the page of `address`, to one core.
+void mmu_map(u32 core, u32 address, u32 offset);

@@ -14,6 +14,7 @@ static const char USAGE[] =
     "  save=FILE    the flash at the end\n"
     "  body=FILE    a robot on a floor, with an MPU6050 and foot switches\n"
     "  slope=0      degrees by which that floor rises to the front\n"
+    "  bootloader=0 1 starts the image through its own bootloader\n"
     "  gc=HEX       the garbage collector's address, for the trace\n"
     "  spin=HEX     where a read of the LEDC waits for its last update\n"
     "  ledc=1       periods that such an update takes\n"
@@ -76,6 +77,7 @@ static void parse_option(Options *options, const char *argument) {
         {.name = "save", .path = &options->save},
         {.name = "body", .path = &options->body},
         {.name = "slope", .cost = &options->slope},
+        {.name = "bootloader", .cost = &options->bootloader},
         {.name = "ms", .ms = &options->limit_ms},
         {.name = "gc", .address = &model.collector_pc},
         {.name = "spin", .address = &model.ledc_spin_pc},

@@ -63,6 +63,7 @@ typedef enum {
 void set_interrupt_source(InterruptSource source, bool active);
 void map_interrupt_source(u32 core, u32 source, u32 interrupt);
 void enable_cache(u32 core, bool enabled);
+bool cache_is_enabled(u32 core);
 void update_cores(void);
 
 // rtc.c

@@ -1,6 +1,7 @@
 // The ROM's functions for the chip itself.
 #include <stdio.h>
 
+#include "memory.h"
 #include "peripherals.h"
 #include "rom.h"
 
@@ -75,6 +76,43 @@ static u64 cache_read_disable(RomCall *call) {
     return 0;
 }
 
+static u64 cache_flash_mmu_set(RomCall *call) {
+    enum { DONE, MISALIGNED };
+    u32 core = call->arg[0], address = call->arg[2], offset = call->arg[3];
+    u32 page_kb = call->arg[4], pages = call->arg[5];
+    if (address % MMU_PAGE || offset % MMU_PAGE || page_kb * 1024 != MMU_PAGE) {
+        return MISALIGNED;
+    }
+    for (u32 page = 0; page < pages; page++) {
+        mmu_map(core, address + page * MMU_PAGE, offset + page * MMU_PAGE);
+    }
+    return DONE;
+}
+
+static u64 crc32_le(RomCall *call) {
+    static const u32 POLYNOMIAL = 0xedb88320;
+    u32 crc = ~call->arg[0], size = call->arg[2];
+    const u8 *bytes = guest_bytes(call->arg[1], size);
+    for (u32 i = 0; i < size; i++) {
+        crc ^= bytes[i];
+        for (u32 bit = 0; bit < 8; bit++) {
+            crc = crc >> 1 ^ (crc & 1 ? POLYNOMIAL : 0);
+        }
+    }
+    return ~crc;
+}
+
+static u64 spiflash_read_user_cmd(RomCall *call) {
+    set_guest_word(call->arg[0], 0); // a status register, with nothing locked
+    return 0;
+}
+
+// Its six arguments are the fields of the description, in their order.
+static u64 spiflash_config_param(RomCall *call) {
+    memcpy(guest_bytes(ROM_FLASH_CHIP, sizeof call->arg), call->arg, sizeof call->arg);
+    return 0;
+}
+
 static u64 ignore(RomCall *call) {
     (void)call;
     return 0;
@@ -95,6 +133,12 @@ const RomFunction ROM_SYSTEM[] = {
     {0x40009a14, cache_flush_rom},
     {0x40009a84, cache_read_enable},
     {0x40009ab8, cache_read_disable},
+    {0x400095e0, cache_flash_mmu_set},
+    {0x4005cfec, crc32_le},
+    {0x400621b0, spiflash_read_user_cmd},
+    {0x40063238, spiflash_config_param},
+    {0x4005c07c, ignore}, // ets_sha_enable
+    {0x40009258, ignore}, // uart_tx_flush
     {0x40004148, ignore}, // rom_i2c_readReg: this and the next three tune the analogue circuits
     {0x400041a4, ignore}, // rom_i2c_writeReg
     {0x400041c0, ignore}, // rom_i2c_readReg_Mask

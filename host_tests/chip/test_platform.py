@@ -2,7 +2,7 @@
 
 import pytest
 
-from emulator.script import CTRL_C, I2C_FREE, I2C_STUCK, do, expect, mark, send, sleep
+from emulator.script import BOOT, CTRL_C, CTRL_D, I2C_FREE, I2C_STUCK, do, expect, mark, send, sleep
 
 
 @pytest.mark.parametrize("periods, hz", [(1, 50), (2, 25)])
@@ -26,3 +26,10 @@ def test_a_stuck_bus_is_named_at_once_and_mends_when_it_is_freed(chip):
 def test_ctrl_c_held_down_still_cuts_every_pulse(chip):
     run = chip(do("stand") + mark("up") + (CTRL_C + sleep(1)) * 150 + sleep(100) + mark("down"))
     assert all(run.pulses_at("up")) and not any(run.pulses_at("down"))
+
+
+@pytest.mark.parametrize("bootloader", [0, 1])
+def test_the_firmware_starts_again_after_a_soft_reset(chip, bootloader):
+    again = CTRL_C + expect(">>>") + CTRL_D + expect("soft reboot") + BOOT
+    run = chip(again + do("stand") + mark("up"), bootloader=bootloader)
+    assert all(run.pulses_at("up"))
