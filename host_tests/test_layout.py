@@ -23,3 +23,8 @@ def test_no_import_goes_in_a_circle_or_takes_a_private_name(package):
                     needs[name].add(child if child in paths else node.module)
     assert sum(map(len, needs.values())) > len(paths)
     graphlib.TopologicalSorter(needs).prepare()
+
+
+def test_the_help_ends_with_a_line_ending():
+    """The firmware reads it in pieces, and passes on only whole lines."""
+    assert (ROOT / "firmware/hexapod/commands/help.txt").read_bytes().endswith(b"\n")

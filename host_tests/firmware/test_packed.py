@@ -6,6 +6,7 @@ from hexapod_tools import bench
 from hexapod_tools.build import build
 from hexapod_tools.client import CommandError
 from hexapod_tools.sim.physics import Physics
+from hexapod_tools.stamp import build_name
 from rig import BATTERY, ROOT, _read, read_robot, read_wiring, wiring_text
 
 EXTRAS = BATTERY + '[power]\npin = 13\nactive = "high"\n'
@@ -58,7 +59,7 @@ def test_the_packed_build_gives_the_source_s_replies_and_pulses(make_rig, tmp_pa
     lines, pulses = outing(make_rig(board=board, micropython=True, folder=tmp_path))
     source_lines, source_pulses = outing(make_rig(board=board, micropython=True))
     assert not [line for line in lines if "internal" in line or line.startswith("evt error")]
-    assert lines == source_lines
+    assert lines == [line.replace("build=source", f"build={build_name()}") for line in source_lines]
     assert pulses == source_pulses
     if board == FITTED:
         assert (tmp_path / "bonds.json").exists() and any("battery=" in line for line in lines)

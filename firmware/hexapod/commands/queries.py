@@ -2,20 +2,24 @@
 
 import os
 
-from hexapod import __version__, parse
+from hexapod import __build__, __frozen__, __version__, parse
 from hexapod.commands.moves import stance_from
 from hexapod.commands.replies import fields, listed
 from hexapod.kinematics import JOINTS, Refusal
 from hexapod.motion.postures import AXES, LEVEL
+from hexapod.native import const
 from hexapod.parse import updated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from hexapod.kinematics import Rows
     from hexapod.links import Link
     from hexapod.robot import Robot
 
 _ZEROS = (0.0, 0.0, 0.0)
+_HELP_PIECE = const(512)  # bytes
 _HELP = __file__[: __file__.rfind("commands")] + "commands/help.txt"
 
 
@@ -47,7 +51,7 @@ def fk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
 
 def info(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     legs = robot.shape.legs
-    return "version=%s protocol=1 micropython=%s robot=%s board=%s %s %s" % (
+    return "version=%s protocol=1 micropython=%s robot=%s board=%s %s %s %s" % (
         __version__,
         os.uname().release,
         robot.name,
@@ -60,15 +64,23 @@ def info(robot: "Robot", link: "Link", words: list, values: dict) -> str:
             _rows([leg.lengths for leg in legs]),
             _rows(robot.servos.limits),
         ),
+        "build=%s frozen=%d" % (__build__, __frozen__),
     )
+
+
+def _help_lines() -> "Iterator[bytes]":
+    """Read in pieces: a full heap has no gap for the whole file."""
+    with open(_HELP, "rb") as file:
+        rest = b""
+        while piece := file.read(_HELP_PIECE):
+            *lines, rest = (rest + piece).split(b"\n")
+            yield from lines
 
 
 def help(robot: "Robot | None", link: "Link", words: list, values: dict) -> None:
     """The text stays in flash. Each command has a line, and indented details under it."""
-    with open(_HELP, "rb") as file:
-        lines = file.read().split(b"\n")
     found, wanted = [], not words
-    for line in lines:
+    for line in _help_lines():
         detail = line.startswith(b" ")
         if words and not detail:
             wanted = line.startswith(words[0].encode() + b" ")
