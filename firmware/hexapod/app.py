@@ -6,7 +6,7 @@ from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 import machine
 from micropython import kbd_intr
 
-from hexapod import __version__, heap, storage
+from hexapod import __frozen__, __version__, heap, storage
 from hexapod.garbage import pack_heap
 from hexapod.kinematics import Refusal
 from hexapod.links import Link
@@ -68,7 +68,8 @@ class App:
             raise ValueError("it is missing")
         link_fault = self._start_links(settings)
         senses = bool(settings.get("imu") or settings.get("feet"))
-        self._peg = heap.claim(senses or bool(settings.get("wifi")))
+        if not __frozen__:  # that image starts with a heap that is large enough
+            self._peg = heap.claim(senses or bool(settings.get("wifi")))
         pack_heap(True)
         # All the code goes before the robot's data, as loading it needs room to spare.
         from hexapod.commands.serving import Commands  # noqa: F401

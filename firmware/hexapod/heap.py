@@ -2,6 +2,7 @@
 
 Left alone, MicroPython doubles its heap each time that it runs short. The second time would take
 all the RAM that the chip has left, and leave none for the radio, the I2C driver or machine code.
+docs/memory.md has the measurements.
 """
 
 import esp32

@@ -3,7 +3,7 @@
 A `_NAME = const(1)` is put in wherever it is used, so it takes no RAM.
 
 `hexapod flash` compiles each function that is marked `# native` or `# viper` to machine code;
-with Wi-Fi, only the second kind.
+with Wi-Fi, and in the frozen image, only the second kind.
 Native code does just what the source says, faster. In viper code a variable of type int is also a
 bare 32-bit number, and `ptr32(array)` and its kin give unchecked access to an array's items.
 

@@ -7,6 +7,15 @@ from pathlib import Path
 
 import mpy_cross
 
+ESP32 = "xtensawin"  # the architecture of its machine code, and of the S3's
+ALL_MARKS = "native|viper"
+VIPER_MARK = "viper"
+
+# Levels of optimisation. Each leaves out what the one before does too.
+AS_WRITTEN = 0
+NO_ASSERTS = 2
+NO_LINE_NUMBERS = 3
+
 
 class CompileError(Exception):
     def __init__(self, output: str) -> None:
@@ -15,11 +24,19 @@ class CompileError(Exception):
         self.line = int(line[1]) if line else None
 
 
-def compile_source(source: str, name: str, arch: str | None, line_numbers: bool) -> bytes:
+def with_decorators(source: str, marks: str) -> str:
+    """Turn each `# native` or `# viper` comment into that decorator.
+
+    The source cannot hold the decorators themselves, as CPython has no `micropython`.
+    """
+    return re.sub(rf"(?m)^( *)# ({marks})$", r"\1@micropython.\2", source)
+
+
+def compile_source(source: str, name: str, arch: str | None, level: int) -> bytes:
     """`name` is the file that tracebacks will give, and `arch` is for any machine code."""
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "out.mpy")
-        command = [mpy_cross.mpy_cross, "-O0" if line_numbers else "-O3", "-s", name, "-o", out]
+        command = [mpy_cross.mpy_cross, f"-O{level}", "-s", name, "-o", out]
         command += [f"-march={arch}", "-"] if arch else ["-"]
         done = subprocess.run(command, input=source.encode(), capture_output=True)
         if done.returncode:

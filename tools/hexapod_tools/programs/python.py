@@ -63,7 +63,7 @@ def read_module(path: Path, board_name: str, at_the_top: bool) -> Module:
         with warnings.catch_warnings(action="ignore"):  # about CPython, where it will not run
             tree = ast.parse(source)
         found += sorted(_traps(tree))
-        compiled = mpy.compile_source(source, board_name, "xtensawin", line_numbers=True)
+        compiled = mpy.compile_source(source, board_name, mpy.ESP32, mpy.AS_WRITTEN)
     except SyntaxError as error:
         found.append((error.lineno or 1, error.msg))
     except mpy.CompileError as error:

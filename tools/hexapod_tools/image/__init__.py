@@ -1,0 +1,32 @@
+"""The frozen image: MicroPython with the firmware inside it, where its code takes no RAM."""
+
+import shlex
+from pathlib import Path
+
+from hexapod_tools import overwrite
+from hexapod_tools.errors import FileError
+from hexapod_tools.image.esp import FILES_OFFSET, FLASH_OFFSET
+from hexapod_tools.image.modules import compile_firmware
+from hexapod_tools.image.official import read_official
+from hexapod_tools.image.patch import freeze
+from hexapod_tools.stamp import build_name
+
+
+def _is_ours(old: bytes) -> bool:
+    """Not a copy of a board's whole flash, which has the calibration too."""
+    return len(old) < FILES_OFFSET and b"\0hexapod/app.py\0" in old  # among its frozen modules
+
+
+def write_image(official: Path, out: Path) -> None:
+    original = read_official(official)
+    if out.exists() and out.samefile(official):
+        raise FileError(f"{out} is the official file, which is your way back; give another --out")
+    overwrite.write(out, freeze(original, compile_firmware()), _is_ours)
+    print(
+        f"Wrote {out}, with build {build_name()}. No real board has booted such an image yet.\n"
+        "Writing it restarts the board, so first `sit`, and `cal save` if you have new trims.\n"
+        "Erase the flash only on a new board, as it holds the calibration. Then run:\n\n"
+        f"    esptool --chip esp32 write-flash {FLASH_OFFSET:#x} {shlex.quote(str(out))}\n"
+        "    hexapod flash\n\n"
+        f"To go back, do the same with {official}."
+    )

@@ -1,0 +1,57 @@
+"""Compiling the firmware to be frozen. Flash is not short, so names and line numbers all stay."""
+
+import ast
+from collections.abc import Iterator
+
+from hexapod_tools import mpy, paths
+from hexapod_tools.image.esp import ImageError
+from hexapod_tools.image.patch import STOCK_PREFIX
+from hexapod_tools.stamp import stamped
+
+# MicroPython runs this at every reset, and its own mounts the file system. A folder `hexapod` there
+# would hide the frozen package from then on, so the package is imported first.
+_BOOT = f"""
+__import__("hexapod")
+from {STOCK_PREFIX}_boot import *
+"""
+
+
+def _assignments(body: Iterator[ast.AST] | list[ast.stmt]) -> dict[str, ast.expr]:
+    found = (node for node in body if isinstance(node, ast.Assign))
+    return {ast.unparse(node.targets[0]): node.value for node in found}
+
+
+def _writes_to_literals(tree: ast.Module) -> Iterator[ast.Subscript]:
+    """Viper code can write through a pointer to anything, but a frozen literal is in the flash."""
+    for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+        values = _assignments(tree.body) | _assignments(ast.walk(function))
+
+        def value_of(node: ast.expr, values: dict[str, ast.expr] = values) -> ast.expr:
+            return values.get(ast.unparse(node), node)
+
+        for node in ast.walk(function):
+            if isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Store):
+                match value_of(node.value):
+                    case ast.Call(ast.Name("ptr8" | "ptr16" | "ptr32"), [items]):
+                        if isinstance(value_of(items), ast.Constant):
+                            yield node
+
+
+def compile_frozen(source: str, name: str) -> bytes:
+    # `# native` code is larger than bytecode. Frozen, it crowds the flash's cache and is slower.
+    marked = mpy.with_decorators(source, mpy.VIPER_MARK)
+    try:
+        compiled = mpy.compile_source(marked, name, mpy.ESP32, mpy.NO_ASSERTS)
+    except mpy.CompileError as error:
+        raise ImageError(f"{name}:{error.line or 1}: mpy-cross failed: {error}") from error
+    for node in _writes_to_literals(ast.parse(source)):
+        raise ImageError(f"{name}:{node.lineno}: frozen bytes cannot be changed; use a bytearray")
+    return compiled
+
+
+def compile_firmware() -> dict[str, bytes]:
+    """Each module's .mpy, by the name of its source file."""
+    sources = {name: path.read_text("utf-8") for name, path in paths.firmware_sources().items()}
+    sources["hexapod/__init__.py"] = stamped(sources["hexapod/__init__.py"], frozen=True)
+    sources["_boot.py"] = _BOOT
+    return {name: compile_frozen(sources[name], name) for name in sorted(sources)}
