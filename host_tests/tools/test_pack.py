@@ -69,7 +69,7 @@ WORKS = {
         def take(start, *rest, scale, other=_USUAL, **options):
             return start, rest, scale, other, options
     """,
-    "variables that borrow the names of attributes": """
+    "variables with the names of attributes": """
         FIRST, SECOND, THIRD = [1], [2], [3]
         class Box:
             depth = FIRST

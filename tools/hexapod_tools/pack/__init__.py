@@ -30,7 +30,7 @@ _AS_WRITTEN = (
     "hexapod.native",
 )
 _BUSY_BUILTINS = "abs any bool complex int isinstance len list max min round tuple zip".split()
-_SHORT = r"(_|_g|_v|a)\d+"
+_SHORT = r"(_|_g|a)\d+"
 _CHEAP_NAMES = 120  # a file's first 128 names take one byte at each use, and the rest take two
 
 
@@ -49,8 +49,7 @@ def _speed_ups(body: list[ast.stmt]) -> list[ast.stmt]:
     variables = [node.id for node in nodes if isinstance(node, ast.Name)]
     busy = [name for name in variables if name in _BUSY_BUILTINS]
     names = [node.attr for node in nodes if isinstance(node, ast.Attribute)]
-    lent = set(names)
-    names += [each for each in variables if each in lent or re.fullmatch(_SHORT, each)] + busy
+    names += [each for each in variables if re.fullmatch(_SHORT, each)] + busy
     commonest = [name for name, _ in Counter(names).most_common(_CHEAP_NAMES)]
     # This does nothing but come first with the names that are used most.
     lines = [f"if not __name__: {'.'.join(['__name__', *commonest])}"]
