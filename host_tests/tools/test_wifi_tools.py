@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import zxingcpp
 
-from hexapod_tools import paths
+from hexapod_tools import fit, paths
 from hexapod_tools.client import Client, LinkError
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.sim.live import Live
@@ -74,7 +74,8 @@ def test_init_makes_up_a_password_for_any_shipped_wiring(hexapod):
         assert hexapod("init", f"{board}/robot.toml", "--board", board, "--wifi")[0] == 0
         wiring = read_wiring(Path(board, "wiring.toml"))
         assert wiring.outputs == read_wiring(board).outputs and not wiring.file.bluetooth.enabled
-        assert bool(wiring.warnings) >= wiring.has_senses
+        assert not wiring.warnings
+        assert ("this wiring does not fit" in fit.report(wiring)) >= wiring.has_senses
         passwords.add(wiring.file.wifi.password)
     assert len(passwords) == len(BOARDS)
 

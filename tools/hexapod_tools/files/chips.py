@@ -24,6 +24,12 @@ _STOPS_BOOT = _Strap("held high at reset, it stops the board booting", (HIGH, SE
 _HIGH_AT_BOOT = _Strap("it goes high at boot, so a servo may twitch or a switch close", (LOW,))
 
 
+class _Psram(NamedTuple):
+    pins: range  # that it takes, on the modules that have it
+    image: str  # a word in the name of the MicroPython image that turns it on
+    warning: str = ""
+
+
 @dataclass(frozen=True)
 class _Chip:
     pins: set[int]
@@ -32,6 +38,7 @@ class _Chip:
     adc: range
     strapping: dict[int, _Strap]
     channels: dict[str, int]
+    psram: _Psram
 
 
 CHIPS = {
@@ -48,6 +55,8 @@ CHIPS = {
             15: _HIGH_AT_BOOT,
         },
         channels={"pwm": 16, "rmt": 7},  # MicroPython 1.26 keeps the eighth RMT for itself
+        # No warning: a WROVER has no such pins to wire, and direct wiring needs them.
+        psram=_Psram(range(16, 18), "SPIRAM"),
     ),
     "esp32s3": _Chip(
         pins={*range(22), *range(26, 49)},
@@ -61,5 +70,10 @@ CHIPS = {
             46: _BLOCKS_ESPTOOL,
         },
         channels={"pwm": 8, "rmt": 3},
+        psram=_Psram(
+            range(33, 38),
+            "Octal-SPIRAM",
+            "a module with octal flash or PSRAM, such as the N8R8 or N16R8, needs GPIO 33 to 37",
+        ),
     ),
 }

@@ -133,9 +133,6 @@ def _sense_risks(file: WiringFile) -> Iterator[tuple[str, str]]:
     """A key and a warning, for each thing that may keep a sensor or a switch from working."""
     if file.imu and file.i2c and file.i2c.freq > _IMU_FASTEST_BUS:
         yield "i2c.freq", f"the IMU is rated for {_IMU_FASTEST_BUS} at most"
-    if file.wifi and file.chip == "esp32" and (file.imu or file.feet):
-        cure = "use Bluetooth, or a board with more RAM, such as an ESP32-S3"
-        yield "wifi", f"a classic ESP32 has too little RAM for this beside the senses; {cure}"
     switches = []
     if file.feet:
         feet = zip(LEGS, file.feet.pins, strict=True)
@@ -169,8 +166,11 @@ def read_wiring(name: str | Path) -> Wiring:
         why = f". {_NO_PINS}" if _lacks_pins(file, error.key) else ""
         raise FileError(f"{path}: {source.spell(error.key)}: {error}{why}") from error
     warnings = [f"{path.name}: {source.spell(key)}: {risk}" for key, risk in _sense_risks(file)]
-    notes = []
+    notes, psram = [], CHIPS[file.chip].psram
     for use in uses:
+        if use.output.on_chip and use.output.channel in psram.pins and psram.warning:
+            cure = f"On such a module, move the {use.what} from {use.place}"
+            warnings.append(f"{path.name}: {source.spell(use.key)}: {psram.warning}. {cure}")
         if use.output.on_chip and (strap := CHIPS[file.chip].strapping.get(use.output.channel)):
             note = f"{path.name}: {source.spell(use.key)}: {use.place} is a strapping pin"
             if (pull := _pull(use, file)) in strap.risky:
