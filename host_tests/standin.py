@@ -27,6 +27,8 @@ class _Module:
 _facts = _Module(_sys.implementation, _machine={machine!r}, version={version!r})
 _sys.modules["sys"] = _Module(_sys, implementation=_facts)
 _sys.modules["os"] = _Module(_os, stat=lambda path: _os.stat(path or "."))
+if {frozen!r}:
+    _sys.modules["hexapod"] = _Module(None, __frozen__=True, __build__={frozen!r})
 _sys.modules["machine"] = _Module(None, reset=_sys.exit, freq=abs)
 _sys.modules["bluetooth"] = _Module(None, BLE=lambda: _Module(None, irq=id, active=id))
 """
@@ -74,10 +76,19 @@ class WindowsPort(serial.Serial):
 
 class StandIn:
     def __init__(
-        self, folder, machine="Generic ESP32 module with ESP32", version=(1, 28, 0, ""), wiring=None
+        self,
+        folder,
+        machine="Generic ESP32 module with ESP32",
+        version=(1, 28, 0, ""),
+        wiring=None,
+        frozen="",
     ):
+        """With `frozen`, its prompt says that the image holds the build of that name."""
         self._wiring = wiring or read_wiring("esp32-direct")
-        self.folder, self._prelude = folder, PRELUDE.format(machine=machine, version=version)
+        self.folder, self._prelude = (
+            folder,
+            PRELUDE.format(machine=machine, version=version, frozen=frozen),
+        )
         self.pulses = []  # of every frame that the firmware has run
         self._wire, self._host_end = raw_pty()
         self.port = os.ttyname(self._host_end)

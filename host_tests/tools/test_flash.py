@@ -1,6 +1,7 @@
 """The real mpremote, against real MicroPython on a pty."""
 
 import errno
+import io
 import json
 import os
 import subprocess
@@ -14,6 +15,7 @@ import serial
 
 from hexapod_tools import flash, repl, transports
 from hexapod_tools.client import Client, LinkError
+from hexapod_tools.stamp import build_name
 from rig import wiring_text
 from standin import StandIn, WindowsPort, raw_pty
 
@@ -61,6 +63,7 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
     assert not (board.folder / "hexapod/robot.py").exists()
     assert (board.folder / "hexapod-robot.py.old1").read_text() == "raise SystemExit"
     assert (board.folder / "main.py.old2").read_text() == edited
+    assert (board.folder / "hexapod-parse-old.mpy.old1").exists()
     assert not (board.folder / "settings.json.old2").exists()
     assert not (board.folder / "hexapod/parse").exists() and (board.folder / "notes.txt").exists()
     with Client.serial(board.port) as robot:
@@ -125,6 +128,52 @@ def test_the_wrong_board_is_left_untouched(plug_in, hexapod, facts, cure):
     board = plug_in(**facts)
     status, _, error = hexapod("flash", "--port", board.port)
     assert status == 1 and cure in error and not any(board.folder.iterdir())
+
+
+def test_an_s3_s_octal_pins_draw_a_warning_and_are_refused_where_they_are_in_use(plug_in, hexapod):
+    for pin in (21, 33, 35, 37, 38):
+        text = wiring_text("esp32s3-pca9685").replace("sda = 8", f"sda = {pin}")
+        Path(f"{pin}.toml").write_text(text)
+        status, _, error = hexapod("wiring", "--board", f"{pin}.toml")
+        assert status == 0 and (f"move the i2c sda from GPIO {pin}" in error) == (33 <= pin <= 37)
+    board = plug_in(machine="Generic ESP32S3 module with Octal-SPIRAM with ESP32S3")
+    status, _, error = hexapod("flash", "--port", board.port, "--board", "35.toml")
+    assert status == 1 and "PSRAM has GPIO 35" in error and not any(board.folder.iterdir())
+
+
+def test_an_image_that_is_older_than_the_tools_is_named_with_the_cure(plug_in, hexapod):
+    board = plug_in(version=(1, 27, 0, ""), frozen="0.1.0-0ld0ld00")
+    status, _, error = hexapod("flash", "--port", board.port)
+    assert status == 1 and not any(board.folder.iterdir())
+    assert all(words in error for words in ("0ld0ld00", build_name(), "`hexapod image ESP32_"))
+
+
+def test_an_unsaved_calibration_is_never_lost_unasked(plug_in, hexapod, monkeypatch, tmp_path):
+    assert hexapod("build", "--out", tmp_path / "flash")[0] == 0
+    board = plug_in()
+
+    def trim_after(command, typed):
+        """Returns the exit status, the state and the trim."""
+        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+        status, out, _ = hexapod(
+            command, "--port", board.port, *["--no-native"] * (command == "flash")
+        )
+        assert "unsaved calibration" in out
+        with Client.serial(board.port) as robot:
+            return status, robot.send("status")["state"], robot.send("cal show")["trim"][17]
+
+    def send(*commands):
+        with Client.serial(board.port) as robot:
+            for command in commands:
+                robot.send(command)
+            robot.wait()
+
+    send("cal set 5 tibia trim=3", "stand")
+    for command, typed in (("flash", ""), ("flash", "\ny\nquit\n"), ("bench", "")):
+        assert trim_after(command, typed) == (1, "standing", 3)
+    assert trim_after("flash", "save\n") == (0, "off", 3)
+    send("cal set 5 tibia trim=5")
+    assert trim_after("flash", "discard\n") == (0, "off", 3)
 
 
 def test_1_26_0_is_refused_on_an_s3(plug_in, hexapod):
@@ -203,8 +252,9 @@ def test_a_native_port_is_followed_to_its_new_name(monkeypatch):
 
 def test_flash_ends_with_the_fault_and_not_with_the_next_step(plug_in, hexapod):
     board = plug_in()  # it has no PCA9685
-    status, out, _ = hexapod("flash", "--port", board.port, "--board", "esp32-pca9685")
+    status, out, error = hexapod("flash", "--port", board.port, "--board", "esp32-pca9685")
     assert status == 0 and "Next:" not in out
+    assert "warning: RAM: on stock MicroPython 1.28, this wiring may not fit" in error
     assert out.splitlines()[-2].startswith("The robot reports a fault: hardware")
 
 

@@ -59,13 +59,14 @@ def test_a_plot_replaces_a_plot_but_not_a_photograph(name, read):
 
 
 def test_a_build_keeps_the_user_s_files_and_outlives_a_failed_one(hexapod, monkeypatch):
-    Path("build/hexapod/gone").mkdir(parents=True)
+    build.compile_module("", "old.py", Path("build/hexapod/gone/old.mpy"))
     mine = {"main.py": "import hexapod.app, lights", "settings.json": "{}", "hexapod/notes": "hi"}
-    for name, text in {**mine, "hexapod/gone/old.mpy": ""}.items():
+    for name, text in {**mine, "hexapod/lights.mpy": "M"}.items():
         Path("build", name).write_text(text)
     assert hexapod("build")[0] == 0
     assert spares() == [b"import hexapod.app, lights", b"{}"]
     assert Path("build/hexapod/notes").exists() and not Path("build/hexapod/gone").exists()
+    assert Path("build/hexapod/lights.mpy").read_text() == "M"
 
     def fail(*_):
         raise ToolError("mpy-cross failed")

@@ -1,24 +1,23 @@
 """Turning the firmware and a robot's files into the tree that goes on a board."""
 
 import ast
-import re
 import shutil
 import tempfile
 from pathlib import Path
 
 from hexapod import storage
-from hexapod_tools import files, mpy, outputs, overwrite, paths
-from hexapod_tools.errors import ToolError
+from hexapod_tools import files, mpy, outputs, overwrite, ownership, paths
+from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.pack import once, pack
 from hexapod_tools.pack.modules import parse, place_of
 from hexapod_tools.programs import Programs
+from hexapod_tools.stamp import stamped
 from hexapod_tools.wifi import responses
 
-_ALL_MARKS = "native|viper"
 # Machine code takes RAM that Wi-Fi needs. That of `# native` gains least speed for its 9 KB.
-_MARKS_WITH_WIFI = "viper"
+_MARKS_WITH_WIFI = mpy.VIPER_MARK
 
 
 class _SignedItems(ast.NodeTransformer):
@@ -55,13 +54,10 @@ def _without_type_checking(body: list[ast.stmt]) -> list[ast.stmt]:
     return [each for each in kept if each not in flag or uses > 1]
 
 
-def _for_the_board(source: str, path: str, arch: str | None, marks: str = _ALL_MARKS) -> ast.Module:
-    """Given an architecture, turn each `# native` or `# viper` comment into that decorator.
-
-    The source cannot hold the decorators themselves, as CPython has no `micropython`.
-    """
+def _for_the_board(source: str, path: str, arch: str | None, marks: str) -> ast.Module:
+    """With no architecture, there is no machine code."""
     if arch:
-        source = re.sub(rf"(?m)^( *)# ({marks})$", r"\1@micropython.\2", source)
+        source = mpy.with_decorators(source, marks)
     tree = parse(once.marked(source), path)
     tree.body = _without_type_checking(tree.body)
     for node in ast.walk(tree) if arch == "x64" else ():
@@ -91,20 +87,20 @@ def _source_of(line: int, tree: ast.Module) -> str:
 def _compile(tree: ast.Module, name: str, out: Path, arch: str | None) -> None:
     """Compile to .mpy, without line numbers, which cost RAM."""
     try:
-        compiled = mpy.compile_source(_text(tree), name, arch, line_numbers=False)
+        compiled = mpy.compile_source(_text(tree), name, arch, mpy.NO_LINE_NUMBERS)
     except mpy.CompileError as error:
         place = error.line and _source_of(error.line, tree)
         raise ToolError(f"{place or name}: mpy-cross failed: {error}") from error
     out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_bytes(compiled)
+    out.write_bytes(compiled + ownership.MARK)
 
 
 def compile_module(source: str, name: str, out: Path, arch: str | None = None) -> None:
-    _compile(_for_the_board(source, name, arch), name, out, arch)
+    _compile(_for_the_board(source, name, arch, mpy.ALL_MARKS), name, out, arch)
 
 
 def compile_package(
-    source: Path, out: Path, arch: str | None, packed: bool, marks: str = _ALL_MARKS
+    source: Path, out: Path, arch: str | None, packed: bool, marks: str = mpy.ALL_MARKS
 ) -> None:
     """Compile the folder of the package `hexapod` into the folder `out`."""
     found, trees = {}, {}
@@ -112,7 +108,9 @@ def compile_package(
         inside = path.relative_to(source)
         name = ".".join(("hexapod", *inside.with_suffix("").parts)).removesuffix(".__init__")
         found[name] = inside
-        trees[name] = _for_the_board(path.read_text("utf-8"), str(path), arch, marks)
+        text = path.read_text("utf-8")
+        text = stamped(text, frozen=False) if name == "hexapod" else text
+        trees[name] = _for_the_board(text, str(path), arch, marks)
     for name, tree in (pack(trees) if packed else trees).items():
         once.apply(tree, packed)
         _compile(tree, found[name].name, out / found[name].with_suffix(".mpy"), arch)
@@ -120,13 +118,16 @@ def compile_package(
 
 def _replace_package(new: Path, package: Path) -> list[Path]:
     """Put a compiled package in the place of an older one. Files of the user's in it stay."""
+    old = {path.relative_to(package.parent).as_posix(): path for path in package.rglob("*")}
+    contents = {name: path.read_bytes() for name, path in old.items() if path.is_file()}
+    ours = {old[name] for name in ownership.ours(contents)}
     written = []
     for source in sorted(path for path in new.rglob("*") if path.is_file()):
         written.append(target := package / source.relative_to(new))
         target.parent.mkdir(parents=True, exist_ok=True)
-        overwrite.write(target, source.read_bytes(), is_ours=lambda old: True)
+        overwrite.write(target, source.read_bytes(), lambda _: written[-1] in ours)
     for path in sorted(package.rglob("*"), reverse=True):  # a folder comes after its files
-        if path.is_file() and path not in written and outputs.is_firmware(path.as_posix()):
+        if path in ours and path not in written:
             path.unlink()
         elif path.is_dir() and not path.is_symlink() and not any(path.iterdir()):
             path.rmdir()  # an empty folder would hide a module of its name
@@ -140,8 +141,14 @@ def build(
     arch: str | None = None,
     packed: bool = True,
     programs: Programs | None = None,
+    frozen: bool = False,
 ) -> list[Path]:
-    """Write the tree, and return its files relative to `out`, with main.py last."""
+    """Write the tree, and return its files relative to `out`, with main.py last.
+
+    With `frozen` it is for a board whose image has the firmware's code.
+    """
+    if frozen and wiring.file.chip != "esp32":
+        raise FileError(f"there is no frozen image for an {wiring.file.chip}; leave out --frozen")
     package = out / "hexapod"
     if any(package.rglob("*.py")) or (out.is_file()):
         raise ToolError(f"{out} holds source files or is a file; choose another folder")
@@ -149,8 +156,10 @@ def build(
     settings = storage.encode(files.settings(robot, wiring, programs.playable))
     with tempfile.TemporaryDirectory() as scratch:  # a failed compile leaves the last build whole
         new = Path(scratch, "hexapod")
-        marks = _MARKS_WITH_WIFI if wiring.file.wifi else _ALL_MARKS
-        compile_package(paths.PACKAGE, new, arch, packed, marks)
+        (new / "commands").mkdir(parents=True)
+        if not frozen:
+            marks = _MARKS_WITH_WIFI if wiring.file.wifi else mpy.ALL_MARKS
+            compile_package(paths.PACKAGE, new, arch, packed, marks)
         if wiring.file.wifi:
             Path(scratch, responses.FILE).write_bytes(responses.responses())
         shutil.copy(paths.PACKAGE / "commands" / "help.txt", new / "commands")

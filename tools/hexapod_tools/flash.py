@@ -2,26 +2,32 @@
 
 import contextlib
 import re
+import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-from rich.progress import track
+import typer
 
-from hexapod_tools import outputs, overwrite, routines, transports
+from hexapod_tools import fit, routines, transports
 from hexapod_tools.build import build
+from hexapod_tools.calibrate import asking
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.errors import LinkError, NoAnswer, ToolError
+from hexapod_tools.files.chips import CHIPS
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.greeting import greet
-from hexapod_tools.programs import FOLDER, Programs
+from hexapod_tools.image import official
+from hexapod_tools.programs import Programs
 from hexapod_tools.repl import Repl
+from hexapod_tools.stamp import build_name
+from hexapod_tools.sync import sync
 from hexapod_tools.wifi.joining import show_how_to_join
 
 _ARCHES = {2: "x64", 10: "xtensawin"}  # by their number in sys.implementation._mpy
-_WAITING_MAIN = "main.new"
 _SIT_TRIES = 3  # of the greeting, a second each; few, as a new board has no firmware to answer
 _BOOT_TRIES = 12  # the same after the reset, when a stuck I2C bus can slow the start
 # A port on native USB vanishes at the reset, and again when MicroPython takes the USB over.
@@ -30,19 +36,42 @@ _PORT_LOOKS = 30  # after each loss; an operating system can take seconds to bri
 _PORT_PAUSE = 0.5  # seconds before each look
 
 
-def sit_down(port: str) -> None:
-    """Stopping the firmware cuts the pulses, which would drop a standing robot."""
+def _wants_saving() -> bool:
+    print("The robot has an unsaved calibration, which restarting it would lose.")
+    asking.forget_keys()
+    with contextlib.suppress(typer.Abort):  # Ctrl-C, or nobody to ask
+        while (answer := asking.ask("Type save, discard or quit")) != "quit":
+            if answer in ("save", "discard"):
+                return answer == "save"
+    raise ToolError("nothing has been changed. First send `cal save`, or `cal revert`")
+
+
+def prepare_to_restart(port: str) -> None:
+    """Stopping the firmware drops a standing robot, and forgets an unsaved calibration."""
     transport = transports.Serial(port)
-    # No answer means no firmware; an err, that it is limp already or cannot sit.
-    with (
-        contextlib.suppress(LinkError, CommandError),
-        Client(transport, greet(transport, _SIT_TRIES)) as robot,
-    ):
-        routines.go_limp(robot, lambda: print("Sitting the robot down."))
+    try:
+        robot = Client(transport, greet(transport, _SIT_TRIES))
+    except LinkError:  # there is no firmware
+        return
+    with robot:
+        save = False
+        # An err means that it has no usable settings, or is limp already, or cannot sit.
+        with contextlib.suppress(LinkError, CommandError):
+            save = bool(robot.send("status").get("unsaved")) and _wants_saving()
+            routines.go_limp(robot, lambda: print("Sitting the robot down."))
+        if save:
+            robot.send("cal save")
+            print("Saved the calibration.")
 
 
-def _check_board(board: Repl, wiring: Wiring) -> str | None:
-    """Refuse the wrong chip or version. Returns the architecture for native code, if known."""
+class _Board(NamedTuple):
+    machine: str
+    version: tuple[int, ...]  # of its MicroPython
+    arch: str | None  # for native code, if it is known
+
+
+def _check_board(board: Repl, wiring: Wiring) -> _Board:
+    """Refuse the wrong chip or version."""
     machine, version, mpy = board.value(
         "[getattr(sys.implementation, key, 0) for key in ('_machine', 'version', '_mpy')]"
     )
@@ -64,51 +93,28 @@ def _check_board(board: Repl, wiring: Wiring) -> str | None:
             "this board has MicroPython 1.26.0, which hangs an ESP32-S3 that has no computer on its"
             " USB; install 1.26.1 or later with esptool (see docs/first-stand.md)"
         )
-    taken = [use for use in wiring.uses if use.output.on_chip and use.output.channel in (16, 17)]
-    if chip == "esp32" and "SPIRAM" in machine and taken:
+    pins = CHIPS[chip].psram.pins
+    taken = [use for use in wiring.uses if use.output.on_chip and use.output.channel in pins]
+    if taken and CHIPS[chip].psram.image in machine:
         raise ToolError(f"{taken[0].key}: on this board, PSRAM has {taken[0].place}; move it")
     print(f"Found {machine}, MicroPython {release}.")
-    return _ARCHES.get(mpy >> 10 & 63) if mpy >> 8 & 3 == 3 else None
+    arch = _ARCHES.get(mpy >> 10 & 63) if mpy >> 8 & 3 == 3 else None
+    return _Board(machine, version[:3], arch)
 
 
-def _set_aside(board: Repl, name: str) -> None:
-    """At the top, as a folder that stayed behind in `hexapod` could hide a module."""
-    spare = overwrite.spare_name(name.replace("/", "-"), board.files(""))
-    board.rename(name, spare)
-    print(f"The board's own {name} is now {spare}.")
-
-
-def _clear_away(board: Repl, stale: list[str]) -> None:
-    for name in stale:
-        if not outputs.is_firmware(name):
-            _set_aside(board, name)
-            board.write(name, b"")  # so that removing it clears away its folder too
-        elif name.startswith(f"{FOLDER}/"):
-            gone = Path(name).relative_to(FOLDER).with_suffix("").as_posix()
-            print(f"Taking {gone} off the board, as it is not among the programs now.")
-    board.remove(stale)
-
-
-def _copy(board: Repl, tree: Path, names: list[str]) -> None:
-    """Only the files that differ, so that a change to a program is quick."""
-    # Only main.py starts the firmware. It goes first and comes back last, in one step, so a board
-    # with half of the files boots to a prompt with its servos limp.
-    if "main.py" in (present := board.files("")):
-        if outputs.is_main(board.read("main.py")):
-            board.rename("main.py", _WAITING_MAIN)
-        else:
-            _set_aside(board, "main.py")
-    files = {_WAITING_MAIN if n == "main.py" else n: (tree / n).read_bytes() for n in names}
-    differing = board.differing(files)
-    if "settings.json" in present and "settings.json" in differing:
-        if not outputs.is_settings(board.read("settings.json")):
-            _set_aside(board, "settings.json")
-    _clear_away(board, sorted(set(board.files("hexapod")) - set(names)))
-    for name in track(differing, "Copying"):
-        board.write(name, files[name])
-    board.rename(_WAITING_MAIN, "main.py")
-    same = len(files) - len(differing)
-    print(f"Copied {len(differing)} of {len(files)} files" + "; the rest match" * bool(same) + ".")
+def _has_frozen_image(board: Repl) -> bool:
+    """Refuse one with other code than the tools', as the settings might mean something else."""
+    # That image imports its package at every reset, whatever the files are.
+    frozen, its_build = board.value(
+        "[getattr(sys.modules.get('hexapod'), key, 0) for key in ('__frozen__', '__build__')]"
+    )
+    if frozen and its_build != build_name():
+        raise ToolError(
+            f"this board's frozen image is out of date: it has build {its_build}, and these tools"
+            f" have {build_name()}. Nothing on it has been changed. Make a new image with `hexapod"
+            f" image {official.NAME}`, write it as that says, and run this again"
+        )
+    return bool(frozen)
 
 
 def _reopen(port: Callable[[], str]) -> transports.Serial:
@@ -145,11 +151,15 @@ def flash(
 ) -> None:
     port = port or transports.find_port()
     port_now = transports.follow_port(port)
-    sit_down(port)
+    prepare_to_restart(port)
     with Repl(port) as board, tempfile.TemporaryDirectory() as scratch:
-        arch = _check_board(board, wiring)
-        names = build(robot, wiring, Path(scratch), arch if native else None, packed, programs)
-        _copy(board, Path(scratch), [name.as_posix() for name in names])
+        machine, micropython, arch = _check_board(board, wiring)
+        frozen, tree = _has_frozen_image(board), Path(scratch)
+        names = build(robot, wiring, tree, arch if native else None, packed, programs, frozen)
+        sync(board, {name.as_posix(): (tree / name).read_bytes() for name in names})
+    ram = fit.on_board(wiring, frozen, packed, machine, micropython)
+    # First, as a robot that does not fit may never answer.
+    print(ram.text if ram.fits else f"warning: {ram.text}", file=None if ram.fits else sys.stderr)
     version, faults = _ask_firmware(port_now)
     print(f"hexapod {version} answers: robot {robot.name}, wiring {wiring.name}.")
     bluetooth = wiring.file.bluetooth

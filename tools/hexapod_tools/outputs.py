@@ -36,11 +36,6 @@ def is_settings(old: bytes) -> bool:
     return head is not None and int(head[1]) == zlib.crc32(rest.strip())
 
 
-def is_firmware(name: str) -> bool:
-    """Of a file in the folder `hexapod`: does a build make such files?"""
-    return name.endswith((".mpy", ".steps", "/page.http", "/help.txt"))
-
-
 def _sealed(data: bytes) -> bytes:
     """PNG or XML, with a checksum of itself in a comment. Any edit breaks this seal."""
     words = b"written by hexapod, crc %08x" % zlib.crc32(data)

@@ -4,7 +4,7 @@ import ast
 import contextlib
 import hashlib
 import io
-from collections.abc import Iterable
+import re
 from typing import Any, Self
 
 from mpremote.transport import TransportError
@@ -13,6 +13,8 @@ from mpremote.transport_serial import SerialTransport
 from hexapod_tools.errors import LinkError, reason
 from hexapod_tools.transports import close_serial
 
+DRAFT = "hexapod.part"  # a file has this name until all of it has arrived
+_DISK_FULL = r"ENOSPC|No space left|OSError: 28\b"
 _HELPERS = """
 import hashlib, os, sys
 def _digest(name):
@@ -24,12 +26,35 @@ def _digest(name):
             return digest.digest()
     except OSError:
         return None
+def _ends(name, count):
+    with open(name, "rb") as file:
+        start = file.read(count)
+        file.seek(max(len(start), os.stat(name)[6] - count))
+        return start + file.read()
+def _is_folder(name):
+    try:
+        return os.stat(name)[0] & 0x4000
+    except OSError:
+        return False
 def _files(folder):
-    found = []
-    for entry in os.ilistdir(folder or "."):
-        name = folder + "/" + entry[0] if folder else entry[0]
-        found += (_files(name) if folder else []) if entry[1] == 0x4000 else [name]
+    found = {}
+    for name in os.listdir(folder or ".") if not folder or _is_folder(folder) else ():
+        name = folder + "/" + name if folder else name
+        if not _is_folder(name):
+            found[name] = os.stat(name)[6]
+        elif folder:
+            found.update(_files(name) or {name + "/": 0})
     return found
+def _prune(name):
+    while (name := name.rpartition("/")[0]) and not os.listdir(name):
+        os.rmdir(name)
+def _move(old, new):
+    parts = new.split("/")
+    for end in range(1, len(parts)):
+        if not _is_folder(folder := "/".join(parts[:end])):
+            os.mkdir(folder)
+    os.rename(old, new)
+    _prune(old)
 """
 
 
@@ -67,24 +92,31 @@ class Repl:
     def value(self, expression: str) -> Any:
         return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
 
-    def files(self, folder: str) -> list[str]:
-        """Every file below `folder`, or with "" those at the top."""
-        return self.value(f"_files({folder!r})") if not folder or self._has(folder) else []
+    def files(self, folder: str) -> dict[str, int]:
+        """The size of every file below `folder`, or with "" of those at the top.
 
-    def _has(self, name: str) -> bool:
-        return self._board.fs_exists(name)
+        An empty folder below it is among them, with a slash at the end of its name.
+        """
+        return self.value(f"_files({folder!r})")
+
+    def room(self) -> tuple[int, int]:
+        """The file system's block size in bytes, and how many blocks are free."""
+        figures = self.value("tuple(os.statvfs('.'))")
+        return figures[1], figures[4]
 
     def read(self, name: str) -> bytes:
         return bytes(self._board.fs_readfile(name))
 
+    def read_ends(self, name: str, count: int) -> bytes:
+        """A file without its middle: at most `count` bytes from each end."""
+        return self.value(f"_ends({name!r}, {count})")
+
     def write(self, name: str, data: bytes) -> None:
-        parts = name.split("/")
-        for folder in ("/".join(parts[:end]) for end in range(1, len(parts))):
-            if not self._has(folder):
-                self._board.fs_mkdir(folder)
-        self._board.fs_writefile(name, data)
-        if self.differing({name: data}):
+        """Whole, or not at all."""
+        self._board.fs_writefile(DRAFT, data)
+        if self.differing({DRAFT: data}):
             raise TransportError(f"{name} arrived damaged")
+        self.move(DRAFT, name)
 
     def differing(self, files: dict[str, bytes]) -> list[str]:
         """The names of those that the board lacks, or has with other content."""
@@ -92,15 +124,15 @@ class Repl:
         pairs = zip(files.items(), digests, strict=True)
         return [name for (name, data), its in pairs if its != hashlib.sha256(data).digest()]
 
-    def rename(self, old: str, new: str) -> None:
-        self.run(f"os.rename({old!r}, {new!r})")
+    # An empty folder would hide a module of its name. So a folder comes with its first file and
+    # goes with its last, in one step on the board, which a lost connection cannot cut short.
+    def move(self, old: str, new: str) -> None:
+        self.run(f"_move({old!r}, {new!r})")
 
-    def remove(self, names: Iterable[str]) -> None:
-        """Remove files, and the folders that this empties: an empty one would hide a module."""
-        for name in names:
-            self._board.fs_rmfile(name)
-            while (name := name.rpartition("/")[0]) and not self._board.fs_listdir(name):
-                self._board.fs_rmdir(name)
+    def remove(self, name: str) -> None:
+        """A file or an empty folder, named as by `files`."""
+        function, name = "rmdir" if name.endswith("/") else "remove", name.removesuffix("/")
+        self.run(f"os.{function}({name!r}); _prune({name!r})")
 
     def __enter__(self) -> Self:
         return self
@@ -110,7 +142,9 @@ class Repl:
             self._board.exec_raw_no_follow("import time, machine; time.sleep(0.1); machine.reset()")
         close_serial(self._board.serial)  # mpremote's own close leaves a vanished port open
         if isinstance(error, TransportError | OSError):
+            is_full = re.search(_DISK_FULL, reason(error))
+            cure = "make room in its file system, which is full," if is_full else "check the cable"
             raise LinkError(
                 f"the board failed part of the way: {reason(error)}. Its servos stay limp;"
-                " check the cable and run this again"
+                f" {cure} and run this again"
             ) from error

@@ -15,8 +15,8 @@ from hexapod_tools.build import build, compile_module
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
-from hexapod_tools.flash import sit_down
-from hexapod_tools.repl import Repl
+from hexapod_tools.flash import prepare_to_restart
+from hexapod_tools.repl import DRAFT, Repl
 from hexapod_tools.sim.runtimes import micropython_command
 
 TARGETS = {
@@ -38,6 +38,7 @@ globals().pop("run", None)
 for name in [name for name in sys.modules if name.startswith("hexapod")]:
     del sys.modules[name]
 sys.path.insert(0, "hexapod/bench")
+sys.path.insert(0, ".frozen")  # or the folder `hexapod` would hide the frozen package
 real = dict(sys.modules)
 try:
     import timing
@@ -107,17 +108,19 @@ def on_this_computer() -> dict[str, float]:
 
 def on_board(port: str) -> dict[str, float]:
     """Time the firmware on the board. Its pins and radio are stand-ins, so nothing moves."""
-    sit_down(port)
+    prepare_to_restart(port)
     with Repl(port) as board, tempfile.TemporaryDirectory() as scratch:
         if "settings.json" not in board.files(""):
             raise ToolError("the firmware is not on this board; run hexapod flash first")
         write_modules(Path(scratch))
+        modules = {f"hexapod/bench/{path.name}": path for path in Path(scratch).iterdir()}
         try:
-            for path in Path(scratch).iterdir():
-                board.write(f"hexapod/bench/{path.name}", path.read_bytes())
+            for name, path in modules.items():
+                board.write(name, path.read_bytes())
             output = board.run(_ON_BOARD, timeout=600)
         finally:
-            board.remove(board.files("hexapod/bench"))
+            for name in (board.files("") | board.files("hexapod")).keys() & {*modules, DRAFT}:
+                board.remove(name)
     return json.loads(output.splitlines()[-1])
 
 
