@@ -1,0 +1,87 @@
+"""The subcommands that write and check a builder's own files."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import rich
+import typer
+from typer import Argument, Option
+
+from hexapod_tools import paths
+from hexapod_tools.cli.options import (
+    BOARD,
+    ROBOT,
+    Folder,
+    find_programs,
+    read_files,
+    shipped_help,
+    warn,
+)
+from hexapod_tools.client import CommandError
+from hexapod_tools.files.robot import StanceError
+from hexapod_tools.files.wiring import read_wiring
+
+
+def init(
+    file: Annotated[Path, Argument(help="The robot file to write.")] = Path("robot.toml"),
+    robot: Annotated[str, Option(help=shipped_help(paths.ROBOTS))] = "default",
+    board: Annotated[str, Option(help=shipped_help(paths.WIRINGS))] = "esp32-direct",
+    wifi: Annotated[bool, Option("--wifi", help="Use Wi-Fi, with a new password.")] = False,
+) -> None:
+    """Write your own robot file, with wiring.toml and programs beside it, from shipped ones."""
+    from hexapod_tools.starter import write_own_files
+
+    write_own_files(file, robot, board, wifi)
+
+
+def check(
+    file: Annotated[str | None, Argument(help="The robot file; the same as --robot.")] = None,
+    robot: str = ROBOT,
+    board: str = BOARD,
+    plot: Annotated[Path | None, Option(help="Draw the workspace to this PNG or SVG.")] = None,
+    folder: Folder = None,
+) -> None:
+    """Check the files, report how the robot can pose and walk, and find its best stance."""
+    from hexapod_tools import fit, report
+    from hexapod_tools.stances.advice import advise
+
+    robot = file or robot
+    try:
+        description, wiring = read_files(robot, board)
+    except StanceError as error:
+        print(f"error: {error.problem}", file=sys.stderr)
+        print(advise(error.robot).offer())
+        raise typer.Exit(error.exit_status) from error
+    find_programs(folder, robot, board, wiring)
+    advice, tables = advise(description), [report.range_table(description)]
+    warn(advice.warnings())
+    try:
+        tables.append(report.speed_table(description, wiring))
+    except CommandError as error:
+        cause = str(error).removeprefix(f"err {error.code} ").split(";")[0]
+        print(f"It cannot walk: {cause}.")
+    else:
+        if advice.faults or description.warnings:
+            print(f"It can walk, but see the warnings about {robot}.")
+        elif wiring.warnings:
+            print(f"It can walk, but see the warnings about {board}.")
+        else:
+            print(f"No mistakes found in {robot} or {board}.")
+    print(fit.report(wiring))
+    rich.print(*tables, advice.table())
+    print(advice.offer())  # not through rich, which would wrap it and take [stance] for markup
+    if plot:
+        report.plot_workspace(description, plot)
+        print(f"\nWrote {plot}.")
+
+
+def wiring(board: str = BOARD) -> None:
+    """Print which pin drives what."""
+    from hexapod_tools import report
+
+    pins = read_wiring(board)
+    rich.print(report.wiring_table(pins))
+    for note in pins.notes:
+        print(f"note: {note}", file=sys.stderr)
+    warn(pins.warnings)

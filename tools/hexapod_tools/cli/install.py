@@ -1,0 +1,80 @@
+"""The subcommands that put code on a board."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import rich
+from typer import Argument, Option
+
+from hexapod_tools import mpy
+from hexapod_tools.cli.options import BOARD, ROBOT, Folder, Port, find_programs, read_files, warn
+
+Pack = Annotated[bool, Option(help="Join modules and shorten names, to save the board's RAM.")]
+_FROZEN = "Leave out the firmware's code, for a board that has it in its image."
+_OFFICIAL = "MicroPython 1.27.0 for the ESP32_GENERIC, as micropython.org has it."
+
+
+def build(
+    out: Annotated[Path, Option(help="The folder to write.")] = Path("build"),
+    robot: str = ROBOT,
+    board: str = BOARD,
+    native: Annotated[bool, Option(help="Compile the hot paths to ESP32 machine code.")] = False,
+    pack: Pack = True,
+    folder: Folder = None,
+    frozen: Annotated[bool, Option("--frozen", help=_FROZEN)] = False,
+) -> None:
+    """Write the files for a board, ready for `mpremote cp -r`."""
+    from hexapod_tools import fit
+    from hexapod_tools.build import build
+    from hexapod_tools.stamp import build_name
+
+    description, wiring = read_files(robot, board)
+    programs = find_programs(folder, robot, board, wiring)
+    written = build(description, wiring, out, mpy.ESP32 if native else None, pack, programs, frozen)
+    print(f"Wrote {len(written)} files to {out}.")
+    if frozen:
+        print(f"They are for the frozen image whose `info` gives build={build_name()}.")
+    if not (ram := fit.on_board(wiring, frozen, pack)).fits:
+        warn([ram.text])
+
+
+def image(
+    official: Annotated[Path, Argument(help=_OFFICIAL)],
+    out: Annotated[Path, Option(help="The image to write.")] = Path("hexapod.bin"),
+) -> None:
+    """Freeze the firmware into MicroPython's image, where its code takes no RAM."""
+    from hexapod_tools.image import write_image
+
+    write_image(official, out)
+
+
+def flash(
+    robot: str = ROBOT,
+    board: str = BOARD,
+    port: Port = None,
+    native: Annotated[bool, Option(help="Compile the hot paths to machine code.")] = True,
+    pack: Pack = True,
+    folder: Folder = None,
+) -> None:
+    """Copy the firmware, your settings and your programs to a board. Its calibration is kept."""
+    from hexapod_tools.flash import flash
+
+    if robot == "default":
+        warn(["these are a generic robot's lengths; give your own with --robot (hexapod init)"])
+    description, wiring = read_files(robot, board)
+    flash(description, wiring, port, native, pack, find_programs(folder, robot, board, wiring))
+
+
+def bench(
+    port: Annotated[str | None, Option(help="Run it on the board at this serial port.")] = None,
+    as_json: Annotated[bool, Option("--json", help="End with one line of JSON.")] = False,
+) -> None:
+    """Time the firmware on real MicroPython: on this computer, or on a board."""
+    from hexapod_tools import bench
+
+    measured = bench.on_board(port) if port else bench.on_this_computer()
+    figures = {key: round(value, 3) for key, value in measured.items()}
+    rich.print(bench.table(figures))
+    if as_json:
+        print(json.dumps(figures))

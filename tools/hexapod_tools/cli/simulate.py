@@ -1,0 +1,117 @@
+"""The subcommands that work on a model of the robot."""
+
+import contextlib
+import enum
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import rich
+import typer
+from typer import Option
+
+from hexapod_tools import outputs, overwrite
+from hexapod_tools.cli.options import (
+    BOARD,
+    ROBOT,
+    SCRIPTS,
+    Folder,
+    KeepGoing,
+    find_programs,
+    read_files,
+    warn,
+)
+from hexapod_tools.client import Client
+from hexapod_tools.errors import FileError
+from hexapod_tools.files.examples import find_script
+from hexapod_tools.files.robot import read_robot
+from hexapod_tools.script import read_script, run_script
+from hexapod_tools.sim.terrain import NAMED, Terrain, read_terrain
+
+_TERRAINS = f"The ground; implies --physics. A file, or: {', '.join(NAMED)}."
+_SLOPPY = "Give the servos delay, play and sag; implies --physics."
+_NO_PHYSICS = (
+    "note: without --physics the IMU reads level and still, and no foot switch ever closes"
+)
+
+
+class Runtime(enum.StrEnum):
+    cpython = "cpython"
+    micropython = "micropython"
+
+
+def sim(
+    robot: str = ROBOT,
+    board: str = BOARD,
+    script: Annotated[
+        Path | None, Option(help=f"Run this on a virtual clock, and exit. {SCRIPTS}")
+    ] = None,
+    trace: Annotated[Path | None, Option(help="Write every pulse to this CSV file.")] = None,
+    keep_going: KeepGoing = False,
+    runtime: Annotated[Runtime, Option(help="What runs the firmware.")] = Runtime.cpython,
+    physics: Annotated[bool, Option("--physics", help="Add MuJoCo; report torques.")] = False,
+    terrain: Annotated[str | None, Option(metavar="NAME|FILE", help=_TERRAINS)] = None,
+    sloppy: Annotated[bool, Option("--sloppy", help=_SLOPPY)] = False,
+    http: Annotated[int | None, Option(min=0, max=65535, help="The page's port.")] = None,
+    pty: Annotated[bool, Option("--pty", help="Offer a serial port, not a prompt.")] = False,
+    storage: Annotated[Path | None, Option(help="Keep the board's files in this folder.")] = None,
+    folder: Folder = None,
+) -> None:
+    """Run the firmware on a simulated ESP32."""
+    from hexapod_tools.sim.simulator import Simulator, tracer
+
+    description, wiring = read_files(robot, board)
+    programs = find_programs(folder, robot, board, wiring)
+    if script and (pty or http is not None):
+        raise FileError("--script runs on a virtual clock, so it cannot go with --pty or --http")
+    steps = read_script(find_script(script), keep_going) if script else None
+    if steps is None and not wiring.file.wifi:
+        wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
+    world = None
+    if physics or sloppy or terrain is not None:
+        from hexapod_tools.sim.physics import IDEAL, SLOPPY, Physics
+
+        ground = Terrain() if terrain is None else read_terrain(terrain, description)
+        world = Physics(description, ground, SLOPPY if sloppy else IDEAL)
+    elif wiring.has_senses:
+        print(_NO_PHYSICS, file=sys.stderr)
+    with contextlib.ExitStack() as stack:
+        observers = []
+        if world:
+            observers.append(world)
+            stack.callback(lambda: rich.print(world.report()))
+        if trace:
+            rows = stack.enter_context(overwrite.stream(trace, outputs.is_trace))
+            observers.append(tracer(rows, world))
+        simulator = Simulator(
+            description,
+            wiring,
+            runtime == Runtime.micropython,
+            storage,
+            programs,
+            0 if script else http,
+        )
+        simulator.observers += observers
+        if steps is None:
+            from hexapod_tools.sim.live import interact
+
+            return interact(simulator, http, pty)
+        client = stack.enter_context(Client(simulator.usb))
+        finished = run_script(client, steps, keep_going)
+        client.sleep(0.04)  # the last command's effect reaches the pins
+    raise typer.Exit(0 if finished else 1)
+
+
+def export(
+    out: Annotated[Path, Option(help="The folder to write.")] = Path("."),
+    robot: str = ROBOT,
+) -> None:
+    """Write the robot's model as NAME.urdf, and as MJCF in NAME.xml."""
+    from hexapod_tools.sim import model
+
+    description = read_robot(robot)
+    warn(description.warnings)
+    out.mkdir(parents=True, exist_ok=True)
+    for suffix, text in ((".urdf", model.urdf(description)), (".xml", model.mjcf(description))):
+        outputs.write_model(path := out / (description.export_name + suffix), text)
+        print(f"Wrote {path}.")
