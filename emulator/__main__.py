@@ -9,15 +9,15 @@ from pathlib import Path
 
 from rich.console import Console
 
-from emulator import bench, body, chip, flash, wifi_bench
-from hexapod_tools import paths
+from emulator import bench, body, chip, flash, ram_bench, wifi_bench
+from hexapod_tools import interrupts, paths
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.text import read_text
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.programs import read_programs
 
-_console = Console(markup=False, width=120)  # in fewer columns, the keys would be cut short
+_console = Console(markup=False, width=140)  # in fewer columns, the keys would be cut short
 
 
 def _option(text: str) -> tuple[str, str]:
@@ -29,12 +29,14 @@ def _option(text: str) -> tuple[str, str]:
 
 def _flash(given: argparse.Namespace) -> bytes:
     if given.blank:
-        return flash.blank()
+        return flash.blank(given.frozen)
     if given.flash:
         return given.flash.read_bytes()
     robot, wiring = read_robot(given.robot), read_wiring(given.board)
     programs = read_programs(given.programs)
-    return flash.with_firmware(robot, wiring, not given.no_native, given.main, programs)
+    return flash.with_firmware(
+        robot, wiring, not given.no_native, given.main, programs, given.radio, given.frozen
+    )
 
 
 def _options(given: argparse.Namespace) -> dict[str, chip.Option]:
@@ -74,7 +76,9 @@ def _bench(given: argparse.Namespace) -> None:
 
 def _wifi(given: argparse.Namespace) -> None:
     with ThreadPoolExecutor() as pool:
-        runs = pool.map(lambda name: wifi_bench.play(name, given.radio), wifi_bench.WIRINGS)
+        runs = pool.map(
+            lambda name: wifi_bench.play(name, given.radio, frozen=given.frozen), wifi_bench.WIRINGS
+        )
     figures = dict(zip(wifi_bench.WIRINGS, map(wifi_bench.figures, runs), strict=True))
     _console.print(bench.figures_table(figures))
 
@@ -94,6 +98,10 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument("--board", default="esp32-direct", help="the same, for the wiring")
         each.add_argument("--programs", type=Path, default=paths.EXAMPLES, help="their folder")
         each.add_argument("--no-native", action="store_true", help="bytecode only")
+        each.add_argument("--frozen", action="store_true", help="on the frozen image")
+        each.add_argument(
+            "--radio", type=int, help=f"its KB of RAM; {flash.BLUETOOTH_KB} unless told"
+        )
         each.add_argument("--senses", action="store_true", help="an IMU and foot switches")
         each.add_argument("--main", type=Path, default=flash.TICK_PROBE, help="another main.py")
         each.add_argument("--blank", action="store_true", help="only MicroPython, no firmware")
@@ -107,14 +115,19 @@ def _parser() -> argparse.ArgumentParser:
 
     wifi = commands.add_parser("wifi", help="the same, while it serves the page and a WebSocket")
     wifi.set_defaults(action=_wifi)
-    wifi.add_argument("--radio", type=int, default=flash.RADIO_KB, help="the KB that it takes")
+    wifi.add_argument("--frozen", action="store_true", help="on the frozen image")
+    wifi.add_argument("--radio", type=int, default=flash.WIFI_KB, help="the KB that it takes")
+
+    ram = commands.add_parser("ram", help="what each wiring leaves the system, beside its radio")
+    ram.set_defaults(action=lambda _: _console.print(ram_bench.table()))
     return parser
 
 
 def main() -> None:
     given = _parser().parse_args()
     try:
-        given.action(given)
+        with interrupts.caught():  # so that `kill` switches the chip off too
+            given.action(given)
     except (ToolError, OSError) as error:
         sys.exit(f"error: {error}")
 

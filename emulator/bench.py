@@ -35,6 +35,7 @@ TARGETS = {
     "walk_tick_bytes": 3 * 1024,
     "heap_loaded_kb": 90,
 }
+FROZEN_TARGETS = TARGETS | {"walk_median_ms": 5.5}
 _OURS, _PEER = 1, 2  # the values of the solve probe's stretches
 
 
@@ -42,6 +43,7 @@ class Case(NamedTuple):
     wiring: str
     native: bool
     options: dict[str, chip.Option]
+    frozen: bool = False
     senses: bool = False  # it has them, and both are on
 
 
@@ -51,7 +53,8 @@ CASES = {
     "pca9685": Case("esp32-pca9685", True, {}),
     "ledc1": Case("esp32-direct", True, {"ledc": 1}),
     "ledc2": Case("esp32-direct", True, {"ledc": 2}),
-    "senses": Case("esp32-pca9685-senses", True, {"slope": 5}, senses=True),
+    "frozen": Case("esp32-direct", True, {}, frozen=True),
+    "senses": Case("esp32-pca9685-senses", True, {"slope": 5}, frozen=True, senses=True),
 }
 
 
@@ -88,7 +91,7 @@ def page_script(pace: int = 1) -> str:
 def heap_script() -> str:
     script = BOOT + do("stand") + send("walk vy=80 turn=10 gait=tripod t=60") + sleep(1000)
     script += mark("walking") + sleep(2000) + mark("end") + send("status") + send("info")
-    return script + sleep(300) + CTRL_C + expect("heap every_module=") + sleep(20)
+    return script + sleep(300) + CTRL_C + expect("heap with_player=") + sleep(20)
 
 
 def programs_script() -> str:
@@ -109,6 +112,7 @@ class Scenarios(NamedTuple):
     programs: Run
     heap: Run
     solve: Run
+    modules: Run
 
 
 def play(names: list[str]) -> dict[str, Scenarios]:
@@ -118,16 +122,19 @@ def play(names: list[str]) -> dict[str, Scenarios]:
         (programs_script(), flash.TICK_PROBE),
         (heap_script(), flash.HEAP_PROBE),
         (expect("solved"), flash.SOLVE_PROBE),
+        (expect("every_module=") + sleep(20), flash.MODULES_PROBE),
     )
     runs: dict[str, list[Future[Run]]] = {name: [] for name in names}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for name, (script, probe) in itertools.product(names, scripts):
             case = CASES[name]
-            if case.senses and probe == flash.SOLVE_PROBE:  # the peer does not fit beside them
-                case = CASES["pca9685"]
             robot, wiring, options = read_robot("default"), read_wiring(case.wiring), case.options
+            # Neither the peer nor every module at once fits beside a radio.
+            wiring.file.bluetooth.enabled = probe not in (flash.SOLVE_PROBE, flash.MODULES_PROBE)
             programs = read_programs(paths.EXAMPLES) if probe == flash.TICK_PROBE else None
-            content = flash.with_firmware(robot, wiring, case.native, probe, programs)
+            content = flash.with_firmware(
+                robot, wiring, case.native, probe, programs, frozen=case.frozen
+            )
             if case.senses:
                 script = with_senses_on(script)
                 options = {**options, "body": body.describe(robot, wiring)}
@@ -188,7 +195,7 @@ def figures(runs: Scenarios) -> Figures:
         median(each.ms for each in runs.solve.ticks if each.value == who) for who in (_OURS, _PEER)
     )
     found |= {"solve_ms": ours, "peer_ms": peer, "solve_vs_peer": ours / peer}
-    found |= heap_figures(runs.heap)
+    found |= heap_figures(runs.heap) | _weighings(runs.modules)
     return {key: value and round(value, 3 if "_vs_" in key else 2) for key, value in found.items()}
 
 
@@ -196,15 +203,19 @@ def heap_figures(run: Run) -> dict[str, float]:
     # A collection hides what its tick allocated.
     counted = [tick for tick in run.ticks_after("walking") if not tick.collections]
     found: dict[str, float] = {"walk_tick_bytes": round(mean(tick.value - 1 for tick in counted))}
-    for when, size in re.findall(r"heap (\w+)=(\d+)", run.console):
-        found[f"heap_{when}_kb"] = int(size) / 1024
-    return found
+    return found | _weighings(run)
 
 
-def _cell(key: str, value: float | None) -> str:
+def _weighings(run: Run) -> dict[str, float]:
+    printed = re.findall(r"heap (\w+)=(\d+)", run.console)
+    return {f"heap_{when}_kb": int(size) / 1024 for when, size in printed}
+
+
+def _cell(case: str, key: str, value: float | None) -> str:
     if value is None:
         return "-"
-    return f"MISSED {value:g}" if value > TARGETS.get(key, math.inf) else f"{value:g}"
+    targets = FROZEN_TARGETS if case in CASES and CASES[case].frozen else TARGETS
+    return f"MISSED {value:g}" if value > targets.get(key, math.inf) else f"{value:g}"
 
 
 def figures_table(cases: dict[str, Figures]) -> Table:
@@ -212,7 +223,7 @@ def figures_table(cases: dict[str, Figures]) -> Table:
     for name in ("at most", *cases):
         table.add_column(name, justify="right")
     for key in next(iter(cases.values())):
-        cells = (_cell(key, found[key]) for found in cases.values())
+        cells = (_cell(case, key, found[key]) for case, found in cases.items())
         table.add_row(key, str(TARGETS.get(key, "")), *cells)
     return table
 

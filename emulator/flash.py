@@ -1,60 +1,110 @@
 """What is in the chip's 4 MB of flash."""
 
 import dataclasses
+import functools
 import tempfile
 from pathlib import Path
 
 from littlefs import LittleFS
 
 from emulator import parts
+from hexapod_tools import mpy, paths
 from hexapod_tools.bench import write_peer
 from hexapod_tools.build import build, compile_module
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
+from hexapod_tools.image.esp import FILES_OFFSET, FLASH_OFFSET
+from hexapod_tools.image.modules import compile_firmware
+from hexapod_tools.image.official import is_official
+from hexapod_tools.image.patch import freeze
 from hexapod_tools.programs import Programs
 
-# Stand-ins for main.py, which run the same loop and report on it.
-TICK_PROBE = parts.HERE / "probes" / "ticks.py"
-HEAP_PROBE = parts.HERE / "probes" / "heap.py"
-WIFI_PROBE = parts.HERE / "probes" / "wifi.py"
-SOLVE_PROBE = parts.HERE / "probes" / "solve.py"
+_PROBES = parts.HERE / "probes"
+# Stand-ins for main.py, which run the same loop and report on it. The last two have a phone.
+TICK_PROBE = _PROBES / "ticks.py"
+HEAP_PROBE = _PROBES / "heap.py"
+MODULES_PROBE = _PROBES / "modules.py"
+SOLVE_PROBE = _PROBES / "solve.py"
+RAM_PROBE = _PROBES / "ram.py"
+BLE_PROBE = _PROBES / "ble.py"
+WIFI_PROBE = _PROBES / "wifi.py"
 
-# An access point takes 44 KB of RAM or more. The probe's phone takes 5 KB, and this is the rest.
-RADIO_KB = 40
+# The ballast, in KB. Bluetooth is reported to take 32 to 45.
+BLUETOOTH_KB = 45
+# An access point takes 44 KB or more. On the stock image the probe's phone takes 5, and this is the
+# rest.
+WIFI_KB = 40
 
 _SIZE = 0x400000
-_IMAGE_AT = 0x1000
-_FILES_AT = 0x200000
 _BLOCK = 4096
+_OLDEST_LITTLEFS = 0x20000  # 2.0, which every MicroPython reads
 _ERASED = b"\xff"
 
 
-def blank() -> bytes:
-    """Only MicroPython, as esptool leaves it."""
-    return (_ERASED * _IMAGE_AT + parts.image()).ljust(_SIZE, _ERASED)
+@functools.cache
+def frozen_image() -> bytes:
+    if not is_official(parts.image()):
+        raise parts.EmulatorError("the firmware cannot be frozen into the file in ESP32_IMAGE")
+    return freeze(parts.image(), compile_firmware())
 
 
-def with_tree(tree: Path, main: Path | None = None) -> bytes:
-    """MicroPython and the files below `tree`, with `main` as main.py if it is given."""
-    paths = sorted(path for path in tree.rglob("*") if path.is_file())
-    files = {path.relative_to(tree): path for path in paths}
-    if main:
-        files[Path("main.py")] = main
-    # The sizes and the version are those that MicroPython mounts with.
+def with_image(image: bytes, old: bytes = _ERASED * _SIZE) -> bytes:
+    """As `esptool write-flash 0x1000` leaves it: all that lies past the image stays."""
+    image += _ERASED * (-len(image) % _BLOCK)
+    return old[:FLASH_OFFSET] + image + old[FLASH_OFFSET + len(image) :]
+
+
+def blank(frozen: bool = False) -> bytes:
+    """Only the image, on an erased chip."""
+    return with_image(frozen_image() if frozen else parts.image())
+
+
+def file_system(content: bytes | None = None) -> LittleFS:
+    """That of a flash, or else an empty one. The sizes are MicroPython's."""
     disk = LittleFS(
         block_size=_BLOCK,
-        block_count=(_SIZE - _FILES_AT) // _BLOCK,
+        block_count=(_SIZE - FILES_OFFSET) // _BLOCK,
         read_size=32,
         prog_size=32,
         cache_size=128,
-        disk_version=0x20000,
+        disk_version=0 if content else _OLDEST_LITTLEFS,
+        mount=not content,
     )
+    if content:
+        disk.context.buffer[:] = content[FILES_OFFSET:]
+        disk.mount()
+    return disk
+
+
+def with_files(content: bytes, disk: LittleFS) -> bytes:
+    return content[:FILES_OFFSET] + bytes(disk.context.buffer)
+
+
+def with_tree(tree: Path, main: Path | None = None, frozen: bool = False) -> bytes:
+    """MicroPython and the files below `tree`, with `main` as main.py if it is given."""
+    found = sorted(path for path in tree.rglob("*") if path.is_file())
+    files = {path.relative_to(tree): path for path in found}
+    if main:
+        files[Path("main.py")] = main
+    disk = file_system()
     for name, source in files.items():
         if name.parent.name:
             disk.makedirs(name.parent.as_posix(), exist_ok=True)
         with disk.open(name.as_posix(), "wb") as file:
             file.write(source.read_bytes())
-    return blank()[:_FILES_AT] + bytes(disk.context.buffer)
+    return with_files(blank(frozen), disk)
+
+
+def _write_probe(tree: Path, name: str) -> None:
+    """Compiled, as the chip has no RAM to spare for that."""
+    compile_module((_PROBES / f"{name}.py").read_text(), f"{name}.py", tree / f"{name}.mpy")
+
+
+def write_ballast(tree: Path, kb: int = BLUETOOTH_KB) -> None:
+    """With these files on it, the chip has a `bluetooth` that takes so much of its RAM."""
+    _write_probe(tree, "ballast")
+    _write_probe(tree, "bluetooth")
+    (tree / "ballast.txt").write_text(str(kb))
 
 
 def with_firmware(
@@ -63,21 +113,30 @@ def with_firmware(
     native: bool = True,
     main: Path | None = TICK_PROBE,
     programs: Programs | None = None,
-    radio_kb: int = RADIO_KB,
+    radio_kb: int | None = None,
+    frozen: bool = False,
+    packed: bool = True,
 ) -> bytes:
-    """What `hexapod flash` would leave, but with no radio, unless the probe stands in for one."""
-    wifi = wiring.file.wifi if main == WIFI_PROBE else None
-    bluetooth = wiring.file.bluetooth.model_copy(update={"enabled": False})
-    wiring = dataclasses.replace(
-        wiring, file=wiring.file.model_copy(update={"bluetooth": bluetooth, "wifi": wifi})
-    )
-    with tempfile.TemporaryDirectory() as tree:
-        build(robot, wiring, Path(tree), "xtensawin" if native else None, programs=programs)
+    """What `hexapod flash` would leave, and a ballast in the radio's place.
+
+    Wi-Fi is left out unless `main` is the probe that stands in for it.
+    """
+    if main != WIFI_PROBE:
+        wiring = dataclasses.replace(wiring, file=wiring.file.model_copy(update={"wifi": None}))
+    with tempfile.TemporaryDirectory() as scratch:
+        tree = Path(scratch)
+        build(robot, wiring, tree, mpy.ESP32 if native else None, packed, programs, frozen)
+        usual_kb = WIFI_KB if wiring.file.wifi else BLUETOOTH_KB
+        write_ballast(tree, usual_kb if radio_kb is None else radio_kb)
         if main == SOLVE_PROBE:
-            write_peer(Path(tree))
-        if main == WIFI_PROBE:  # compiled, as the chip has no RAM to spare for that
-            compile_module(WIFI_PROBE.read_text(), WIFI_PROBE.name, Path(tree, "probe.mpy"))
-            Path(tree, "main.py").write_text("import probe")
-            Path(tree, "radio.txt").write_text(str(radio_kb))
-            return with_tree(Path(tree))
-        return with_tree(Path(tree), main)
+            write_peer(tree)
+        if main == MODULES_PROBE:
+            names = (file.removesuffix(".py") for file in paths.firmware_sources())
+            modules = (name.removesuffix("/__init__").replace("/", ".") for name in names)
+            (tree / "modules.txt").write_text("\n".join(modules))
+        if main in (BLE_PROBE, WIFI_PROBE):
+            _write_probe(tree, "relay")
+            _write_probe(tree, main.stem)
+            (tree / "main.py").write_text(f"import {main.stem}")
+            main = None
+        return with_tree(tree, main, frozen)

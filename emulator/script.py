@@ -2,11 +2,13 @@
 
 BOOT = "? servos are limp\n"  # waits for the firmware's greeting
 CTRL_C = "^ 3\n"
+CTRL_D = "^ 4\n"  # at the prompt, a soft reset
 RESET = "! reset\n"
 I2C_STUCK = "! i2c stuck\n"
 I2C_FREE = "! i2c free\n"
 # Tells the firmware that the IMU has the body's own axes, as the emulated one does.
-MOUNT_IMU = "> cal imu rx=1 ry=0 rz=0 ux=0 uy=0 uz=1 gx=0 gy=0 gz=0\n? ok\n"
+MOUNTING = "cal imu rx=1 ry=0 rz=0 ux=0 uy=0 uz=1 gx=0 gy=0 gz=0"
+MOUNT_IMU = f"> {MOUNTING}\n? ok\n"
 
 
 def sleep(ms: float) -> str:
@@ -26,6 +28,11 @@ def send(line: str, reply: str = "ok") -> str:
 def mark(name: str) -> str:
     """Name this moment, for `Run.time_of`. It is typed as a comment, which gets no reply."""
     return f"> #{name}\n"
+
+
+def phone(order: str) -> str:
+    """Have a probe's phone do something, such as "reload", and wait until it has."""
+    return send(f"#{order}", "# done")
 
 
 def do(*commands: str) -> str:

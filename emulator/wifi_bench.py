@@ -4,10 +4,11 @@ import re
 import tempfile
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from emulator import bench, chip, flash
 from emulator.records import Run
-from emulator.script import BOOT, do, expect, mark, send, sleep
+from emulator.script import BOOT, do, expect, mark, phone, send, sleep
 from hexapod_tools import paths
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import Wiring, read_wiring
@@ -16,13 +17,13 @@ from hexapod_tools.wifi.joining import with_wifi
 
 WIRINGS = ["esp32-direct", "esp32-pca9685"]
 CONNECTED = BOOT + sleep(2000)  # the greeting comes before the server starts
-RAM = send("#ram", "ram live=") + sleep(60)
+RAM = phone("ram")
 LOAD_WHILE_WALKING = (
     do("stand")
     + send("walk vy=80 turn=10 t=60")
     + sleep(600)
     + mark("loading")
-    + send("#load", "loaded")
+    + phone("load")
     + mark("loaded")
 )
 
@@ -42,16 +43,28 @@ def _whole_script() -> str:
     return script + do("stand") + send("play wave") + expect("ended=done") + RAM
 
 
-def play(name: str, radio_kb: int = flash.RADIO_KB, script: str = "") -> Run:
+def play(name: str, radio_kb: int = flash.WIFI_KB, script: str = "", frozen: bool = False) -> Run:
     wiring, programs = wifi_wiring(name), read_programs(paths.EXAMPLES)
     robot = read_robot("default")
-    content = flash.with_firmware(robot, wiring, True, flash.WIFI_PROBE, programs, radio_kb)
+    content = flash.with_firmware(robot, wiring, True, flash.WIFI_PROBE, programs, radio_kb, frozen)
     return chip.run(content, CONNECTED + (script or _whole_script()), wiring.outputs, ms=60_000)
+
+
+class Ram(NamedTuple):
+    """In bytes."""
+
+    live: int  # on Python's heap
+    system: int  # the least that has been free outside it
+
+
+def ram_reports(run: Run) -> list[Ram]:
+    found = re.findall(r"ram live=(\d+) system=(\d+)", run.console)
+    return [Ram(int(live), int(system)) for live, system in found]
 
 
 def figures(run: Run) -> bench.Figures:
     loading, page = run.ticks_between("loading", "loaded"), run.ticks_between("page", "end")
-    (booted, free), (loaded, least) = re.findall(r"ram live=(\d+) system=(\d+)", run.console)
+    booted, loaded = ram_reports(run)
     found = {
         "load_s": (run.time_of("loaded") - run.time_of("loading")) / 1000,
         "load_worst_ms": max(bench.times_of(loading)),
@@ -60,9 +73,9 @@ def figures(run: Run) -> bench.Figures:
         "page_median_ms": median(bench.times_of(page)),
         "page_worst_ms": max(bench.times_of(page)),
         "page_late": bench.late(page),
-        "heap_booted_kb": int(booted) / 1024,
-        "heap_with_player_kb": int(loaded) / 1024,
-        "system_booted_kb": int(free) / 1024,
-        "system_least_kb": int(least) / 1024,
+        "heap_booted_kb": booted.live / 1024,
+        "heap_with_player_kb": loaded.live / 1024,
+        "system_booted_kb": booted.system / 1024,
+        "system_least_kb": loaded.system / 1024,
     }
     return {key: round(value, 1) for key, value in found.items()}

@@ -1,12 +1,10 @@
 """In place of main.py: the same loop, measuring the heap. That is slow, so ignore its times.
 
 Each stretch's value is one more than the bytes that its tick allocated. The live heap is printed
-at boot; after Ctrl-C, with Bluetooth's module and `cal`; with the programs' player too; and then
-with every module.
+at boot; after Ctrl-C, with `cal`; and then with the programs' player too.
 """
 
 import gc
-import os
 
 from machine import mem32
 from micropython import const
@@ -24,14 +22,6 @@ class Probed(App):
         mem32[_PROBE] = 1 + max(0, gc.mem_alloc() - before)
 
 
-def load_all(folder: str) -> None:
-    for name in os.listdir(folder):
-        if "." not in name:
-            load_all(folder + "/" + name)
-        elif name.endswith(".mpy") and name not in ("__init__.mpy", "batch.mpy"):  # needs ulab
-            __import__(folder.replace("/", ".") + "." + name[:-4])
-
-
 def report(when: str) -> None:
     gc.collect()
     print("\nheap %s=%d" % (when, gc.mem_alloc()))
@@ -42,10 +32,7 @@ report("booted")
 try:
     app.loop()
 except KeyboardInterrupt:
-    __import__("hexapod.links.ble")
     __import__("hexapod.commands.cal")
     report("loaded")
     __import__("hexapod.play.player")
     report("with_player")
-    load_all("hexapod")
-    report("every_module")

@@ -1,50 +1,32 @@
-"""In place of main.py: the tick probe, for a robot with Wi-Fi. Only the radio is a stand-in.
+"""In place of main.py, for a robot with Wi-Fi: a phone on the chip's loopback. See relay.py.
 
-The radio takes the KB of RAM that radio.txt gives, and no time. The sockets are lwIP's own, on the
-chip's loopback. Between ticks, a phone there carries the serial port's lines over the WebSocket. At
-`#load` it also fetches the page, and at `#ram` it reports on the RAM.
-
-MicroPython keeps each new name for good, so this uses names that the firmware has, where it can.
+The radio is a stand-in that takes RAM and no time, and the sockets are lwIP's own. This phone also
+fetches the page at `#load`, and at `#stall` asks for a part of it that it never reads.
 """
 
-import _thread
-import gc
 import socket
 import sys
 from binascii import crc32
 
-import esp32
-from machine import UART, mem32
+import ballast
 from micropython import const
+from relay import Relay
 
-_PROBE = const(0x3FF7F000)
-_NOW, _LEAST = const(1), const(3)  # of the figures for each region of RAM
 _BROWSER_LINES = const(8)
-
-
-def free(index: int) -> int:
-    return sum([region[index] for region in esp32.idf_heap_info(esp32.HEAP_DATA)])
-
-
-def take(size: int) -> None:
-    """That much RAM, in pieces that fill the small regions first, as the radio's small ones do."""
-    left = free(_NOW) - size
-    __import__("network")  # starts lwIP
-    never = _thread.allocate_lock()
-    never.acquire()
-    _thread.stack_size(7000)  # as the radio's task has
-    _thread.start_new_thread(never.acquire, ())
-    driver, small = 3700, 13500  # bytes: a UART's own, and what fits the largest small region
-    UART(1, tx=0, rx=39, rxbuf=small, txbuf=free(_NOW) - left - driver - small)
+_STALL_TICKS = const(300)  # longer than the server's patience
 
 
 class WLAN:
     IF_AP = SEC_WPA2 = 0
 
-    def __init__(self, *_: object, **__: object) -> None:
+    def __init__(self, _: int) -> None:
+        del sys.modules["network"]  # so that the real one can start lwIP
+        ballast.take(True)
+
+    def config(self, *_: object, **__: object) -> None:
         pass
 
-    active = config = __init__
+    active = config
 
     def ifconfig(self) -> tuple:
         return ("192.168.4.1",)
@@ -54,12 +36,7 @@ class network:
     WLAN = WLAN
 
 
-with open("radio.txt") as file:
-    take(1024 * int(file.read()))
-del file, take
 sys.modules["network"] = network  # type: ignore
-
-from hexapod.app import App  # noqa: E402
 
 
 def connect() -> socket.socket:
@@ -75,46 +52,33 @@ def get(path: bytes, fields: bytes = b"") -> bytes:
     return b"GET " + path + b" HTTP/1.1\r\nHost: 127.0.0.1\r\n" + filler + fields + b"\r\n"
 
 
-class Probed(App):
+class Phone(Relay):
     def __init__(self) -> None:
         super().__init__()
-        self.usb = self.links.pop(0)
         self.buffer = memoryview(bytearray(256))
+        self.open()
+
+    def open(self) -> None:
         upgrade = b"Upgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: "
         self.socket, self.unsent = connect(), get(b"/ws", upgrade + 24 * b"0" + b"\r\n")
         self.data, self.is_ready = b"", False
-        self.steps = iter(())  # of loading the page
 
-    def tick(self, ms: int) -> None:
-        mem32[_PROBE] = 0
-        App.tick(self, ms)
-        mem32[_PROBE] = 1
-        next(self.steps, None)
-        self.listen()
-        self.usb.receive(ms)
-        while self.usb.lines:
-            self.send(self.usb.take_line())
-        if self.unsent:
+    def send(self, line: bytes) -> None:
+        self.unsent += bytes((0x81, 0x80 | len(line), 0, 0, 0, 0)) + line
+
+    def poll(self) -> None:
+        if self.socket and not self.is_silent:
+            self.listen(self.socket)
+        if self.socket and self.unsent:
             self.unsent = self.unsent[self.socket.write(self.unsent) or 0 :]
-        if self.usb.unsent:
-            self.usb.transmit(ms)
 
-    def send(self, data: bytes) -> None:
-        if data == b"#load":
-            self.steps = self.load()
-        elif data == b"#ram":
-            gc.collect()
-            self.usb.send("ram live=%d system=%d" % (gc.mem_alloc(), free(_LEAST)))
-        else:
-            self.unsent += bytes((0x81, 0x80 | len(data), 0, 0, 0, 0)) + data
-
-    def listen(self) -> None:
+    def listen(self, connection: socket.socket) -> None:
         if len(self.usb.unsent) < len(self.buffer):
-            self.data += self.buffer[: self.socket.readinto(self.buffer) or 0]
+            self.data += self.buffer[: connection.readinto(self.buffer) or 0]
         if not self.is_ready:
             _, self.is_ready, self.data = self.data.partition(b"\r\n\r\n")
         while len(data := self.data) >= 2:
-            start, size = (2, data[1]) if data[1] < 126 else (4, data[2] << 8 | data[3])
+            start, size = (2, data[1]) if data[1] < 126 else (4, int.from_bytes(data[2:4], "big"))
             if len(data) < start + size:
                 return
             if data[0] == 0x89:  # a ping
@@ -133,9 +97,23 @@ class Probed(App):
                 if size != len(self.buffer):
                     yield
             connection.close()
-            self.usb.send("fetched %s %d" % (path.decode(), crc))
+            self.usb.send("# fetched %s %d" % (path.decode(), crc))
         spare.close()
-        self.usb.send("the page is loaded")
+
+    def reload(self):  # noqa: ANN201
+        assert self.socket
+        self.socket = self.socket.close()
+        yield from self.load()
+        self.open()
+        while not self.is_ready:
+            yield
+
+    def stall(self):  # noqa: ANN201
+        connection = connect()
+        connection.write(get(b"/main.js"))
+        for _ in range(_STALL_TICKS):
+            yield
+        connection.close()
 
 
-Probed().loop()
+Phone().loop()

@@ -1,0 +1,15 @@
+"""In place of main.py: the live heap with every module that modules.txt names."""
+
+import gc
+
+from hexapod.app import App
+
+app = App()
+with open("modules.txt") as file:
+    while name := file.readline().strip():
+        try:
+            __import__(name)
+        except ImportError:  # packing has joined it to another, or it needs ulab
+            pass
+gc.collect()
+print("\nheap every_module=%d" % gc.mem_alloc())
