@@ -24,12 +24,20 @@ def chip():
     from rig import _read, read_robot, read_wiring
 
     def play(
-        lines, board="esp32-direct", native=True, programs=None, main=flash.TICK_PROBE, **options
+        lines,
+        board="esp32-direct",
+        native=True,
+        programs=None,
+        main=flash.TICK_PROBE,
+        frozen=False,
+        **options,
     ):
         if "ledc" in options and not parts.addresses():
             pytest.skip("ledc= needs an address in the image, and ESP32_IMAGE is not known")
         wiring = _read(read_wiring, board)
-        content = flash.with_firmware(read_robot("default"), wiring, native, main, programs)
+        content = flash.with_firmware(
+            read_robot("default"), wiring, native, main, programs, frozen=frozen
+        )
         return chip.run(content, script.BOOT + lines, wiring.outputs, **options)
 
     return play

@@ -1,36 +1,169 @@
+"""The real `hexapod` command and mpremote, onto the emulated chip behind a serial port."""
+
+import json
+import re
 import subprocess
 import sys
+from pathlib import Path
 
-from emulator import chip, flash
-from emulator.script import BOOT
-from rig import read_wiring, wiring_text
-from twin import OUTING, assert_matches_the_simulator
+import serial
 
-# The `hexapod` command, with a clock that runs slow. On a busy computer the emulator falls behind
+from emulator import body, chip, flash, parts
+from emulator.script import BOOT, MOUNT_IMU, do, expect, send, sleep
+from hexapod_tools import paths
+from hexapod_tools.programs import read_programs
+from hexapod_tools.stamp import build_name
+from rig import ROOT, read_robot, read_wiring
+from twin import OUTING, WALK, assert_matches_the_simulator, outing
+
+# A module's command, with a clock that runs slow. On a busy computer the emulator falls behind
 # real time, and the command's time-outs would take that for a board that does not answer.
-PATIENT_HEXAPOD = """
-import time
+PATIENT = """
+import runpy, sys, time
 real = time.monotonic
 time.monotonic = lambda *_: real() / 5
-from hexapod_tools.cli import main
-main()
+runpy.run_module(sys.argv.pop(1), run_name="__main__")
+"""
+SENSES = "esp32-pca9685-senses"
+MARCH = f"""
+async def main(robot):
+    await robot.sleep(0.2)  # loading it has made two ticks late, and the simulator has none
+    await robot.send("{WALK}")
+    await robot.sleep(60)
 """
 
 
-def test_hexapod_flash_turns_a_bare_chip_into_a_robot_with_the_simulator_s_pulses(tmp_path):
-    wiring = tmp_path / "no-radio.toml"
-    wiring.write_text(wiring_text().replace("[bluetooth]", "[bluetooth]\nenabled = false"))
-    bare = chip.run(flash.blank(), "? >>>\n").flash  # its first boot formats the file system
+def run_module(*words, status=0, cwd=None):
+    command = [sys.executable, "-c", PATIENT, *words]
+    done = subprocess.run(command, capture_output=True, text=True, input="", cwd=cwd)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
 
-    with chip.plugged_in(bare) as board:
-        words = ["flash", "--port", board.port, "--board", wiring]
-        done = subprocess.run(
-            [sys.executable, "-c", PATIENT_HEXAPOD, *words], capture_output=True, text=True
-        )
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert "MicroPython 1." in done.stdout
-    assert "answers: robot default, wiring no-radio" in done.stdout
 
-    run = chip.run(board.flash, BOOT + OUTING, read_wiring(wiring).outputs)
-    assert not [line for line in run.lines if line.startswith(("err", "evt fault"))]
+def flashed(content, *words, status=0, **options):
+    """The chip's flash after `hexapod flash`, and what that printed."""
+    with chip.plugged_in(content, bootloader=1, **options) as board:
+        printed = run_module("hexapod_tools", "flash", "--port", board.port, *words, status=status)
+    return board.flash, printed
+
+
+def adding(content, files):
+    disk = flash.file_system(content)
+    for name, data in files.items():
+        with disk.open(name, "wb") as file:
+            file.write(data)
+    return flash.with_files(content, disk)
+
+
+def files_on(content):
+    disk, found = flash.file_system(content), {}
+    for folder, _, names in disk.walk("/"):
+        for name in (f"{folder}/{name}".lstrip("/") for name in names):
+            with disk.open(name, "rb") as file:
+                found[name] = file.read()
+    return found
+
+
+def new_board(image, radio_kb):
+    """With nothing on it but MicroPython, and the stand-in for its Bluetooth."""
+    bare = chip.run(flash.with_image(image), expect(">>>"), bootloader=1).flash  # now formatted
+    Path("radio").mkdir()
+    flash.write_ballast(Path("radio"), radio_kb)
+    return adding(bare, {path.name: path.read_bytes() for path in Path("radio").iterdir()})
+
+
+def complaints(run):
+    return re.findall(r"^(?:err|evt fault|evt error).*", run.console, re.MULTILINE)
+
+
+def test_a_new_board_with_the_stock_image_gets_the_simulator_s_pulses():
+    content, printed = flashed(new_board(parts.image(), flash.BLUETOOTH_KB))
+    assert "MicroPython 1." in printed and "answers: robot default, wiring esp32-direct" in printed
+
+    run = chip.run(content, BOOT + OUTING, read_wiring("esp32-direct").outputs)
+    assert not complaints(run)
     assert_matches_the_simulator(run, "esp32-direct")
+
+
+def test_a_new_board_with_the_frozen_image_has_senses_a_program_and_a_radio_all_together():
+    Path("official.bin").write_bytes(parts.image())
+    Path("programs").mkdir()
+    Path("programs/march.py").write_text(MARCH)
+    robot, wiring = read_robot("default"), read_wiring(SENSES)
+    senses = {"body": body.describe(robot, wiring)}
+
+    run_module("hexapod_tools", "image", "official.bin", "--out", "frozen.bin")
+    board = new_board(Path("frozen.bin").read_bytes(), radio_kb=55)
+    content, printed = flashed(board, "--board", SENSES, **senses)
+    assert "fits on the frozen image" in printed and "Next: hexapod calibrate" in printed
+
+    # Both senses are read throughout. They act only in the second walk, as the emulator's floor and
+    # the simulator's are different models, and would get different corrections.
+    walk = "play march"
+    by_feel = (
+        do("stop")
+        + send("level on")
+        + send("terrain on")
+        + send("play march")
+        + send("watch hz=5")
+        + sleep(4000)
+    )
+    script = BOOT + send("info", "frozen=") + MOUNT_IMU + outing(walk) + by_feel
+    run = chip.run(content, script, wiring.outputs, bootloader=1, **senses)
+    assert not complaints(run) and f"build={build_name()} frozen=1" in run.console
+    assert_matches_the_simulator(run, SENSES, walk, read_programs(Path("programs")))
+    contacts = re.findall(r"state=walking.*level=on contacts=(\S+) terrain=on", run.console)
+    assert set(contacts) >= {"0,1,0,1,0,1", "1,0,1,0,1,0"}
+
+
+def test_from_stock_to_frozen_and_back_nothing_of_the_owner_s_is_lost():
+    robot, wiring = read_robot("default"), read_wiring("esp32-direct")
+    content = flash.with_firmware(robot, wiring, True, None, read_programs(paths.EXAMPLES))
+    content = chip.run(content, BOOT + send("cal set 5 tibia trim=3") + send("cal save")).flash
+    own = {"hexapod/lights.mpy": b"M", "notes.txt": b"buy horns"}
+    own["bonds.json"] = (ROOT / "host_tests/formats/1/bonds.json").read_bytes()
+    content = adding(content, own)
+    at_first = files_on(content)
+
+    def assert_works(content, frozen):
+        script = BOOT + send("info", "frozen=") + send("cal show", "saved=") + do("stand")
+        run = chip.run(content, script + send("play wave") + sleep(500), bootloader=1)
+        assert f" frozen={frozen}" in run.console and "3.00 " in run.console and not complaints(run)
+
+    content = flash.with_image(flash.frozen_image(), content)
+    assert_works(content, frozen=1)  # though all the old modules are still there
+
+    content, _ = flashed(content)
+    assert_works(content, frozen=1)
+    gone = at_first.keys() - files_on(content).keys()
+    assert "hexapod/app.mpy" in gone and not gone & own.keys()
+    assert files_on(content).items() < at_first.items()
+
+    # The way back, with the guide's own line for plain mpremote.
+    run_module("hexapod_tools", "build", "--native")
+    line = re.search(r"&& mpremote (.*)\)", (ROOT / "docs/first-stand.md").read_text())[1]
+    with chip.plugged_in(flash.with_image(parts.image(), content), bootloader=1) as board:
+        with serial.Serial(str(board.port), timeout=60) as port:
+            assert port.read_until(b">>>").endswith(b">>>")
+        run_module("mpremote", "connect", board.port, *line.split(), cwd="build")
+    assert_works(board.flash, frozen=0)
+    assert files_on(board.flash) == at_first
+
+
+def test_a_nearly_full_board_is_left_working():
+    content = flash.with_firmware(read_robot("default"), read_wiring("esp32-direct"), main=None)
+    disk = flash.file_system(content)
+    content = adding(content, {"log": bytes(4088 * (disk.block_count - disk.used_block_count - 8))})
+    after, printed = flashed(content, "--no-pack", status=1)
+    assert "too full" in printed and "cable" not in printed
+    assert files_on(after) == files_on(content)
+    assert not complaints(chip.run(after, BOOT + do("stand")))
+
+
+def test_the_benchmark_finds_the_frozen_firmware_and_leaves_no_file():
+    robot, wiring = read_robot("default"), read_wiring("esp32-direct")
+    content = flash.with_firmware(robot, wiring, main=None, frozen=True)
+    with chip.plugged_in(content) as board:
+        printed = run_module("hexapod_tools", "bench", "--port", board.port, "--json")
+    assert json.loads(printed.splitlines()[-1])["idle_bytes"] == 0
+    assert files_on(board.flash) == files_on(content)

@@ -1,7 +1,7 @@
 import pytest
 
 from emulator.script import BOOT, CTRL_C, RESET, do, expect, mark, send, sleep
-from rig import read_wiring
+from rig import no_radio_text, read_wiring
 from twin import (
     OUTING,
     assert_matches_the_simulator,
@@ -13,7 +13,8 @@ from twin import (
 
 
 def test_native_code_and_bytecode_give_the_same_pulses(chip):
-    native, bytecode = chip(OUTING), chip(OUTING, native=False)
+    # Beside a radio, a collection makes bytecode's first tick too long to line the walks up by.
+    native, bytecode = (chip(OUTING, no_radio_text(), native) for native in (True, False))
     assert any(tick.native_instructions for tick in native.ticks)
     assert not any(tick.native_instructions for tick in bytecode.ticks)
     for moment in ("standing", "posed"):

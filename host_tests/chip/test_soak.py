@@ -1,62 +1,130 @@
-"""The soak's lines in the chip's own RAM, for five seconds to each of SOAK_MINUTES."""
+"""The soak's lines in the chip's own RAM, from a phone, beside a radio's ballast.
 
+It runs for five seconds to each of SOAK_MINUTES, and for three stretches at least.
+"""
+
+import itertools
 import os
 import random
 import re
+from typing import NamedTuple
 
 import pytest
 
-from chatter import BUTTON, random_line
+from chatter import BUTTON, COMMANDS, random_line
 from emulator import bench, body, chip, flash, wifi_bench
-from emulator.script import BOOT, I2C_FREE, I2C_STUCK, do, expect, send, sleep
+from emulator.script import I2C_FREE, I2C_STUCK, do, expect, mark, phone, send, sleep
 from hexapod_tools import paths
-from rig import _read, programs_from, read_robot, read_wiring, wifi_wiring_text, wiring_text
+from hexapod_tools.programs import read_programs
+from rig import _read, read_robot, read_wiring, wifi_wiring_text, wiring_text
 
-SECONDS = float(os.environ.get("SOAK_MINUTES", 1.5)) * 5
-PAUSE_MS = 300  # after each line
-WEIGH = "import gc\nasync def main(robot):\n    gc.collect()\n    print('live=%d' % gc.mem_alloc())"
-SHIPPED = {path.name: path.read_text() for path in paths.EXAMPLES.glob("*.*")}
-WIRINGS = {
-    "senses": wiring_text("esp32-pca9685-senses", BUTTON),
-    "wifi": wifi_wiring_text("esp32-direct", BUTTON),
+LINES = 70  # in a stretch
+PAUSE_MS = 150  # after each
+SECONDS = float(os.environ.get("SOAK_MINUTES", 0)) * 5
+STRETCHES = max(3, round(SECONDS / 15))  # each takes a little over 15 s
+GROWTH = 1024  # bytes; one block of the heap kept for each line would be twice this
+REPLY_MS = 1000  # a link that takes longer has stalled
+RECOVERY_MS = 10_000  # from an upset's start to the next reply; the longest upset lasts 6 s
+SENSES = "esp32-pca9685-senses"
+
+
+class Case(NamedTuple):
+    wiring: str
+    frozen: bool
+    radio_kb: int
+    most_live_kb: int
+    least_system_kb: int | None
+    plays: bool = True
+
+
+CASES = {
+    "frozen, Wi-Fi": Case(wifi_wiring_text(SENSES, BUTTON), True, 61, 75, 12),
+    "frozen, Bluetooth": Case(wiring_text(SENSES, BUTTON), True, 55, 75, 12),
+    # With the probe's phone in its heap too, the stock image has no room for programs in such heavy
+    # use, and leaves the system under 1 KB. test_ram.py holds what it promises.
+    "stock, Bluetooth": Case(wiring_text("esp32-direct", BUTTON), False, 45, 102, None, False),
+    "stock, Wi-Fi": Case(wifi_wiring_text("esp32-direct", BUTTON), False, 40, 110, None, False),
 }
 
+# The link has caught up when this is answered.
+ASK = send("fk 1", "p3=")
+SYNC = mark("asked") + ASK + mark("answered")
+RELOAD = phone("reload")
+DEAF = (
+    send("watch hz=15 points=1")
+    + mark("deaf")
+    + 8 * ("> status\n" + sleep(200))
+    + expect("# done")
+    + "> watch hz=0\n"
+)
+STUCK = I2C_STUCK + sleep(100) + I2C_FREE
+SETTLE = "".join(f"> {line}\n" + sleep(100) for line in ("watch hz=0", "off", "cal revert"))
+WEIGH = SYNC + SETTLE + sleep(700) + do("stand") + phone("ram")
 
-def stretch(rng, upset, plays):
-    """Random lines, and an upset now and then. It ends in a known state."""
-    script = ""
-    for n in range(round(SECONDS / 3 * 1000 / PAUSE_MS)):
-        line = re.sub(rb"[^ -~]", b"?", random_line(rng))[:100].decode()
-        line = "play" if line.startswith("play ") and not plays else line
-        script += f"> {line}\n" + sleep(PAUSE_MS) + (upset if n % 40 == 5 else "")
-    script += "".join(f"> {line}\n" + sleep(100) for line in ("watch hz=0", "off", "cal save"))
-    return script + sleep(300) + do("stand")
+
+def typed(lines, plays):
+    kept = ("play" if line.startswith("play ") and not plays else line for line in lines)
+    return "".join(f"> {line}\n" + sleep(PAUSE_MS) for line in kept)
 
 
-@pytest.mark.parametrize("case", WIRINGS)
-def test_soak(case):
-    """With Wi-Fi it plays no programs: the link would stall, as docs/wifi.md says."""
-    robot, wiring = read_robot("default"), _read(read_wiring, WIRINGS[case])
-    programs, rng = programs_from(SHIPPED | {"weigh.py": WEIGH}), random.Random(case)
-    if wiring.file.wifi:
-        probe, options = flash.WIFI_PROBE, {}
-        script, upset, weigh = wifi_bench.CONNECTED, send("#load", "loaded"), wifi_bench.RAM
-    else:
-        probe, options = flash.TICK_PROBE, {"body": body.describe(robot, wiring)}
-        script, upset = bench.with_senses_on(BOOT), I2C_STUCK + sleep(100) + I2C_FREE
-        weigh = send("play weigh") + expect("ended=") + sleep(50)
-    script += do("stand")
-    for _ in range(3):
-        script += stretch(rng, upset, plays=not wiring.file.wifi) + weigh
-    content = flash.with_firmware(robot, wiring, True, probe, programs)
-    run = chip.run(content, script, wiring.outputs, ms=round(2000 * SECONDS + 60_000), **options)
+def random_lines(rng, count):
+    return [re.sub(rb"[^ -~]", b"?", random_line(rng))[:100].decode() for _ in range(count)]
 
+
+def script_for(case, wiring, rng):
+    upsets = [RELOAD, DEAF, phone("stall") if wiring.file.wifi else RELOAD]
+    if wiring.file.wifi and not case.frozen:
+        upsets = [RELOAD]  # it has no RAM for packets that nobody reads: see docs/memory.md
+    script = wifi_bench.CONNECTED
+    script = bench.with_senses_on(script) if wiring.has_senses else script
+    # Everything is used once first, so that what it keeps for good is not taken for a leak.
+    every = [command.format(5, 5, 5) for command in dict.fromkeys(COMMANDS)]
+    script += do("stand") + typed(every, case.plays) + WEIGH
+    for upset in itertools.islice(itertools.cycle(upsets), STRETCHES):
+        script += typed(random_lines(rng, LINES // 2), case.plays) + SYNC
+        script += mark("upset") + upset + ASK + mark("recovered")
+        script += STUCK * bool(wiring.file.i2c)
+        script += typed(random_lines(rng, LINES // 2), case.plays) + WEIGH
+    return script
+
+
+def soak(case, seed):
+    robot, wiring = read_robot("default"), _read(read_wiring, case.wiring)
+    probe = flash.WIFI_PROBE if wiring.file.wifi else flash.BLE_PROBE
+    programs = read_programs(paths.EXAMPLES)
+    content = flash.with_firmware(robot, wiring, True, probe, programs, case.radio_kb, case.frozen)
+    options = {"body": body.describe(robot, wiring)} if wiring.has_senses else {}
+    script = script_for(case, wiring, random.Random(seed))
+    return chip.run(content, script, wiring.outputs, ms=30_000 * (STRETCHES + 1), **options)
+
+
+def longest_ms(run, first, last):
+    starts, ends = ([t.ms for t in run.typed if t.line == f"#{name}"] for name in (first, last))
+    return max(end - start for start, end in zip(starts, ends, strict=True))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_soak(name):
+    case = CASES[name]
+    run = soak(case, name)
+    live, system = zip(*wifi_bench.ram_reports(run))
+    print(
+        f"\n{name}: {run.typed[-1].ms / 1000:.0f} s, {len(run.ticks)} ticks,"
+        f" {bench.late(run.ticks)} late; least system RAM {min(system)}; live heap {live};"
+        f" slowest reply {longest_ms(run, 'asked', 'answered'):.0f} ms"
+    )
     assert not re.findall(
         r".*(?:MemoryError|internal|Traceback|evt error (?!program)).*", run.console
     )
     assert run.console.count("servos are limp. Try") == 1  # it never restarted
     replies = len(re.findall(r"^(?:ok|err)\b", run.console, re.MULTILINE))
     assert replies == sum(bool(typed.line.split("#")[0].strip()) for typed in run.typed[1:])
-    sizes = [int(size) for size in re.findall(r"(?:print|ram) live=(\d+)", run.console)]
-    print(f"\n{case}: {len(run.ticks)} ticks, {bench.late(run.ticks)} late; live heap {sizes}")
-    assert sizes[2] - sizes[1] < 1024
+    assert longest_ms(run, "asked", "answered") < REPLY_MS
+    assert longest_ms(run, "upset", "recovered") < RECOVERY_MS
+    assert (run.console.count("evt play name=") > 10) == case.plays
+    assert max(live) <= case.most_live_kb * 1024
+    assert not case.least_system_kb or min(system) >= case.least_system_kb * 1024
+    # Weighings differ by half a KB with what came before them, so the lightest late one counts.
+    late = live[-max(2, STRETCHES // 3) :]
+    assert len(live) == STRETCHES + 1 and min(late) - live[0] < GROWTH
+    assert run.typed[-1].ms > SECONDS * 1000

@@ -9,9 +9,10 @@ from emulator import bench, wifi_bench
 from hexapod_tools.wifi.responses import responses
 
 
+@pytest.mark.parametrize("frozen, radio_kb", [(False, 40), (True, 61)])
 @pytest.mark.parametrize("wiring", wifi_bench.WIRINGS)
-def test_loading_the_page_while_the_robot_walks_makes_no_tick_late(wiring):
-    run = wifi_bench.play(wiring, script=wifi_bench.LOAD_WHILE_WALKING)
+def test_loading_the_page_while_the_robot_walks_makes_no_tick_late(wiring, frozen, radio_kb):
+    run = wifi_bench.play(wiring, radio_kb, wifi_bench.LOAD_WHILE_WALKING, frozen)
     ticks = run.ticks_between("loading", "loaded")
     assert not bench.late(ticks) and 34 < len(ticks) < 250
     assert run.pulses_at("loading") != run.pulses_at("loaded")

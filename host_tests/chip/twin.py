@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from emulator.script import do, mark, send, sleep
+from emulator.script import MOUNTING, do, mark, send, sleep
+from hexapod_tools.sim.fakes.mpu6050 import turned
 from rig import Rig
 
 # The smallest change of a pulse, in µs.
@@ -15,12 +16,17 @@ WALK = "walk vx=20 vy=80 turn=10 gait=tripod t=60"
 WALK_MS = 2500
 SLIP_MS = 20  # a walk's start is only known to a tick
 
-OUTING = (
-    do("stand") + mark("standing")
-    + do(POSE) + mark("posed")
-    + do("stand") + mark("walk")
-    + send(WALK) + sleep(WALK_MS) + mark("end")
-)  # fmt: skip
+
+def outing(walk=WALK):
+    return (
+        do("stand") + mark("standing")
+        + do(POSE) + mark("posed")
+        + do("stand") + mark("walk")
+        + send(walk) + sleep(WALK_MS) + mark("end")
+    )  # fmt: skip
+
+
+OUTING = outing()
 
 
 def grains(wiring):
@@ -64,17 +70,21 @@ def assert_same_walk(walk, reference, grain):
         assert miss <= 1, f"{ms:.0f} ms into the walk"
 
 
-def assert_matches_the_simulator(run, board):
-    """`run` has played OUTING."""
-    rig = Rig(board=board)
+def assert_matches_the_simulator(run, board, walk=WALK, programs=None):
+    """`run` has played `outing(walk)`."""
+    rig = Rig(board=board, programs=programs)
     with rig.sim:
+        if imu := rig.chip.imu:  # as perfect as the emulated one, and mounted as it is
+            imu.axes, imu.zeros, imu.gains = turned(0, 0, 0), [0] * 6, [1] * 6
+            rig.chip.forced = dict.fromkeys(rig.chip.switches, True)  # on the floor
+            rig.send(MOUNTING)
         rig.do("stand")
         assert_same_at_rest(run.pulses_at("standing"), rig)
         rig.do(POSE)
         assert_same_at_rest(run.pulses_at("posed"), rig)
         rig.do("stand")
         still, start = rig.sim.pulses, len(rig.history)
-        rig.send(WALK)
+        rig.send(walk)
         rig.sleep(WALK_MS / 1000)
     frames = rig.history[start:]
     first = next(i for i, pulses in enumerate(frames) if pulses != still)
