@@ -134,8 +134,12 @@ def timings(folder: Path, rounds: int = 480) -> dict[str, float]:
 def heap(folder: Path) -> dict[str, float]:
     """Live heap after boot, while walking, and with every module that a command can load."""
     # The firmware's built-in imports come first: this port, unlike a board, loads some from Python.
+    # Nor has it the `uname` that `info` asks.
     start = (
-        "import gc, io, os, time, json, math, struct, binascii, idle_board\nidle_board.install()"
+        "import gc, io, os, time, json, math, struct, binascii, idle_board\n"
+        "idle_board.install()\n"
+        "class uname: release = ''\n"
+        "os.uname = uname"
     )
     stages = {
         "heap_kb": "from hexapod.app import App\napp = App()\nidle_board.run(app, b'', 5)",

@@ -18,6 +18,11 @@ errors = []  # the replies and events that were not good news
 _READY = (None,)
 
 
+def _note(sent: bytes) -> None:
+    if b"err " in sent or b"evt " in sent:
+        errors.append(sent)
+
+
 class _Part:
     """Any pin, bus or radio. Each method has its exact arguments, as *args would allocate."""
 
@@ -70,8 +75,7 @@ class _Part:
     readinto = staticmethod(typed.readinto)
 
     def write(self, data: bytes) -> int:
-        if data.startswith(b"err") or data.startswith(b"evt"):
-            errors.append(data)
+        _note(data)
         return len(data)
 
 
@@ -138,5 +142,6 @@ def run(app: "Any", line: bytes, ticks: int) -> None:
     type_line(line)
     for _ in range(ticks):
         app.tick(20)
+    _note(app.links[0].unsent)  # the port drains by the clock, and these ticks take no time
     if errors:
         raise RuntimeError(errors[0])
