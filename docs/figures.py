@@ -15,12 +15,13 @@ from playwright.sync_api import Browser, sync_playwright
 
 from hexapod.kinematics import LEGS, Leg
 from hexapod.motion.gaits import GAITS
-from hexapod_tools import paths, report
+from hexapod_tools import paths
+from hexapod_tools.cli import report
 from hexapod_tools.client import Client
+from hexapod_tools.client.script import step_for
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.programs import read_programs
-from hexapod_tools.script import step_for
 from hexapod_tools.sim.live import Live
 from hexapod_tools.sim.simulator import Simulator
 from outings import ASKED, Outing

@@ -8,9 +8,10 @@ from pathlib import Path
 from littlefs import LittleFS
 
 from emulator import parts
-from hexapod_tools import mpy, paths
+from hexapod_tools import paths
 from hexapod_tools.bench import write_peer
-from hexapod_tools.build import build, compile_module
+from hexapod_tools.board import mpy
+from hexapod_tools.board.build import build, compile_module
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.image.esp import FILES_OFFSET, FLASH_OFFSET

@@ -10,7 +10,8 @@ from rich.table import Table
 from emulator import bench, body, chip, flash, wifi_bench
 from emulator.parts import EmulatorError
 from emulator.script import CTRL_C, do, expect, phone, send, sleep
-from hexapod_tools import fit, paths
+from hexapod_tools import paths
+from hexapod_tools.board import fit
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.programs import read_programs

@@ -11,8 +11,8 @@ import serial
 from emulator import body, chip, flash, parts
 from emulator.script import BOOT, MOUNT_IMU, do, expect, send, sleep
 from hexapod_tools import paths
+from hexapod_tools.board.stamp import build_name
 from hexapod_tools.programs import read_programs
-from hexapod_tools.stamp import build_name
 from rig import ROOT, read_robot, read_wiring
 from twin import OUTING, WALK, assert_matches_the_simulator, outing
 

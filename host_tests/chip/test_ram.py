@@ -3,7 +3,7 @@
 import pytest
 
 from emulator.ram_bench import Case, fits, measure
-from hexapod_tools.fit import BLUETOOTH, NO_RADIO, STOCK_ROOM_KB, WIFI, Parts
+from hexapod_tools.board.fit import BLUETOOTH, NO_RADIO, STOCK_ROOM_KB, WIFI, Parts
 
 STEP_KB = 5  # the figures are known to this
 

@@ -8,7 +8,7 @@ import pytest
 import judges
 from emulator import chip, flash
 from emulator.script import expect
-from hexapod_tools.build import build
+from hexapod_tools.board.build import build
 from rig import ROOT, read_robot, read_wiring
 from scripts import whole_numbers
 

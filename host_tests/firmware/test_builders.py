@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hexapod.kinematics import JOINTS
-from hexapod_tools.script import read_script, run_script
+from hexapod_tools.client.script import read_script, run_script
 from rig import ROOT, wiring_text
 
 

@@ -3,10 +3,10 @@
 import pytest
 
 from hexapod_tools import bench
-from hexapod_tools.build import build
+from hexapod_tools.board.build import build
+from hexapod_tools.board.stamp import build_name
 from hexapod_tools.client import CommandError
 from hexapod_tools.sim.physics import Physics
-from hexapod_tools.stamp import build_name
 from rig import BATTERY, ROOT, _read, read_robot, read_wiring, wiring_text
 
 EXTRAS = BATTERY + '[power]\npin = 13\nactive = "high"\n'

@@ -8,7 +8,7 @@ import pytest
 
 from footprints import Footprints
 from hexapod_tools.client import CommandError
-from hexapod_tools.script import step_for
+from hexapod_tools.client.script import step_for
 from rig import SHIPPED, random_robot, robot_text
 
 SMOOTH = 100  # °/s gained in a tick: what the shortest move at full speed needs

@@ -8,7 +8,7 @@ import dns.message
 import pytest
 
 from hexapod_tools import bench, paths
-from hexapod_tools.build import build
+from hexapod_tools.board.build import build
 from hexapod_tools.client import Client
 from hexapod_tools.sim.fakes import network
 from hexapod_tools.wifi.bundle import bundle

@@ -1,7 +1,7 @@
 """Sizes only: times belong to `make bench`, and the heap's target to host_tests/chip."""
 
 from hexapod_tools import bench
-from hexapod_tools.build import build
+from hexapod_tools.board.build import build
 from rig import _read, read_robot, read_wiring, wifi_wiring_text
 
 RELEASED = """pose_vs_floor pose_vs_peer tick_vs_floor worst_tick_vs_floor tick_bytes_vs_floor

@@ -8,8 +8,7 @@ import bleak
 import pytest
 from bleak.exc import BleakDBusError, BleakError, BleakGATTProtocolError
 
-from hexapod_tools import transports
-from hexapod_tools.client import Client, LinkError
+from hexapod_tools.client import Client, LinkError, transports
 
 NO_BUFFERS, NOT_PAIRED = BleakGATTProtocolError(0x11), BleakGATTProtocolError(0x05)
 LONG = "fk left-middle alpha=0 beta=90 gamma=0 # three packets"

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from prompt_toolkit.document import Document
 
-from hexapod_tools.build import compile_module
-from hexapod_tools.console import Commands
+from hexapod_tools.board.build import compile_module
+from hexapod_tools.cli.console import Commands
 from rig import ROOT
 
 HEXAPOD = [sys.executable, "-m", "hexapod_tools"]

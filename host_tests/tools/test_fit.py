@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from hexapod_tools import fit
+from hexapod_tools.board import fit
 from rig import BATTERY, _read, no_radio_text, read_wiring, wifi_wiring_text, wiring_text
 
 SENSES = "esp32-pca9685-senses"

@@ -13,9 +13,9 @@ from types import SimpleNamespace
 import pytest
 import serial
 
-from hexapod_tools import flash, repl, transports
-from hexapod_tools.client import Client, LinkError
-from hexapod_tools.stamp import build_name
+from hexapod_tools.board import flash, repl
+from hexapod_tools.board.stamp import build_name
+from hexapod_tools.client import Client, LinkError, transports
 from rig import wiring_text
 from standin import StandIn, WindowsPort, raw_pty
 

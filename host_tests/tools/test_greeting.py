@@ -5,8 +5,7 @@ import io
 
 import pytest
 
-from hexapod_tools import transports
-from hexapod_tools.client import Client, LinkError
+from hexapod_tools.client import Client, LinkError, transports
 
 TRACEBACK = (
     'Traceback (most recent call last):\r\n  File "main.py", line 1, in <module>\r\n'

@@ -11,9 +11,9 @@ import pytest
 
 from emulator import flash, parts
 from hexapod_tools import paths
+from hexapod_tools.board.stamp import build_name
 from hexapod_tools.image import esp, frozen, official, patch
 from hexapod_tools.image.modules import compile_frozen
-from hexapod_tools.stamp import build_name
 
 
 @pytest.fixture

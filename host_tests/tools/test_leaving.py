@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from hexapod_tools.cli.console import Console
 from hexapod_tools.client import Client
-from hexapod_tools.console import Console
-from hexapod_tools.script import read_script, run_script
+from hexapod_tools.client.script import read_script, run_script
 
 WALK = "walk vy=30 t=60"
 

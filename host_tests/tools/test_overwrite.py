@@ -9,8 +9,10 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from hexapod_tools import build, calibrate, outputs, overwrite, paths
+from hexapod_tools import calibrate, paths
+from hexapod_tools.board import build
 from hexapod_tools.errors import FileError, ToolError
+from hexapod_tools.files import outputs, overwrite
 
 ONES = calibrate.Backup(trim=[1.0] * 18, direction=[1] * 18, scale=[1.0] * 18)
 

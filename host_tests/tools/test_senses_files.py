@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from prompt_toolkit.document import Document
 
-from hexapod_tools import files, report
-from hexapod_tools.console import Commands
+from hexapod_tools import files
+from hexapod_tools.cli import report
+from hexapod_tools.cli.console import Commands
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring

@@ -15,11 +15,12 @@ from littlefs import LittleFS, LittleFSError
 from mpremote.transport import TransportError
 
 from emulator import flash
-from hexapod_tools import mpy, ownership, paths, repl
-from hexapod_tools.build import build, compile_module
+from hexapod_tools import paths
+from hexapod_tools.board import mpy, ownership, repl
+from hexapod_tools.board.build import build, compile_module
+from hexapod_tools.board.sync import sync
 from hexapod_tools.errors import LinkError, ToolError
 from hexapod_tools.programs import read_programs
-from hexapod_tools.sync import sync
 from rig import _read, read_robot, read_wiring, wifi_wiring_text
 
 _FOLDER, _FILE = 0x4000, 0x8000

@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 import zxingcpp
 
-from hexapod_tools import fit, paths
+from hexapod_tools import paths
+from hexapod_tools.board import fit
 from hexapod_tools.client import Client, LinkError
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.sim.live import Live

@@ -11,12 +11,12 @@ from pathlib import Path
 from rich.table import Table
 
 from hexapod_tools import paths
-from hexapod_tools.build import build, compile_module
+from hexapod_tools.board.build import build, compile_module
+from hexapod_tools.board.flash import prepare_to_restart
+from hexapod_tools.board.repl import DRAFT, Repl
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.files.wiring import read_wiring
-from hexapod_tools.flash import prepare_to_restart
-from hexapod_tools.repl import DRAFT, Repl
 from hexapod_tools.sim.runtimes import micropython_command
 
 TARGETS = {

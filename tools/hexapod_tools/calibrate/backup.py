@@ -9,10 +9,11 @@ from typing import Annotated, Literal, TypeVar
 import typer
 from pydantic import Field
 
-from hexapod_tools import interrupts, overwrite, routines
+from hexapod_tools import interrupts
 from hexapod_tools.calibrate.joints import ALL
-from hexapod_tools.client import Client, CommandError, LinkError
+from hexapod_tools.client import Client, CommandError, LinkError, routines
 from hexapod_tools.errors import FileError, ToolError
+from hexapod_tools.files import overwrite
 from hexapod_tools.files.table import Table, load
 
 T = TypeVar("T")

@@ -2,10 +2,10 @@
 
 import typer
 
-from hexapod_tools import interrupts, routines
+from hexapod_tools import interrupts
 from hexapod_tools.calibrate import asking
 from hexapod_tools.calibrate.backup import is_damaged
-from hexapod_tools.client import Client
+from hexapod_tools.client import Client, routines
 from hexapod_tools.errors import ToolError
 
 _WORKING = ("starting", "uncalibrated", "ok")  # of the words for `imu=` in `status`

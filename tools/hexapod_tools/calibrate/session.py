@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import typer
 
 from hexapod.kinematics import LEGS
-from hexapod_tools import interrupts, routines
+from hexapod_tools import interrupts
 from hexapod_tools.calibrate import asking, level, pictures, steps
 from hexapod_tools.calibrate.backup import is_blank, is_damaged, values_in
 from hexapod_tools.calibrate.joints import ALL, Joint
-from hexapod_tools.client import Client, CommandError, LinkError
+from hexapod_tools.client import Client, CommandError, LinkError, routines
 from hexapod_tools.files.robot import SEGMENTS
 
 _SAVE = "Save? [Y/n], or name a joint to do again"

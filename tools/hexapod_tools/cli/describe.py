@@ -30,7 +30,7 @@ def init(
     wifi: Annotated[bool, Option("--wifi", help="Use Wi-Fi, with a new password.")] = False,
 ) -> None:
     """Write your own robot file, with wiring.toml and programs beside it, from shipped ones."""
-    from hexapod_tools.starter import write_own_files
+    from hexapod_tools.cli.starter import write_own_files
 
     write_own_files(file, robot, board, wifi)
 
@@ -43,7 +43,8 @@ def check(
     folder: Folder = None,
 ) -> None:
     """Check the files, report how the robot can pose and walk, and find its best stance."""
-    from hexapod_tools import fit, report
+    from hexapod_tools.board import fit
+    from hexapod_tools.cli import report
     from hexapod_tools.stances.advice import advise
 
     robot = file or robot
@@ -78,7 +79,7 @@ def check(
 
 def wiring(board: str = BOARD) -> None:
     """Print which pin drives what."""
-    from hexapod_tools import report
+    from hexapod_tools.cli import report
 
     pins = read_wiring(board)
     rich.print(report.wiring_table(pins))

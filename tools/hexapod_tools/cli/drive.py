@@ -8,17 +8,16 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from hexapod_tools import routines
 from hexapod_tools.cli.options import (
     SCRIPTS,
     KeepGoing,
     Port,
     warn,
 )
-from hexapod_tools.client import Client
+from hexapod_tools.client import Client, routines
+from hexapod_tools.client.script import read_script, run_script
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.examples import find_script
-from hexapod_tools.script import read_script, run_script
 from hexapod_tools.wifi import ADDRESS
 
 Ble = Annotated[str | None, Option(metavar="NAME", help="Use Bluetooth: its name or address.")]
@@ -79,7 +78,7 @@ def calibrate(
 
 def console(port: Port = None, ble: Ble = None, wifi: Wifi = None, baud: Baud = 115200) -> None:
     """Type commands to a robot."""
-    from hexapod_tools.console import Console
+    from hexapod_tools.cli.console import Console
 
     with _connect(port, ble, wifi, baud) as client:
         Console(client).run()

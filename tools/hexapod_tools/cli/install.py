@@ -7,7 +7,7 @@ from typing import Annotated
 import rich
 from typer import Argument, Option
 
-from hexapod_tools import mpy
+from hexapod_tools.board import mpy
 from hexapod_tools.cli.options import BOARD, ROBOT, Folder, Port, find_programs, read_files, warn
 
 Pack = Annotated[bool, Option(help="Join modules and shorten names, to save the board's RAM.")]
@@ -25,9 +25,9 @@ def build(
     frozen: Annotated[bool, Option("--frozen", help=_FROZEN)] = False,
 ) -> None:
     """Write the files for a board, ready for `mpremote cp -r`."""
-    from hexapod_tools import fit
-    from hexapod_tools.build import build
-    from hexapod_tools.stamp import build_name
+    from hexapod_tools.board import fit
+    from hexapod_tools.board.build import build
+    from hexapod_tools.board.stamp import build_name
 
     description, wiring = read_files(robot, board)
     programs = find_programs(folder, robot, board, wiring)
@@ -58,7 +58,7 @@ def flash(
     folder: Folder = None,
 ) -> None:
     """Copy the firmware, your settings and your programs to a board. Its calibration is kept."""
-    from hexapod_tools.flash import flash
+    from hexapod_tools.board.flash import flash
 
     if robot == "default":
         warn(["these are a generic robot's lengths; give your own with --robot (hexapod init)"])

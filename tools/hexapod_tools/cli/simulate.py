@@ -10,7 +10,6 @@ import rich
 import typer
 from typer import Option
 
-from hexapod_tools import outputs, overwrite
 from hexapod_tools.cli.options import (
     BOARD,
     ROBOT,
@@ -22,10 +21,11 @@ from hexapod_tools.cli.options import (
     warn,
 )
 from hexapod_tools.client import Client
+from hexapod_tools.client.script import read_script, run_script
 from hexapod_tools.errors import FileError
+from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.examples import find_script
 from hexapod_tools.files.robot import read_robot
-from hexapod_tools.script import read_script, run_script
 from hexapod_tools.sim.terrain import NAMED, Terrain, read_terrain
 
 _TERRAINS = f"The ground; implies --physics. A file, or: {', '.join(NAMED)}."

@@ -3,13 +3,13 @@
 import shlex
 from pathlib import Path
 
-from hexapod_tools import overwrite
+from hexapod_tools.board.stamp import build_name
 from hexapod_tools.errors import FileError
+from hexapod_tools.files import overwrite
 from hexapod_tools.image.esp import FILES_OFFSET, FLASH_OFFSET
 from hexapod_tools.image.modules import compile_firmware
 from hexapod_tools.image.official import read_official
 from hexapod_tools.image.patch import freeze
-from hexapod_tools.stamp import build_name
 
 
 def _is_ours(old: bytes) -> bool:

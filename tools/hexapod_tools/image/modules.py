@@ -3,10 +3,11 @@
 import ast
 from collections.abc import Iterator
 
-from hexapod_tools import mpy, paths
+from hexapod_tools import paths
+from hexapod_tools.board import mpy
+from hexapod_tools.board.stamp import stamped
 from hexapod_tools.image.esp import ImageError
 from hexapod_tools.image.patch import STOCK_PREFIX
-from hexapod_tools.stamp import stamped
 
 # MicroPython runs this at every reset, and its own mounts the file system. A folder `hexapod` there
 # would hide the frozen package from then on, so the package is imported first.

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hexapod_tools import paths, script
+from hexapod_tools import paths
+from hexapod_tools.client import script
 from hexapod_tools.errors import FileError
 from hexapod_tools.programs.python import Module, read_module
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from hexapod_tools import mpy
+from hexapod_tools.board import mpy
 from hexapod_tools.files.text import read_text
 
 _LARGEST = 2**20  # bytes; the board's RAM ends long before this

@@ -11,8 +11,8 @@ from concurrent.futures import Future
 
 from hexapod.kinematics import LEGS
 from hexapod_tools import interrupts
+from hexapod_tools.cli.console import Console
 from hexapod_tools.client import Client, LinkError
-from hexapod_tools.console import Console
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import SEGMENTS
 from hexapod_tools.sim import server

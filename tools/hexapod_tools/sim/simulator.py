@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Protocol, Self, TextIO
 
 from hexapod import storage
-from hexapod_tools import files, outputs, overwrite, paths
+from hexapod_tools import files, paths
+from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.programs import Programs

@@ -16,12 +16,12 @@ from typer import get_app_dir
 
 from hexapod.kinematics import LEGS
 from hexapod.motion.gaits import GAIT_NAMES
-from hexapod_tools import interrupts, paths, routines
-from hexapod_tools.client import Client, CommandError
+from hexapod_tools import interrupts, paths
+from hexapod_tools.client import Client, CommandError, routines
+from hexapod_tools.client.script import step_for, words_of
 from hexapod_tools.errors import LinkError, ToolError
 from hexapod_tools.files.robot import SEGMENTS
 from hexapod_tools.files.text import piped_lines
-from hexapod_tools.script import step_for, words_of
 
 
 class Commands(Completer):

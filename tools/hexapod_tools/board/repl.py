@@ -10,8 +10,8 @@ from typing import Any, Self
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
+from hexapod_tools.client.transports import close_serial
 from hexapod_tools.errors import LinkError, reason
-from hexapod_tools.transports import close_serial
 
 DRAFT = "hexapod.part"  # a file has this name until all of it has arrived
 _DISK_FULL = r"ENOSPC|No space left|OSError: 28\b"

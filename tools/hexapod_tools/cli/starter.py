@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from hexapod_tools import overwrite, paths
+from hexapod_tools import paths
 from hexapod_tools.errors import FileError
+from hexapod_tools.files import overwrite
 from hexapod_tools.files.table import find
 from hexapod_tools.files.text import read_text
 from hexapod_tools.wifi import joining

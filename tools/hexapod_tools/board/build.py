@@ -6,14 +6,16 @@ import tempfile
 from pathlib import Path
 
 from hexapod import storage
-from hexapod_tools import files, mpy, outputs, overwrite, ownership, paths
+from hexapod_tools import files, paths
+from hexapod_tools.board import mpy, ownership
+from hexapod_tools.board.stamp import stamped
 from hexapod_tools.errors import FileError, ToolError
+from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.pack import once, pack
 from hexapod_tools.pack.modules import parse, place_of
 from hexapod_tools.programs import Programs
-from hexapod_tools.stamp import stamped
 from hexapod_tools.wifi import responses
 
 # Machine code takes RAM that Wi-Fi needs. That of `# native` gains least speed for its 9 KB.

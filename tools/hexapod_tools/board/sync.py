@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from rich.progress import track
 
-from hexapod_tools import outputs, overwrite, ownership, paths
+from hexapod_tools import paths
+from hexapod_tools.board import ownership
+from hexapod_tools.board.repl import DRAFT, Repl
 from hexapod_tools.errors import ToolError
+from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.programs import FOLDER as PROGRAMS
-from hexapod_tools.repl import DRAFT, Repl
 
 _MAIN = "main.py"
 _WAITING_MAIN = "main.new"

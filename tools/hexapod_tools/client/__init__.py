@@ -7,7 +7,8 @@ from typing import Self
 
 from hexapod import parse
 from hexapod.kinematics import Refusal
-from hexapod_tools import greeting, interrupts, transports, walks, wifi
+from hexapod_tools import interrupts, wifi
+from hexapod_tools.client import greeting, transports, walks
 from hexapod_tools.errors import LinkError, ToolError
 
 __all__ = ["Client", "CommandError", "LinkError"]

@@ -3,8 +3,8 @@
 import re
 import secrets
 
+from hexapod_tools.client.transports import Transport
 from hexapod_tools.errors import LinkError, NoAnswer, WriteRefused
-from hexapod_tools.transports import Transport
 
 _TRY_SECONDS = 1
 _LATE_SECONDS = 5  # for each next reply of a firmware that is slow, as on a stuck I2C bus

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from hexapod import commands, parse
 from hexapod.commands import cal
 from hexapod.kinematics import Refusal
-from hexapod_tools import interrupts, routines
-from hexapod_tools.client import Client, CommandError
+from hexapod_tools import interrupts
+from hexapod_tools.client import Client, CommandError, routines
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.files.text import read_text
 

@@ -9,9 +9,9 @@ from hexapod import batch
 from hexapod.kinematics import LEGS
 from hexapod.motion.gaits import GAIT_NAMES
 from hexapod.motion.postures import AXES
-from hexapod_tools import outputs
 from hexapod_tools.client import Client
 from hexapod_tools.errors import FileError
+from hexapod_tools.files import outputs
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.simulator import Simulator

@@ -6,7 +6,8 @@ import zlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hexapod_tools import overwrite, paths
+from hexapod_tools import paths
+from hexapod_tools.files import overwrite
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import typer
 
-from hexapod_tools import fit, routines, transports
-from hexapod_tools.build import build
+from hexapod_tools.board import fit
+from hexapod_tools.board.build import build
+from hexapod_tools.board.repl import Repl
+from hexapod_tools.board.stamp import build_name
+from hexapod_tools.board.sync import sync
 from hexapod_tools.calibrate import asking
-from hexapod_tools.client import Client, CommandError
+from hexapod_tools.client import Client, CommandError, routines, transports
+from hexapod_tools.client.greeting import greet
 from hexapod_tools.errors import LinkError, NoAnswer, ToolError
 from hexapod_tools.files.chips import CHIPS
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
-from hexapod_tools.greeting import greet
 from hexapod_tools.image import official
 from hexapod_tools.programs import Programs
-from hexapod_tools.repl import Repl
-from hexapod_tools.stamp import build_name
-from hexapod_tools.sync import sync
 from hexapod_tools.wifi.joining import show_how_to_join
 
 _ARCHES = {2: "x64", 10: "xtensawin"}  # by their number in sys.implementation._mpy
