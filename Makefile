@@ -3,7 +3,7 @@ BIN := .venv/bin
 HEXAPOD := $(BIN)/hexapod
 PYTEST := $(BIN)/pytest -n auto --dist worksteal
 FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
-WASM := node_modules/.package-lock.json
+WASM := .ci/node_modules/.package-lock.json
 export PATH := $(abspath $(BIN)):$(PATH)
 
 .PHONY: help install sim flash test test-long lint soak bench bench-board figures terrain
@@ -31,8 +31,8 @@ lint: .venv/dev $(WASM) ## run ruff, the type checker, the JavaScript linter and
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright -p .ci/pyright-firmware.json
 	$(BIN)/pyright
-	$(BIN)/npm run --silent lint
-	$(MAKE) --no-print-directory -C emulator check-format
+	$(BIN)/npm run --prefix .ci --silent lint
+	$(MAKE) --no-print-directory -C tools/emulator check-format
 
 soak: .venv/dev $(WASM) ## commands, noise and faults: a simulated hour, and five emulated minutes
 	SOAK_MINUTES=60 $(BIN)/pytest -q -rP -n auto host_tests/*/test_soak.py
@@ -65,6 +65,6 @@ $(BIN)/python:
 	@$(BIN)/pip install --quiet --upgrade --target .venv/stubs 'micropython-esp32-stubs==1.29.*' >&2
 	@touch .venv/tools $@
 
-$(WASM): package.json | .venv/dev
-	@$(BIN)/npm install --silent --no-package-lock --no-audit --no-fund >&2
+$(WASM): .ci/package.json | .venv/dev
+	@$(BIN)/npm install --prefix .ci --silent --no-package-lock --no-audit --no-fund >&2
 	@touch $@

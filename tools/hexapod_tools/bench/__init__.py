@@ -27,7 +27,8 @@ TARGETS = {
     "idle_bytes": 0,
 }
 _HERE = Path(__file__).parent
-_WASM = paths.TOOLS.parent.parent / "node_modules/@micropython/micropython-webassembly-pyscript"
+_NODE_MODULES = paths.TOOLS.parent.parent / ".ci" / "node_modules"
+_WASM = _NODE_MODULES / "@micropython" / "micropython-webassembly-pyscript"
 # The stopped firmware is freed first, and the stand-ins must be gone before the reset.
 _ON_BOARD = """
 import bluetooth, machine, sys

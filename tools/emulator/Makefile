@@ -1,6 +1,6 @@
 # The ESP32 emulator. `make BUILD=dir` writes dir/esp32.
 
-BUILD ?= ../.venv/emulator
+BUILD ?= ../../.venv/emulator
 
 # The instruction loop spans several files, and needs -flto to be inlined into one.
 CFLAGS ?= -O2 -flto
