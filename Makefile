@@ -44,10 +44,10 @@ bench-board: .venv/dev ## time the firmware on the emulated ESP32 [JSON=1 ARGS=]
 	@$(BIN)/python -m emulator bench $(if $(JSON),--json) $(ARGS)
 
 figures: .venv/dev ## remake the pictures in docs/images
-	PYTHONPATH=host_tests $(BIN)/python docs/figures.py
+	PYTHONPATH=host_tests/support $(BIN)/python docs/figures.py
 
 terrain: .venv/dev ## measure levelling and feeling in MuJoCo, for docs/senses.md [ARGS=]
-	@PYTHONPATH=host_tests $(BIN)/python docs/terrain_results.py $(ARGS)
+	@PYTHONPATH=host_tests/support $(BIN)/python docs/terrain_results.py $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12 ...")'

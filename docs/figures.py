@@ -24,8 +24,8 @@ from hexapod_tools.files.wiring import read_wiring
 from hexapod_tools.programs import read_programs
 from hexapod_tools.sim.live import Live
 from hexapod_tools.sim.simulator import Simulator
-from outings import ASKED, Outing
 from rig import leg_points, rotation
+from terrain_rig import ASKED, TerrainRig
 
 IMAGES = Path(__file__).parent / "images"
 ROBOT, WIRING = read_robot("default"), read_wiring("esp32-direct")
@@ -156,7 +156,7 @@ def animation(browser: Browser) -> None:
     save_frames(frames, "simulator.gif")
 
 
-def on_the_step(plot: Axes, out: Outing, title: str, colour: str, worst: float) -> None:
+def on_the_step(plot: Axes, out: TerrainRig, title: str, colour: str, worst: float) -> None:
     """From its right. The body and the feet are where MuJoCo has them; the knees follow."""
     roll, pitch, heading = out.world.attitude
     turn, centre = rotation(0, 0, heading) @ rotation(roll, pitch, 0), out.world.position
@@ -181,7 +181,7 @@ def on_the_step(plot: Axes, out: Outing, title: str, colour: str, worst: float) 
 
 def blind_and_feeling() -> None:
     """The same robot on the same step, with sloppy servos, at three times life."""
-    blind, feeling = Outing("default", "step", mounted=False), Outing("default", "step")
+    blind, feeling = TerrainRig("default", "step", mounted=False), TerrainRig("default", "step")
     feeling.send("level on")
     feeling.send("terrain on")
     feeling.sleep(0.5)

@@ -14,8 +14,8 @@ import numpy as np
 from hexapod_tools.client import CommandError
 from hexapod_tools.sim.physics import SLOPPY, Slop
 from hexapod_tools.sim.terrain import NAMED, Terrain, random_blocks
-from outings import ASKED, Outing
 from rig import GAITS, SHIPPED, random_robot
+from terrain_rig import ASKED, TerrainRig
 
 ROBOTS = {name: name for name in SHIPPED} | {f"random {n}": random_robot(n) for n in (1, 2, 3)}
 STANDING, RMS, WORST, KEPT = 0.7, 1.5, 4, 0.6  # the targets: three tilts, and a share of ASKED
@@ -58,9 +58,9 @@ def log(*words: object) -> None:
 
 
 @contextmanager
-def outing(robot: str, ground: Any, on: Sequence[str], slop: Slop) -> Iterator[Outing]:
+def rig_on(robot: str, ground: Any, on: Sequence[str], slop: Slop) -> Iterator[TerrainRig]:
     """With nothing on, the IMU is not even calibrated, so that it is quite blind."""
-    out = Outing(ROBOTS[robot], ground, slop, mounted=bool(on))
+    out = TerrainRig(ROBOTS[robot], ground, slop, mounted=bool(on))
     for sense in on:
         out.send(sense + " on")
     yield out
@@ -69,7 +69,7 @@ def outing(robot: str, ground: Any, on: Sequence[str], slop: Slop) -> Iterator[O
     out.sim.close()
 
 
-def alarmed(out: Outing) -> bool:
+def alarmed(out: TerrainRig) -> bool:
     return any(event.split()[1] in ("halted", "sense", "fault") for event in out.events())
 
 
@@ -82,7 +82,7 @@ def slope(degrees: float) -> Terrain:
 def stand(robot: str, direction: float, on: Sequence[str], slop: Slop = SLOPPY) -> float:
     """The worst tilt in the second that begins 3 s after `level on`."""
     tilts = []
-    with outing(robot, slope(direction), on, slop) as out:
+    with rig_on(robot, slope(direction), on, slop) as out:
         out.sleep(3)
         out.sim.observers.append(lambda _: tilts.append(out.tilt()))
         out.sleep(1)
@@ -92,7 +92,7 @@ def stand(robot: str, direction: float, on: Sequence[str], slop: Slop = SLOPPY) 
 
 def climb(robot: str, gait: str, on: Sequence[str], slop: Slop = SLOPPY) -> Walk:
     """Eight seconds on a slope that is at 45° to its path."""
-    with outing(robot, slope(45), on, slop) as out:
+    with rig_on(robot, slope(45), on, slop) as out:
         out.sleep(2)
         rms, worst, speed, _ = out.cross(math.inf, gait, 8)
         walk = Walk(rms, worst, float(speed) / ASKED, True, alarmed(out))
@@ -101,7 +101,7 @@ def climb(robot: str, gait: str, on: Sequence[str], slop: Slop = SLOPPY) -> Walk
 
 
 def cross(robot: str, ground: Any, lengths: float, on: Sequence[str], slop: Slop = SLOPPY) -> Walk:
-    with outing(robot, ground, on, slop) as out:
+    with rig_on(robot, ground, on, slop) as out:
         out.sleep(0.5)
         if not on:
             out.send(f"walk lift={HIGHEST_LIFT * out.leg:.1f}")
@@ -130,7 +130,7 @@ def approach_edge(robot: str, on: Sequence[str], slop: Slop = SLOPPY) -> Edge:
     """Each robot goes its own way from the middle of the table, and then tries to come back."""
     turn = math.radians(90 + 50 * list(ROBOTS).index(robot))
     way, tilts = np.array([math.cos(turn), math.sin(turn)]), []
-    with outing(robot, "table", on, slop) as out:
+    with rig_on(robot, "table", on, slop) as out:
         out.sim.observers.append(lambda _: tilts.append(out.tilt()))
         out.send("walk vx={:.1f} vy={:.1f} t=40".format(*ASKED * out.leg * way))
         while out.send("status")["state"] == "walking" and out.tilt() < FALLEN:

@@ -2,7 +2,7 @@ import pytest
 
 from emulator import parts
 
-pytest.register_assert_rewrite("twin")
+pytest.register_assert_rewrite("same_pulses")
 
 
 @pytest.fixture(autouse=True)

@@ -14,7 +14,7 @@ from hexapod_tools import paths
 from hexapod_tools.board.stamp import build_name
 from hexapod_tools.programs import read_programs
 from rig import ROOT, read_robot, read_wiring
-from twin import OUTING, WALK, assert_matches_the_simulator, outing
+from same_pulses import TOUR, WALK, assert_matches_the_simulator, tour
 
 # A module's command, with a clock that runs slow. On a busy computer the emulator falls behind
 # real time, and the command's time-outs would take that for a board that does not answer.
@@ -80,7 +80,7 @@ def test_a_new_board_with_the_stock_image_gets_the_simulator_s_pulses():
     content, printed = flashed(new_board(parts.image(), flash.BLUETOOTH_KB))
     assert "MicroPython 1." in printed and "answers: robot default, wiring esp32-direct" in printed
 
-    run = chip.run(content, BOOT + OUTING, read_wiring("esp32-direct").outputs)
+    run = chip.run(content, BOOT + TOUR, read_wiring("esp32-direct").outputs)
     assert not complaints(run)
     assert_matches_the_simulator(run, "esp32-direct")
 
@@ -108,7 +108,7 @@ def test_a_new_board_with_the_frozen_image_has_senses_a_program_and_a_radio_all_
         + send("watch hz=5")
         + sleep(4000)
     )
-    script = BOOT + send("info", "frozen=") + MOUNT_IMU + outing(walk) + by_feel
+    script = BOOT + send("info", "frozen=") + MOUNT_IMU + tour(walk) + by_feel
     run = chip.run(content, script, wiring.outputs, bootloader=1, **senses)
     assert not complaints(run) and f"build={build_name()} frozen=1" in run.console
     assert_matches_the_simulator(run, SENSES, walk, read_programs(Path("programs")))

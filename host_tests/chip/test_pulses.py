@@ -2,8 +2,8 @@ import pytest
 
 from emulator.script import BOOT, CTRL_C, RESET, do, expect, mark, send, sleep
 from rig import no_radio_text, read_wiring
-from twin import (
-    OUTING,
+from same_pulses import (
+    TOUR,
     assert_matches_the_simulator,
     assert_same_at_rest,
     assert_same_walk,
@@ -14,7 +14,7 @@ from twin import (
 
 def test_native_code_and_bytecode_give_the_same_pulses(chip):
     # Beside a radio, a collection makes bytecode's first tick too long to line the walks up by.
-    native, bytecode = (chip(OUTING, no_radio_text(), native) for native in (True, False))
+    native, bytecode = (chip(TOUR, no_radio_text(), native) for native in (True, False))
     assert any(tick.native_instructions for tick in native.ticks)
     assert not any(tick.native_instructions for tick in bytecode.ticks)
     for moment in ("standing", "posed"):
@@ -24,7 +24,7 @@ def test_native_code_and_bytecode_give_the_same_pulses(chip):
 
 
 def test_two_pca9685s_give_the_simulator_s_pulses(chip):
-    assert_matches_the_simulator(chip(OUTING, "esp32-pca9685"), "esp32-pca9685")
+    assert_matches_the_simulator(chip(TOUR, "esp32-pca9685"), "esp32-pca9685")
 
 
 @pytest.mark.parametrize("board", ["esp32-direct", "esp32-pca9685"])

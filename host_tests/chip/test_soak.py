@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import pytest
 
-from chatter import BUTTON, COMMANDS, random_line
 from emulator import bench, body, chip, flash, wifi_bench
 from emulator.script import I2C_FREE, I2C_STUCK, do, expect, mark, phone, send, sleep
 from hexapod_tools import paths
 from hexapod_tools.programs import read_programs
+from random_lines import BUTTON, COMMANDS, random_line
 from rig import _read, read_robot, read_wiring, wifi_wiring_text, wiring_text
 
 LINES = 70  # in a stretch

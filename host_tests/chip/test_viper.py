@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-import judges
+import oracles
 from emulator import chip, flash
 from emulator.script import expect
 from hexapod_tools.board.build import build
@@ -24,21 +24,21 @@ def answers_of_the_chip(folder, cases):
 
 
 def test_it_passes_the_same_judges_and_agrees_with_cpython(tmp_path):
-    cases = [["solve", [*judges.solver_case(seed, 10), 0]] for seed in range(12)]
-    cases += [["radius", judges.reach_case(seed, 6, 25 * (seed % 2))] for seed in range(10)]
-    cases += [["pulses", judges.servo_case(seed)] for seed in range(5)]
-    cases += [["read", [judges.any_lines(seed, 100)]] for seed in range(3)]
+    cases = [["solve", [*oracles.solver_case(seed, 10), 0]] for seed in range(12)]
+    cases += [["radius", oracles.reach_case(seed, 6, 25 * (seed % 2))] for seed in range(10)]
+    cases += [["pulses", oracles.servo_case(seed)] for seed in range(5)]
+    cases += [["read", [oracles.any_lines(seed, 100)]] for seed in range(3)]
     verdicts = []
     for (name, case), answer in zip(cases, answers_of_the_chip(tmp_path, cases), strict=True):
         here = getattr(whole_numbers, name)(*case)
         if name == "solve":
             for posture, there, expected in zip(case[1], answer, here, strict=True):
-                judges.judge_solve(case[0], posture, there)
+                oracles.check_solve(case[0], posture, there)
                 verdicts.append((there[0], expected[0]))
         elif name == "radius":
-            assert answer == pytest.approx(here, abs=judges.CLOSE)
+            assert answer == pytest.approx(here, abs=oracles.CLOSE)
         elif name == "pulses":
-            judges.judge_pulses(case, answer)
+            oracles.check_pulses(case, answer)
         else:
             for there, expected in zip(answer, here, strict=True):
                 if isinstance(expected, list):

@@ -12,7 +12,7 @@ import re
 
 import pytest
 
-import judges
+import oracles
 from hexapod_tools import paths
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.sim import runtimes
@@ -83,12 +83,12 @@ def test_the_parts_with_any_robot_servo_and_line(ran, make_rig):
     script = {"__builtins__": make_rig().sim.runtime._builtins, "__name__": "script"}
     exec((ROOT / "host_tests" / "scripts" / "whole_numbers.py").read_text(), script)
     for seed in range(32):
-        robot, postures = judges.solver_case(seed, 10)
+        robot, postures = oracles.solver_case(seed, 10)
         script["solve"](robot, postures, 20)
         script["radius"](robot, postures, 522)  # the highest lift of the longest leg
-        script["radius"](*judges.reach_case(seed, 3, 60))
-        script["pulses"](*judges.servo_case(seed))
-    script["read"](judges.any_lines(0, 2000))
+        script["radius"](*oracles.reach_case(seed, 3, 60))
+        script["pulses"](*oracles.servo_case(seed))
+    script["read"](oracles.any_lines(0, 2000))
     assert {"solver.py solve", "reach.py radius", "servos.py _approach"} <= ran
 
 

@@ -36,7 +36,7 @@ def use_senses(rig):
     rig.sim.observers.pop()
 
 
-def outing(rig):
+def tour(rig):
     """All that the robot says and does, in a run that uses every module that its wiring has."""
     for script in ("everything", "refusals"):
         play(rig, script)
@@ -56,8 +56,8 @@ def outing(rig):
 )
 def test_the_packed_build_gives_the_source_s_replies_and_pulses(make_rig, tmp_path, board, arch):
     build(read_robot("default"), _read(read_wiring, board), tmp_path, arch)
-    lines, pulses = outing(make_rig(board=board, micropython=True, folder=tmp_path))
-    source_lines, source_pulses = outing(make_rig(board=board, micropython=True))
+    lines, pulses = tour(make_rig(board=board, micropython=True, folder=tmp_path))
+    source_lines, source_pulses = tour(make_rig(board=board, micropython=True))
     assert not [line for line in lines if "internal" in line or line.startswith("evt error")]
     assert lines == [line.replace("build=source", f"build={build_name()}") for line in source_lines]
     assert pulses == source_pulses

@@ -8,33 +8,33 @@ import pytest
 from hexapod_tools.sim.fakes import mpu6050
 from hexapod_tools.sim.physics import IDEAL, Slop
 from hexapod_tools.sim.terrain import Block, Terrain
-from outings import ASKED, SENSES, Outing
 from rig import GAITS, random_robot, wiring_text
+from terrain_rig import ASKED, SENSES, TerrainRig
 
 ACROSS = Terrain(slope=(7.07, -7.07))  # 10°
 
 
 @pytest.fixture
 def out():
-    outings = []
+    rigs = []
 
     def make(*args, on=("level", "terrain"), **options):
-        outings.append(outing := Outing(*args, **options))
+        rigs.append(rig := TerrainRig(*args, **options))
         for name in on:
-            outing.send(name + " on")
-        return outing
+            rig.send(name + " on")
+        return rig
 
     yield make
-    for each in outings:
+    for each in rigs:
         each.sim.close()
         assert not [line for line in each.lines if line.startswith("evt error")]
 
 
-def tilts(outing, seconds):
+def tilts(rig, seconds):
     found = []
     for _ in range(round(seconds * 50)):
-        outing.sleep(0.02)
-        found.append(outing.tilt())
+        rig.sleep(0.02)
+        found.append(rig.tilt())
     return np.array(found)
 
 

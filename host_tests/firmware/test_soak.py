@@ -7,12 +7,12 @@ import re
 
 import pytest
 
-from chatter import BUTTON, random_line
 from hexapod_tools import bench, paths
 from hexapod_tools.client import _words
 from hexapod_tools.programs import read_programs
 from hexapod_tools.sim.physics import Physics
 from phones import Phone, Visitor, request
+from random_lines import BUTTON, random_line
 from rig import BATTERY, wifi_wiring_text, wiring_text
 
 MINUTES = float(os.environ.get("SOAK_MINUTES", 3))

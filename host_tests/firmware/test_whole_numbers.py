@@ -1,11 +1,11 @@
-"""The whole-number solver, reach map, pulses and number parser, each held to a plainer judge."""
+"""The whole-number solver, reach map, pulses and number parser, each held to a plainer oracle."""
 
 from collections import Counter
 
 import numpy as np
 import pytest
 
-import judges
+import oracles
 from hexapod import parse
 from hexapod.fixed import DEGREE, MM
 from hexapod.motion.solver import CAUSES
@@ -16,12 +16,12 @@ from scripts import whole_numbers
 def test_the_solver_agrees_with_kinematics_for_any_robot_and_pose():
     causes, same, backwards = Counter(), 0, 0
     for seed in range(120):
-        robot, postures = judges.solver_case(seed, 25)
+        robot, postures = oracles.solver_case(seed, 25)
         for posture, answer in zip(postures, whole_numbers.solve(robot, postures, 0)):
-            judges.judge_solve(robot, posture, answer)
-            verdict = judges.verdict(answer[0])
+            oracles.check_solve(robot, posture, answer)
+            verdict = oracles.verdict(answer[0])
             causes[verdict[1]] += 1
-            same += verdict == judges.exact_verdict(robot, posture)
+            same += verdict == oracles.exact_verdict(robot, posture)
             if not answer[0]:
                 legs = leg_points(whole_numbers.body_of(robot), np.array(answer[1]) / DEGREE)
                 backwards += any((p1 - p0) @ (p3 - p0) < 0 for p0, p1, _, p3 in legs)
@@ -43,7 +43,7 @@ def test_the_slack_forgives_as_much_as_it_says(slack):
         posture = [[0] * 6, 400, (feet + [0, 0, 400]).tolist()]
         ((failure, found, _),) = whole_numbers.solve([legs, 0], [posture], slack)
         assert abs(found[9]) <= 40 * DEGREE + 1
-        return judges.verdict(failure)
+        return oracles.verdict(failure)
 
     assert verdict([0, 0, 90], (slack - 2) / MM) == (0, "")
     assert verdict([0, 0, 90], (slack + 2) / MM) == (3, "far")
@@ -55,10 +55,10 @@ def test_the_slack_forgives_as_much_as_it_says(slack):
 def test_all_of_the_promised_room_is_within_reach(tilt):
     promises = 0
     for seed in (*range(60), 542):  # the last has a foot under a long coxa, and a stiff knee
-        robot, postures, lift = judges.reach_case(seed, 4, tilt)
+        robot, postures, lift = oracles.reach_case(seed, 4, tilt)
         for posture, radius in zip(postures, whole_numbers.radius(robot, postures, lift)):
             promises += radius > 0
-            assert radius <= 0 or judges.fits(robot, posture, radius, lift), seed
+            assert radius <= 0 or oracles.fits(robot, posture, radius, lift), seed
     assert promises > 80
 
 
@@ -68,21 +68,21 @@ def test_little_room_is_wasted(tilt, share):
     stepping = [(-50, 50), (-90, 180), (-70, 60)]
     tight = []
     for seed in range(40):
-        robot, postures, lift = judges.reach_case(seed, 2, tilt)
+        robot, postures, lift = oracles.reach_case(seed, 2, tilt)
         for posture, radius in zip(postures, whole_numbers.radius(robot, postures, lift)):
-            if judges.fits(robot, posture, 0.05 * sum(robot[0][0][2]), lift, stepping):
-                tight.append(not judges.fits(robot, posture, radius / share, lift, stepping))
+            if oracles.fits(robot, posture, 0.05 * sum(robot[0][0][2]), lift, stepping):
+                tight.append(not oracles.fits(robot, posture, radius / share, lift, stepping))
     assert len(tight) > 20 and np.mean(tight) > 0.7
 
 
 def test_pulses_follow_the_documented_formula_for_any_servo_and_calibration():
     for seed in range(150):
-        case = judges.servo_case(seed)
-        judges.judge_pulses(case, whole_numbers.pulses(*case))
+        case = oracles.servo_case(seed)
+        oracles.check_pulses(case, whole_numbers.pulses(*case))
 
 
 def test_the_parser_s_fast_paths_give_what_its_slow_ones_do(monkeypatch):
-    lines = judges.any_lines(0, 20000)
+    lines = oracles.any_lines(0, 20000)
     numbers = [word[2:].encode() for line in lines for word in line.split() if word[1:2] == "="]
     assert sum(parse._is_tidy(line.encode(), len(line)) for line in lines) > len(lines) / 2
     assert sum(parse._thousandths(n, len(n)) != parse._NOT_PLAIN for n in numbers) > len(lines) / 4

@@ -1,6 +1,6 @@
 """Puts cases to the firmware's whole-number code, on CPython or as main.py of the emulated chip.
 
-Cases and answers are plain lists, so that they can travel as JSON. judges.py makes and judges them.
+Cases and answers are plain lists, so that they can travel as JSON. oracles.py has the cases.
 """
 
 import json

@@ -13,11 +13,11 @@ from types import SimpleNamespace
 import pytest
 import serial
 
+from fake_board import FakeBoard, WindowsPort, raw_pty
 from hexapod_tools.board import flash, repl
 from hexapod_tools.board.stamp import build_name
 from hexapod_tools.client import Client, LinkError, transports
 from rig import wiring_text
-from standin import StandIn, WindowsPort, raw_pty
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def plug_in(tmp_path):
 
     def make(**facts):
         (tmp_path / "flash").mkdir(exist_ok=True)
-        boards.append(StandIn(tmp_path / "flash", **facts))
+        boards.append(FakeBoard(tmp_path / "flash", **facts))
         return boards[-1]
 
     yield make

@@ -10,9 +10,9 @@ import subprocess
 import textwrap
 
 import pytest
-from hexapod_tools.board.build import compile_package
 
 from hexapod_tools import bench, paths
+from hexapod_tools.board.build import compile_package
 from hexapod_tools.errors import ToolError
 from hexapod_tools.sim.runtimes import micropython_command
 

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import zxingcpp
 
+from fake_board import FakeBoard
 from hexapod_tools import paths
 from hexapod_tools.board import fit
 from hexapod_tools.client import Client, LinkError
@@ -31,7 +32,6 @@ from rig import (
     wifi_wiring_text,
     wiring_text,
 )
-from standin import StandIn
 
 NO_RADIO = wifi_wiring_text().partition("[wifi]")[0]
 
@@ -92,7 +92,7 @@ def test_init_leaves_a_wiring_that_exists_and_shows_what_to_add(hexapod):
 
 def test_flash_shows_a_code_that_a_camera_can_read(hexapod, tmp_path):
     Path("wiring.toml").write_text(wifi_wiring_text())
-    board = StandIn(tmp_path, wiring=read_wiring(Path("wiring.toml")))
+    board = FakeBoard(tmp_path, wiring=read_wiring(Path("wiring.toml")))
     try:
         status, out, error = hexapod("flash", "--port", board.port)
     finally:

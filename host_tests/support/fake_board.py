@@ -74,7 +74,7 @@ class WindowsPort(serial.Serial):
         super().close()
 
 
-class StandIn:
+class FakeBoard:
     def __init__(
         self,
         folder,

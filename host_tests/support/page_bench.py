@@ -59,7 +59,7 @@ class Bench:
         page.on("pageerror", lambda error: self.errors.append(error))
         page.on("request", lambda r: r.url.startswith(self.url) or self.errors.append(r.url))
         page.expose_function("wire", self._wire)
-        page.add_init_script(script or (ROOT / "host_tests" / "browser_apis.js").read_text())
+        page.add_init_script(script or (ROOT / "host_tests/support/browser_apis.js").read_text())
         page.goto(self.url)
         expect(page.locator("#link")).to_have_text(link)
         return page

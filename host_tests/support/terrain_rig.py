@@ -20,7 +20,7 @@ class Walked(NamedTuple):
     finished: bool
 
 
-class Outing(Rig):
+class TerrainRig(Rig):
     def __init__(self, robot="default", ground="flat", slop=SLOPPY, board=SENSES, mounted=True):
         """`ground` is a name, a Terrain, or what makes one from a leg's length."""
         super().__init__(robot, board)

@@ -1,4 +1,4 @@
-"""The simulator as the emulated chip's twin: the same commands should give the same pulses."""
+"""The same commands should give the same pulses on the emulated chip as in the simulator."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ WALK_MS = 2500
 SLIP_MS = 20  # a walk's start is only known to a tick
 
 
-def outing(walk=WALK):
+def tour(walk=WALK):
     return (
         do("stand") + mark("standing")
         + do(POSE) + mark("posed")
@@ -26,7 +26,7 @@ def outing(walk=WALK):
     )  # fmt: skip
 
 
-OUTING = outing()
+TOUR = tour()
 
 
 def grains(wiring):
@@ -42,7 +42,7 @@ def assert_same_at_rest(pulses, rig):
 
 
 def walk_of(run):
-    """The frames of OUTING's walk, from the first that moves: (ms since then, pulses)."""
+    """The frames of TOUR's walk, from the first that moves: (ms since then, pulses)."""
     still = run.pulses_at("walk")
     frames = run.frames(run.time_of("walk"), run.time_of("end"))
     first = next(i for i, frame in enumerate(frames) if frame.pulses != still)
@@ -71,7 +71,7 @@ def assert_same_walk(walk, reference, grain):
 
 
 def assert_matches_the_simulator(run, board, walk=WALK, programs=None):
-    """`run` has played `outing(walk)`."""
+    """`run` has played `tour(walk)`."""
     rig = Rig(board=board, programs=programs)
     with rig.sim:
         if imu := rig.chip.imu:  # as perfect as the emulated one, and mounted as it is

@@ -116,7 +116,7 @@ def verdict(failure):
     return failure // PER_LEG, CAUSES[failure % PER_LEG]
 
 
-def judge_solve(robot, posture, answer):
+def check_solve(robot, posture, answer):
     """For a solve with no slack."""
     body, (pose, height, feet), (failure, angles, points) = body_of(robot), posture, answer
     in_body = leg_points(body, np.array(angles) / DEGREE)
@@ -219,7 +219,7 @@ def _formula(joint, calibration, angle):
     return 1000 * ((shortest + longest) / 2 + degrees * (longest - shortest) / travel)
 
 
-def judge_pulses(case, answer):
+def check_pulses(case, answer):
     joints, calibration, grain, postures = case
     for i, (joint, row) in enumerate(zip(joints, calibration)):
         ends = sorted(_formula(joint, row, end) for end in _travel(joint, row))

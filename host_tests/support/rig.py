@@ -18,7 +18,7 @@ from hexapod_tools.programs import read_programs
 from hexapod_tools.sim.simulator import Simulator
 from hexapod_tools.wifi.joining import with_wifi
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 SHIPPED = sorted(path.stem for path in paths.ROBOTS.glob("*.toml"))
 BOARDS = sorted(path.stem for path in paths.WIRINGS.glob("*.toml"))
 GAITS = ("tripod", "tetrapod", "ripple", "wave")
