@@ -6,10 +6,11 @@ from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 import machine
 from micropython import kbd_intr
 
-from hexapod import __frozen__, __version__, heap, storage
+from hexapod import __frozen__, __version__
+from hexapod.core import heap, storage
+from hexapod.core.link import Link
 from hexapod.garbage import pack_heap
 from hexapod.kinematics import Refusal
-from hexapod.links import Link
 from hexapod.links.serial import Uart, Usb
 from hexapod.native import const
 from hexapod.play.shelf import Shelf
@@ -106,11 +107,11 @@ class App:
         for kind in ("bluetooth", "wifi", "uart"):
             try:
                 if kind == "bluetooth" and settings.get(kind):
-                    from hexapod.links.ble import Ble
+                    from hexapod.links.bluetooth.link import Ble
 
                     self.links.append(Ble(settings[kind]))
                 elif kind == "wifi" and settings.get(kind):
-                    from hexapod.wifi.link import Wifi
+                    from hexapod.links.wifi.link import Wifi
 
                     self.links.append(Wifi(settings[kind]))
                 elif settings.get(kind):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hexapod import storage
+from hexapod.core import storage
 from rig import ROOT
 
 DEGREE = 2000 / 180

@@ -154,7 +154,7 @@ def test_a_report_that_fails_leaves_the_robot_walking(standing, planted):
 
 
 def test_with_no_memory_at_all_the_robot_stays_up(on_i2c):
-    link, bus = on_i2c.module("links").Link, on_i2c.module("drivers.i2c").Bus
+    link, bus = on_i2c.module("core.link").Link, on_i2c.module("servos.drivers.i2c").Bus
     sound = link.send, link._feed, bus.write
     link.send = link._feed = bus.write = out_of_memory
     on_i2c.raw(b"status\n", seconds=0.04)

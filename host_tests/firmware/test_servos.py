@@ -27,15 +27,15 @@ def test_unchanged_pulses_are_not_written_again(standing):
 def test_a_stall_is_not_followed_by_a_burst(standing):
     standing.send("pose z=60 t=1")
     standing.sleep(0.3)
-    drain = standing.module("parse").split
+    drain = standing.module("core.parse").split
 
     def slow(line):
         standing.chip.spend(207_000)
         return drain(line)
 
-    standing.module("parse").split = slow
+    standing.module("core.parse").split = slow
     standing.send("watch hz=0")
-    standing.module("parse").split = drain
+    standing.module("core.parse").split = drain
     standing.wait()  # the fake traps two writes in a period, and the rig any jump
     status = standing.send("status")
     assert (status["z"], status["overruns"], status["worst_us"]) == (60, 1, 207_000)

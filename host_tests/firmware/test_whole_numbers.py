@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import oracles
-from hexapod import parse
+from hexapod.core import parse
 from hexapod.fixed import DEGREE, MM
 from hexapod.motion.solver import CAUSES
 from rig import leg_points

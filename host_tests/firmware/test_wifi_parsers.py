@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hexapod.wifi.frames import Closing, Frames
-from hexapod.wifi.request import Request
+from hexapod.links.wifi.frames import Closing, Frames
+from hexapod.links.wifi.request import Request
 from phones import BINARY, CLOSE, KEY, MORE, PING, PONG, TEXT, UPGRADE, masked, request
 
 

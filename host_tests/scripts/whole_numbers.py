@@ -6,12 +6,12 @@ Cases and answers are plain lists, so that they can travel as JSON. oracles.py h
 import json
 from collections import namedtuple
 
-from hexapod import drivers, parse
+from hexapod.core import parse
 from hexapod.fixed import MM
 from hexapod.kinematics import Body, Leg, Refusal
 from hexapod.motion.reach import Reach
 from hexapod.motion.solver import Solver
-from hexapod.servos import Calibration, Servos
+from hexapod.servos import Calibration, Servos, drivers
 
 Foot = namedtuple("Foot", ("at", "height"))
 Driver = namedtuple("Driver", ("resolution",))

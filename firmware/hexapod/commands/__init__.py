@@ -2,14 +2,14 @@
 
 from collections import namedtuple
 
-from hexapod import parse
-from hexapod.commands import hints, moves, play, queries, status, watch
+from hexapod.commands import moves, play, queries, status, watch
+from hexapod.core import hints, parse
 from hexapod.kinematics import Refusal
 from hexapod.motion.gaits import GAIT_NAMES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.links import Link
+    from hexapod.core.link import Link
     from hexapod.robot import Robot
 
 # `run(robot, link, words, values)` returns the reply's fields, or raises a Refusal. `usage` names

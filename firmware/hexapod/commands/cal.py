@@ -1,9 +1,8 @@
 """The `cal` commands."""
 
-from hexapod import parse, storage
-from hexapod.commands import hints
 from hexapod.commands.moves import reflexes_of
 from hexapod.commands.replies import fields, listed
+from hexapod.core import hints, parse, storage
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 from hexapod.robot import CALIBRATING, SITTING
 from hexapod.servos import Calibration

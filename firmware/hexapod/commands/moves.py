@@ -2,18 +2,18 @@
 
 from math import radians
 
-from hexapod import parse
 from hexapod.commands.replies import fields, speeds
+from hexapod.core import parse
+from hexapod.core.parse import updated
 from hexapod.garbage import unload_cal
 from hexapod.kinematics import JOINTS, Refusal
 from hexapod.motion.gaits import GAIT_NAMES, GAITS
 from hexapod.motion.postures import AXES, BY_LEG, Offset, Pose, make_stance
 from hexapod.motion.stride import Stride, Walk
-from hexapod.parse import updated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.links import Link
+    from hexapod.core.link import Link
     from hexapod.motion.postures import Stance
     from hexapod.reflexes import Reflexes
     from hexapod.robot import Robot

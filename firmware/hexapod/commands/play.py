@@ -4,7 +4,7 @@ from hexapod.kinematics import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.links import Link
+    from hexapod.core.link import Link
     from hexapod.robot import Robot
 
 

@@ -2,20 +2,21 @@
 
 import os
 
-from hexapod import __build__, __frozen__, __version__, parse
+from hexapod import __build__, __frozen__, __version__
 from hexapod.commands.moves import stance_from
 from hexapod.commands.replies import fields, listed
+from hexapod.core import parse
+from hexapod.core.parse import updated
 from hexapod.kinematics import JOINTS, Refusal
 from hexapod.motion.postures import AXES, LEVEL
 from hexapod.native import const
-from hexapod.parse import updated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from hexapod.core.link import Link
     from hexapod.kinematics import Rows
-    from hexapod.links import Link
     from hexapod.robot import Robot
 
 _ZEROS = (0.0, 0.0, 0.0)

@@ -4,9 +4,9 @@ import gc
 from time import ticks_diff, ticks_us
 
 from hexapod.commands import read
+from hexapod.core.link import MOST_UNREAD
 from hexapod.garbage import pack_heap
 from hexapod.kinematics import Refusal
-from hexapod.links import MOST_UNREAD
 from hexapod.native import const
 from hexapod.timing import timing
 
@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from hexapod.links import Link
+    from hexapod.core.link import Link
     from hexapod.robot import Robot
 
 # A command, a report and a garbage collection each fit a tick, but no two of them do.

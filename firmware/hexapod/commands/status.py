@@ -7,7 +7,7 @@ from hexapod.timing import timing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.links import Link
+    from hexapod.core.link import Link
     from hexapod.robot import Robot
 
 _POSE = "x=%.2f y=%.2f z=%.2f roll=%.2f pitch=%.2f yaw=%.2f"

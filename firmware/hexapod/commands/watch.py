@@ -8,7 +8,7 @@ from hexapod.native import const, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.links import Link
+    from hexapod.core.link import Link
     from hexapod.robot import Robot
 
 _USUAL_HZ = const(2)

@@ -2,7 +2,7 @@
 
 from machine import Pin
 
-from hexapod.links import Link
+from hexapod.core.link import Link
 from hexapod.native import const
 
 TYPE_CHECKING = False

@@ -6,7 +6,7 @@ from time import ticks_diff, ticks_us
 
 from machine import UART
 
-from hexapod.links import Link
+from hexapod.core.link import Link
 from hexapod.native import const
 
 _STDIN_BUFFER = const(259)

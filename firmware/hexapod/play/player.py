@@ -4,7 +4,7 @@ from time import ticks_diff, ticks_us
 
 from machine import RTC
 
-from hexapod.links import MAX_LINE, MOST_UNREAD, Link
+from hexapod.core.link import MAX_LINE, MOST_UNREAD, Link
 from hexapod.native import const
 from hexapod.play.python import Python
 from hexapod.play.script import Script

@@ -2,12 +2,12 @@
 
 from struct import unpack
 
-from hexapod.drivers.i2c import Stuck
 from hexapod.native import const
+from hexapod.servos.drivers.i2c import Stuck
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.drivers.i2c import Bus
+    from hexapod.servos.drivers.i2c import Bus
 
 STARTING = "starting"
 WORKING = "ok"

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from hexapod import storage
+from hexapod.core import storage
 from hexapod_tools import files, paths
 from hexapod_tools.board import mpy, ownership
 from hexapod_tools.board.stamp import stamped

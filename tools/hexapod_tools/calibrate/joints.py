@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hexapod import parse
+from hexapod.core import parse
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.robot import SEGMENTS

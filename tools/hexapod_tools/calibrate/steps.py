@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from hexapod import parse
+from hexapod.core import parse
 from hexapod.kinematics import Refusal
 from hexapod_tools.calibrate import asking, pictures
 from hexapod_tools.calibrate.joints import TIBIA, WAYS, Joint, named

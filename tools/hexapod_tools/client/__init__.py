@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Self
 
-from hexapod import parse
+from hexapod.core import parse
 from hexapod.kinematics import Refusal
 from hexapod_tools import interrupts, wifi
 from hexapod_tools.client import greeting, transports, walks

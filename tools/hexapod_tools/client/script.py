@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from hexapod import commands, parse
+from hexapod import commands
 from hexapod.commands import cal
+from hexapod.core import parse
 from hexapod.kinematics import Refusal
 from hexapod_tools import interrupts
 from hexapod_tools.client import Client, CommandError, routines

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hexapod import parse
+from hexapod.core import parse
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 
 SEGMENTS = ("coxa", "femur", "tibia")

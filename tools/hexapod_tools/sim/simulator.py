@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Protocol, Self, TextIO
 
-from hexapod import storage
+from hexapod.core import storage
 from hexapod_tools import files, paths
 from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.robot import Robot

@@ -1,4 +1,4 @@
-"""Every response that the robot's server can give, in full. See hexapod/wifi/server.py."""
+"""Every response that the robot's server can give, in full. See hexapod/links/wifi/server.py."""
 
 import gzip
 from http import HTTPStatus

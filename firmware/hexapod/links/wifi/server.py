@@ -8,8 +8,8 @@ import socket
 from errno import EAGAIN
 from time import ticks_diff, ticks_ms
 
+from hexapod.links.wifi.request import NOT_FOUND, WEBSOCKET, Request
 from hexapod.native import const
-from hexapod.wifi.request import NOT_FOUND, WEBSOCKET, Request
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,10 +3,11 @@
 from array import array
 from collections import namedtuple
 
-from hexapod import drivers, storage
+from hexapod.core import storage
 from hexapod.fixed import DEGREE, zeros
 from hexapod.kinematics import Refusal
 from hexapod.native import const, ptr32
+from hexapod.servos import drivers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class Servos:
         self._drivers = sorted(set(self._driver_of), key=lambda driver: driver.resolution)
         self._switch = None
         if settings.get("power"):
-            from hexapod.drivers.switch import Switch
+            from hexapod.servos.drivers.switch import Switch
 
             self._switch = Switch(settings["power"])
         self.angles = zeros(18)  # in the units of fixed.py

@@ -2,9 +2,9 @@
 
 from time import sleep_us
 
-from hexapod.drivers.i2c import Bus, Stuck
 from hexapod.kinematics import Refusal
 from hexapod.native import const
+from hexapod.servos.drivers.i2c import Bus, Stuck
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

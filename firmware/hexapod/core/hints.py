@@ -1,6 +1,6 @@
 """What to say to a line that is nearly right."""
 
-from hexapod import parse
+from hexapod.core import parse
 from hexapod.kinematics import Refusal
 from hexapod.motion.gaits import GAIT_NAMES
 

@@ -4,11 +4,11 @@ from time import ticks_diff, ticks_us
 
 import network
 
-from hexapod.links import Link
+from hexapod.core.link import Link
+from hexapod.links.wifi.dns import Dns
+from hexapod.links.wifi.server import Server
+from hexapod.links.wifi.websocket import REPLACED, WebSocket
 from hexapod.native import const
-from hexapod.wifi.dns import Dns
-from hexapod.wifi.server import Server
-from hexapod.wifi.websocket import REPLACED, WebSocket
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

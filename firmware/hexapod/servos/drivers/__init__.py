@@ -21,7 +21,7 @@ def output_name(device: str, channel: int) -> str:
 def open_bus(settings: dict) -> "Any":
     """The I2C bus, if anything is on it."""
     if settings.get("pca9685") or settings.get("imu"):
-        from hexapod.drivers import i2c
+        from hexapod.servos.drivers import i2c
 
         return i2c.Bus(settings["i2c"])
 
@@ -35,11 +35,11 @@ def make(settings: dict, bus: "Any") -> list:
     drivers: list = [None] * 18
     for device, outputs in groups.items():
         if device in ("pwm", "rmt"):
-            from hexapod.drivers import pins
+            from hexapod.servos.drivers import pins
 
             driver = pins.Ledc(outputs, settings["chip"]) if device == "pwm" else pins.Rmt(outputs)
         else:
-            from hexapod.drivers import pca9685
+            from hexapod.servos.drivers import pca9685
 
             driver = pca9685.Pca9685(outputs, bus, int(device, 16), settings["pca9685"][device])
         for joint, _ in outputs:

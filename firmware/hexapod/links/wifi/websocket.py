@@ -5,8 +5,8 @@ from binascii import b2a_base64
 from errno import EAGAIN
 from hashlib import sha1
 
+from hexapod.links.wifi.frames import CLOSE, PING, PONG, TEXT, Closing, Frames, frame
 from hexapod.native import const
-from hexapod.wifi.frames import CLOSE, PING, PONG, TEXT, Closing, Frames, frame
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

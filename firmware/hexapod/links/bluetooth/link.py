@@ -2,9 +2,9 @@
 
 import bluetooth
 
-from hexapod.links import Link
-from hexapod.links.pacer import Pacer
-from hexapod.links.pad import Pad
+from hexapod.core.link import Link
+from hexapod.links.bluetooth.pacer import Pacer
+from hexapod.links.bluetooth.pad import Pad
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -51,7 +51,7 @@ class Ble(Link):
         ble = bluetooth.BLE()
         self._ble: "Any" = ble  # the stubs take a connection handle for a memoryview
         if wiring.get("passkey") is not None:
-            from hexapod.links.pairing import Pairing
+            from hexapod.links.bluetooth.pairing import Pairing
 
             self._pairing = Pairing(ble, wiring["passkey"])
         super().__init__()

@@ -2,7 +2,7 @@
 
 from binascii import hexlify, unhexlify
 
-from hexapod import storage
+from hexapod.core import storage
 from hexapod.native import const
 
 TYPE_CHECKING = False

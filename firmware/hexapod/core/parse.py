@@ -1,7 +1,7 @@
 """From a line as someone typed it to a command's words and values."""
 
+from hexapod.core.link import MAX_LINE
 from hexapod.kinematics import LEGS, Refusal
-from hexapod.links import MAX_LINE
 from hexapod.native import const, ptr8
 
 TYPE_CHECKING = False

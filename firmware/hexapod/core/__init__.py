@@ -1,0 +1,1 @@
+"""What features plug into: the loop, the commands, the links' queues and the events."""

@@ -1,0 +1,1 @@
+"""Bluetooth LE: the Nordic UART Service, for one phone at a time."""
