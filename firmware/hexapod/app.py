@@ -70,7 +70,7 @@ class App:
         link_fault = self._start_links(settings)
         senses = bool(settings.get("imu") or settings.get("feet"))
         if not __frozen__:  # that image starts with a heap that is large enough
-            self._peg = heap.claim(senses or bool(settings.get("wifi")))
+            self._placeholder = heap.claim(senses or bool(settings.get("wifi")))
         pack_heap(True)
         # All the code goes before the robot's data, as loading it needs room to spare.
         from hexapod.commands.serving import Commands  # noqa: F401

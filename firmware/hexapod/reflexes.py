@@ -4,7 +4,7 @@ from math import asin, atan2, degrees
 
 from hexapod.fixed import ONE
 from hexapod.kinematics import LEGS, Refusal
-from hexapod.motion.footing import NO_FLOOR
+from hexapod.motion.contacts import NO_FLOOR
 from hexapod.motion.ground import Ground
 from hexapod.native import const
 from hexapod.robot import WALKING
@@ -130,13 +130,13 @@ class Reflexes:
                 self._read_imu(self._imu, ms)
             if self._imu.state == WORKING and self._attitude.up:
                 self._keep_level(self._attitude.up, upright, ms)
-        if ground.lean is None or ground.footing:
+        if ground.lean is None or ground.contacts:
             self._mark, self._carried_ms = None, 0
         if robot.state == WALKING and (
             ground.feeling != was_feeling
             or (self.spent_us() < _QUIET_US and ground.outgrown(robot.target()))
         ):
-            robot.regrant()
+            robot.replan_walk()
         limited = ground.limited and ground.lean is not None
         self._limited_ms = _LIMITED_MS if limited else max(0, self._limited_ms - ms)
         if bool(self._limited_ms) != self._limited:
@@ -155,7 +155,7 @@ class Reflexes:
             attitude.mount(robot.servos.mounting)
         undisturbed = robot.in_routine and robot.is_up() and imu.state in (WORKING, STARTING)
         if self._survey and not (
-            undisturbed and robot.target().pose == self._surveyed and not robot.grant()
+            undisturbed and robot.target().pose == self._surveyed and not robot.walk_plan()
         ):
             self._end_survey("failed it was interrupted")
         if sample:
@@ -196,7 +196,7 @@ class Reflexes:
             self._stop_walking("it is tipping over")
         if self._level_on and not self._survey:
             ground.lean = lean
-            if not ground.footing:
+            if not ground.contacts:
                 self._notice_carrying(abs(lean), ms)
 
     def _lean(self, x: int, y: int, z: int) -> complex:
@@ -232,10 +232,10 @@ class Reflexes:
                 self._bad_switch = None
                 self._announce("sense feet=ok")
         ground.feeling = self._terrain_on and upright and not (self._bad_switch or self._survey)
-        footing = ground.footing
-        if footing:
-            footing.blind = not ground.feeling
-            finding, footing.finding = footing.finding, None
+        contacts = ground.contacts
+        if contacts:
+            contacts.blind = not ground.feeling
+            finding, contacts.finding = contacts.finding, None
             if finding and finding.kind == NO_FLOOR:
                 robot.halt(
                     "ground leg %d %s: its foot found no floor" % (finding.leg, LEGS[finding.leg])
@@ -254,6 +254,6 @@ class Reflexes:
     def _distrust(self, leg: int, why: str) -> None:
         assert self._switches
         self._bad_switch = leg, bool(self._switches.open_ms[leg])
-        if self._ground.footing:
-            self._ground.footing.blind = True
+        if self._ground.contacts:
+            self._ground.contacts.blind = True
         self._announce("sense feet=faulty leg=%d the %s switch %s" % (leg, LEGS[leg], why))

@@ -5,9 +5,8 @@ makes the plan or refuses, and the body runs it. Only the last changes anything.
 """
 
 from hexapod.fixed import copy
-from hexapod.kinematics import Body as Shape
-from hexapod.kinematics import Leg, Refusal
-from hexapod.motion.body import Body
+from hexapod.kinematics import Body, Leg, Refusal
+from hexapod.motion.body import BodyController
 from hexapod.motion.gaits import TRIPOD
 from hexapod.motion.joints import Joints
 from hexapod.motion.planner import Planner
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
     from hexapod.motion.ground import Ground
     from hexapod.motion.plans import Plan
     from hexapod.motion.postures import Pose, Stance
-    from hexapod.motion.stride import Grant
+    from hexapod.motion.stride import WalkPlan
 
 # A state says where the robot is heading, not that it has arrived.
 OFF = "off"
@@ -82,7 +81,7 @@ class Robot:
 
     def _build(self, legs: list, belly: float) -> None:
         limits = self.servos.limits
-        self.shape = Shape(
+        self.shape = Body(
             [
                 Leg(n, tuple(hip), axis, tuple(lengths), limits[3 * n : 3 * n + 3])
                 for n, (hip, axis, lengths) in enumerate(legs)
@@ -141,14 +140,18 @@ class Robot:
         """The one that it stands in or is stepping to; at rest, the one that it would rise to."""
         return self._body.target.stance if self.state in (STANDING, WALKING) else self.stance
 
-    def grant(self) -> "Grant | None":
-        return self._body.grant if self.state == WALKING else None
+    def walk_plan(self) -> "WalkPlan | None":
+        return self._body.walk_plan if self.state == WALKING else None
 
     def step_height(self) -> float:
         """Of the walk under way, or of one that began now; 0 where there is no room to step."""
-        grant = self.grant()
+        walk_plan = self.walk_plan()
         try:
-            return (grant.room if grant else self._space.room_in(self.target(), self.lift)).lift
+            return (
+                walk_plan.envelope
+                if walk_plan
+                else self._space.envelope_in(self.target(), self.lift)
+            ).lift
         except Refusal:
             return 0.0
 
@@ -209,8 +212,8 @@ class Robot:
                 self._stand_from(neutral(self.stance), sit)
         self.state, self._slide_ms = SITTING if sit else STANDING, 0
 
-    def _plan_to_stand(self, body: Body, sit: bool) -> None:
-        origin = body.origin(self._planner.footings(self.stance))
+    def _plan_to_stand(self, body: BodyController, sit: bool) -> None:
+        origin = body.origin(self._planner.stances_down(self.stance))
         body.run(self._planner.stand(origin, self.stance, sit))
 
     def _stand_from(self, posture: Posture, sit: bool) -> None:
@@ -235,9 +238,9 @@ class Robot:
         target = body.target
         origin, goal = body.origin((target.stance,)), Posture(pose, target.stance, target.offsets)
         if fit and self._slide_ms > 0:
-            plan = self._planner.slide(origin, target.pose, goal, seconds, body.grant)
+            plan = self._planner.slide(origin, target.pose, goal, seconds, body.walk_plan)
         else:
-            plan = self._planner.move(origin, goal, seconds, fit, body.grant)
+            plan = self._planner.move(origin, goal, seconds, fit, body.walk_plan)
         body.run(plan)
         self._slide_ms = _SLIDE_MS if plan.obstacle else 0
         return plan
@@ -266,13 +269,15 @@ class Robot:
         body = self._body
         if walk.velocity == STILL or not seconds:
             self._end_walk()
-        elif not (body.grant and body.grant.walk == walk):
-            grant = self._planner.walk(body.target, walk, body.grant)
-            passage = None
+        elif not (body.walk_plan and body.walk_plan.walk == walk):
+            walk_plan = self._planner.walk(body.target, walk, body.walk_plan)
+            envelope_on_the_way = None
             if body.on_last_move() and not body.walking:
                 start = body.origin((body.target.stance,)).posture
-                passage = self._planner.passage(start, body.target, grant)
-            body.walk(grant, passage)
+                envelope_on_the_way = self._planner.envelope_on_the_way(
+                    start, body.target, walk_plan
+                )
+            body.walk(walk_plan, envelope_on_the_way)
             self.state = WALKING
         self.gait, self.lift = walk.gait, walk.lift
         self._lease_holder, self._lease_ms = link, int(seconds * 1000)
@@ -284,11 +289,11 @@ class Robot:
             if why:
                 self._announce("walk ended=" + why)
 
-    def regrant(self) -> None:
+    def replan_walk(self) -> None:
         """Fit the walk to ground that has changed."""
-        grant = self.grant()
-        if grant:
-            self._body.walk(self._planner.walk(self._body.target, grant.walk, None), None)
+        walk_plan = self.walk_plan()
+        if walk_plan:
+            self._body.walk(self._planner.walk(self._body.target, walk_plan.walk, None), None)
 
     def halt(self, why: str) -> None:
         self._end_walk()
@@ -350,11 +355,11 @@ class Robot:
         self._use(self._new_body(neutral(self.stance)))
         self._halted = False  # the legs could not follow the body, and that has been announced
 
-    def _new_body(self, posture: Posture) -> Body:
+    def _new_body(self, posture: Posture) -> BodyController:
         assert self.solver
-        return Body(self.solver, posture, self._ground)
+        return BodyController(self.solver, posture, self._ground)
 
-    def _use(self, body: Body) -> None:
+    def _use(self, body: BodyController) -> None:
         self._body = body
         if self._ground:
             self._ground.start(body.feet)

@@ -49,7 +49,7 @@ def pose(robot: "Robot", link: "Link", words: list, values: dict) -> str:
         reply.append("reached=%.2f" % min(plan.reached, 0.99) if obstacle else "reached=1.00")
     if obstacle and obstacle.leg is not None:
         reply.append("leg=%d why=%s" % (obstacle.leg, obstacle.why))
-    if plan.grant:
+    if plan.walk_plan:
         reply.append(_granted(robot))
     return " ".join(reply)
 
@@ -66,7 +66,7 @@ def walk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
 
 
 def _granted(robot: "Robot") -> str:
-    granted = speeds(robot.grant()) + [robot.step_height()]
+    granted = speeds(robot.walk_plan()) + [robot.step_height()]
     return fields("vx=%.2f vy=%.2f turn=%.2f lift=%.2f gait=", granted) + robot.gait.name
 
 

@@ -5,7 +5,7 @@ from math import degrees
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.kinematics import Numbers
-    from hexapod.motion.stride import Grant
+    from hexapod.motion.stride import WalkPlan
 
 
 def fields(pattern: str, values: "Numbers") -> str:
@@ -16,9 +16,9 @@ def listed(values: "Numbers") -> str:
     return fields(("%.2f," * len(values))[:-1], values)
 
 
-def speeds(grant: "Grant | None") -> "list[float]":
+def speeds(walk_plan: "WalkPlan | None") -> "list[float]":
     """vx, vy and turn."""
-    if not grant:
+    if not walk_plan:
         return [0, 0, 0]
-    shift = grant.stride.shift * grant.rate
-    return [shift.real, shift.imag, degrees(grant.stride.turn * grant.rate)]
+    shift = walk_plan.stride.shift * walk_plan.rate
+    return [shift.real, shift.imag, degrees(walk_plan.stride.turn * walk_plan.rate)]

@@ -39,7 +39,7 @@ def status(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     if robot.fault:  # whoever asks may not have been connected when it was announced
         link.send("# fault " + robot.fault)
     stance = robot.posture().stance
-    numbers = [stance.hip, stance.leg, stance.reach, stance.height] + speeds(robot.grant())
+    numbers = [stance.hip, stance.leg, stance.reach, stance.height] + speeds(robot.walk_plan())
     return "%s %s gait=%s servo_hz=%d tick_us=%d worst_us=%d overruns=%d free=%d" % (
         details(robot, link),
         fields(_STANCE_AND_SPEEDS, numbers),

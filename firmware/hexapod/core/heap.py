@@ -13,7 +13,9 @@ _LEFT_FOR_THE_SYSTEM = const(32 * 1024)  # the firmware's machine code takes up 
 _LEFT_WHEN_TIGHT = const(20 * 1024)  # senses or Wi-Fi need the rest, or would set off that doubling
 _MOST = const(96 * 1024)  # a larger heap only makes each collection slower
 _FIRST_DOUBLING = const(56 * 1024)
-_PEG_ITEMS = const(8)  # two blocks: a collection takes a part with only its first in use for empty
+_PLACEHOLDER_ITEMS = const(
+    8
+)  # two blocks: a collection takes a part with only its first in use for empty
 _LARGEST_FREE = const(2)  # of the figures for each region of RAM
 
 
@@ -22,8 +24,10 @@ def claim(tight: bool) -> list:
     """Keep what this returns: MicroPython gives back a part of its heap that is empty."""
     largest = max([region[_LARGEST_FREE] for region in esp32.idf_heap_info(esp32.HEAP_DATA)])
     size = min(largest - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM), _MOST)
-    items = [None] * _PEG_ITEMS  # made first, as no collection may come between the last two steps
-    peg = [None] * (size // 4 if size > _FIRST_DOUBLING else 0)
-    peg.clear()  # it shrinks where it is
-    peg.extend(items)
-    return peg
+    items = [
+        None
+    ] * _PLACEHOLDER_ITEMS  # made first, as no collection may come between the last two steps
+    placeholder = [None] * (size // 4 if size > _FIRST_DOUBLING else 0)
+    placeholder.clear()  # it shrinks where it is
+    placeholder.extend(items)
+    return placeholder

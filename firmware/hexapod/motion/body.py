@@ -14,32 +14,34 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence
 
-    from hexapod.motion.feeler import Feeler
+    from hexapod.motion.contact_walker import ContactWalker
     from hexapod.motion.ground import Ground
     from hexapod.motion.plans import Plan
     from hexapod.motion.postures import Stance
     from hexapod.motion.solver import Solver
-    from hexapod.motion.stride import Grant
-    from hexapod.motion.workspace import Room
+    from hexapod.motion.stride import WalkPlan
+    from hexapod.motion.workspace import Envelope
 
 _SLACK = const(20)  # 0.3 mm: plans are checked at points, and may graze an edge between two
 _FEET_BACK_SECONDS = 0.6  # for `stop` to put the feet back in their places
 _STEPS_A_SECOND = 3.0  # into a new stance; if that is too fast for the servos, time slows down
 
 
-class Body:
+class BodyController:
     def __init__(self, solver: "Solver", posture: Posture, ground: "Ground | None") -> None:
         """At rest in `posture`. Only a robot with senses has a `ground`."""
         self._solver, self._ground = solver, ground
         self.posture = posture  # at this moment
         self.target = posture  # at the end of the last stage
-        self.grant: "Grant | None" = None  # the walk that was asked for, while there is one
+        self.walk_plan: "WalkPlan | None" = None  # the walk that was asked for, while there is one
         self.walking = False  # that walk has begun
         self._stage: "Shift | Steps | None" = None  # the one under way
         self._waiting: list = []  # those that come after it
-        self._room: "Room | None" = None  # to step in during the present move, if there is any
+        self._envelope: "Envelope | None" = (
+            None  # to step in during the present move, if there is any
+        )
         self.feet = [Foot(home) for home in posture.stance.homes]
-        self._walker: "Walker | Feeler" = Walker(self.feet)
+        self._walker: "Walker | ContactWalker" = Walker(self.feet)
         self._rest_at(posture)
 
     def _rest_at(self, posture: Posture) -> None:
@@ -57,7 +59,7 @@ class Body:
         return self._pose.moving()
 
     def moving(self) -> bool:
-        return bool(self.grant or self._waiting or self._walker.stepping or self.shifting())
+        return bool(self.walk_plan or self._waiting or self._walker.stepping or self.shifting())
 
     def _changing_stance(self) -> bool:
         return self._stage is not None and isinstance(self._stage, Steps)
@@ -89,8 +91,8 @@ class Body:
             self._hold()
         self._waiting = self._waiting[: plan.kept] + plan.stages
         self.target = self._waiting[-1].end if self._waiting else self._lead()
-        if plan.grant:
-            self.grant = plan.grant
+        if plan.walk_plan:
+            self.walk_plan = plan.walk_plan
         else:
             self.end_walk()
 
@@ -99,19 +101,19 @@ class Body:
         stages = self._waiting + ([self._stage] if self._stage else [])
         return len(stages) == 1 and isinstance(stages[0], Shift)
 
-    def walk(self, grant: "Grant", passage: "Room | None") -> None:
-        """`passage` is the room during the last move. Without one, a new walk waits for its end."""
-        self.grant = grant
+    def walk(self, walk_plan: "WalkPlan", on_the_way: "Envelope | None") -> None:
+        """`on_the_way` is the envelope during the last move. With none, a new walk waits for it."""
+        self.walk_plan = walk_plan
         if not self.walking:
-            self._room = passage
-        if passage and self._waiting:
+            self._envelope = on_the_way
+        if on_the_way and self._waiting:
             end, seconds, quickest, _ = self._waiting[0]
-            self._waiting = [Shift(end, seconds, quickest, passage)]
+            self._waiting = [Shift(end, seconds, quickest, on_the_way)]
 
     def end_walk(self) -> None:
         if self.walking:
             self._walker.halt()
-        self.grant, self.walking = None, False
+        self.walk_plan, self.walking = None, False
 
     def stop(self) -> None:
         """End the walk, brake the body and put every foot back."""
@@ -142,8 +144,8 @@ class Body:
         if self._waiting and not self._stage:
             self._start(self._waiting[0])
         before, shifting = self.posture, self.shifting()
-        if self.grant:
-            self._keep_walking(self.grant, shifting)
+        if self.walk_plan:
+            self._keep_walking(self.walk_plan, shifting)
         if shifting:
             self._shift(seconds)
         if self._walker.stepping:
@@ -171,18 +173,18 @@ class Body:
             if walker.stepping or self.shifting():
                 return
             self._rest_at(stage.end)
-            self._room = None
-            walker.rehome(stage.end.stance.homes, stage.room, _STEPS_A_SECOND, stage.gait)
+            self._envelope = None
+            walker.rehome(stage.end.stance.homes, stage.envelope, _STEPS_A_SECOND, stage.gait)
         else:
-            room = stage.room
+            envelope = stage.envelope
             if walker.stepping:
-                # While one move follows another the room only shrinks, so that a joystick that
+                # While one move follows another the envelope only shrinks, so that a joystick that
                 # sways the body has to wait for shorter steps once, and not at every sway.
-                if room and self._room:
-                    room = narrowest(room, self._room)
-                if not (room and walker.confine(room)):
+                if envelope and self._envelope:
+                    envelope = narrowest(envelope, self._envelope)
+                if not (envelope and walker.confine(envelope)):
                     return
-            self._room = room
+            self._envelope = envelope
             self._aim(stage)
         self._stage = self._waiting.pop(0)
 
@@ -195,17 +197,21 @@ class Body:
         for move, offset in zip(self._offsets, end.offsets):
             move.aim(offset, seconds, slope)
 
-    def _keep_walking(self, grant: "Grant", shifting: bool) -> None:
-        if not (self._waiting or self._changing_stance()):  # `_start` sees to the room otherwise
-            if not shifting:  # the feet may now take all of the target's room
-                self._room = grant.room
-            if self._room:
-                self._walker.confine(self._room)  # the body is safe in either room: no need to wait
+    def _keep_walking(self, walk_plan: "WalkPlan", shifting: bool) -> None:
+        if not (
+            self._waiting or self._changing_stance()
+        ):  # `_start` sees to the envelope otherwise
+            if not shifting:  # the feet may now take all of the target's envelope
+                self._envelope = walk_plan.envelope
+            if self._envelope:
+                self._walker.confine(
+                    self._envelope
+                )  # the body is safe in either envelope: no need to wait
                 self.walking = True
         if self._ground and not self._ground.suits(self._walker):
             self._walker.halt()  # the other kind takes over once the feet are at rest
         elif self.walking:
-            self._walker.go(grant)
+            self._walker.go(walk_plan)
 
     def _shift(self, seconds: float) -> None:
         self._pose.advance(seconds)

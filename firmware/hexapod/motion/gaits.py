@@ -2,12 +2,12 @@
 
 from collections import namedtuple
 
-# beats       the legs that lift on each beat. No two neighbours may ever be up together, so that
-#             the others always surround the centre.
-# interval    swings from one beat to the next
-# room_share  how much of the room a stride may take. The rest is for changing course, which a
-#             slow gait needs more of.
-Gait = namedtuple("Gait", ("name", "beats", "interval", "room_share"))
+# beats           the legs that lift on each beat. No two neighbours may ever be up together, so
+#                 that the others always surround the centre.
+# interval        swings from one beat to the next
+# envelope_share  how much of the step envelope a stride may take. The rest is for changing course,
+#                 which a slow gait needs more of.
+Gait = namedtuple("Gait", ("name", "beats", "interval", "envelope_share"))
 
 TRIPOD = Gait("tripod", ((0, 2, 4), (1, 3, 5)), 1.0, 0.88)
 TETRAPOD = Gait("tetrapod", ((5, 3), (0, 2), (1, 4)), 1.0, 0.8)
@@ -27,7 +27,7 @@ def grounded(gait: Gait) -> float:
 
 def longest_stride(gait: Gait, radius: float) -> float:
     """The most that a foot may travel in a swing, to keep well within `radius` of its home."""
-    return gait.room_share * radius / (grounded(gait) / 2 + LIFT_OFF)
+    return gait.envelope_share * radius / (grounded(gait) / 2 + LIFT_OFF)
 
 
 class Rhythm:

@@ -5,22 +5,22 @@ only move up and down for it, so they stay plumb under the body, and the weight 
 """
 
 from hexapod.fixed import MM, ONE, zeros
-from hexapod.motion import feeler, stride
-from hexapod.motion.feeler import Feeler
+from hexapod.motion import contact_walker, stride
+from hexapod.motion.contact_walker import ContactWalker
 from hexapod.motion.gaits import TRIPOD
 from hexapod.motion.postures import AT_HOME
 from hexapod.motion.stride import EASY_SWING
 from hexapod.motion.walker import Walker
-from hexapod.motion.workspace import Room
+from hexapod.motion.workspace import Envelope
 from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.motion.footing import Footing
+    from hexapod.motion.contacts import Contacts
     from hexapod.motion.postures import Posture
     from hexapod.motion.solver import Solver
     from hexapod.motion.step import Foot
-    from hexapod.motion.stride import Grant, Walk
+    from hexapod.motion.stride import Walk, WalkPlan
     from hexapod.motion.workspace import Workspace
 
 # Of the tilt that is left, in a second. With the servos' and the filter's 0.15 s of delay, it would
@@ -53,25 +53,29 @@ class Ground:
         self.limited = False  # the legs have run out
         self._allowance = 0.0  # mm of slope at a foot, up and down, that the walk leaves room for
         self._steps = zeros(6)
-        self._cramped = False  # a joint was near its limit at the last tick
+        self._near_a_limit = False  # a joint was near its limit at the last tick
         self.start([])
 
     def start(self, feet: "list[Foot]") -> None:
         """Forget the ground, as the robot does when it goes limp."""
         self._feet = feet
-        self.feeler: "Feeler | None" = None
-        self.footing: "Footing | None" = None  # the feeler's
+        self.contact_walker: "ContactWalker | None" = None
+        self.contacts: "Contacts | None" = None  # the contact walker's
         self.slope = 0j  # its rise along x, and along y
         self.heights = [0.0] * 6
 
     def active(self) -> bool:
         """It has something to do, even if the body is still."""
         return bool(
-            self.lean is not None or self.feeling or self.feeler or self.slope or any(self.heights)
+            self.lean is not None
+            or self.feeling
+            or self.contact_walker
+            or self.slope
+            or any(self.heights)
         )
 
     def suits(self, walker: object) -> bool:
-        return self.feeling == (walker is self.feeler)
+        return self.feeling == (walker is self.contact_walker)
 
     def under_feet(self) -> "list[float]":
         """Its height at each."""
@@ -80,40 +84,44 @@ class Ground:
         x, y, feet = self.slope.real, self.slope.imag, self._feet
         return [self.heights[n] + x * feet[n].at.real + y * feet[n].at.imag for n in range(6)]
 
-    def walker(self) -> "Walker | Feeler":
+    def walker(self) -> "Walker | ContactWalker":
         """A new one, of the kind that is wanted, for feet that are at rest."""
         feet = self._feet
         if self.feeling and self._open_ms:
             self.heights, self.slope = self.under_feet(), 0j
-            self.feeler = Feeler(feet, self.heights, self._open_ms, self.space)
-            self.footing = self.feeler.footing
-            return self.feeler
-        if self.footing:  # levelling keeps the plane through the feet, and the rest will fade
-            self.slope = self.footing.slope()
+            self.contact_walker = ContactWalker(feet, self.heights, self._open_ms, self.space)
+            self.contacts = self.contact_walker.contacts
+            return self.contact_walker
+        if self.contacts:  # levelling keeps the plane through the feet, and the rest will fade
+            self.slope = self.contacts.slope()
             for leg, foot in enumerate(feet):
                 self.heights[leg] -= self.slope.real * foot.at.real + self.slope.imag * foot.at.imag
-        self.feeler = self.footing = None
+        self.contact_walker = self.contacts = None
         walker, length = Walker(feet), self.space.length
         if any([foot.is_away() for foot in feet]):  # as it can be at a table's edge
             homes = tuple([foot.home for foot in feet])
-            walker.rehome(homes, Room(length, _HOMING_LIFT * length), 1 / EASY_SWING, TRIPOD)
+            walker.rehome(homes, Envelope(length, _HOMING_LIFT * length), 1 / EASY_SWING, TRIPOD)
         return walker
 
-    def grant(self, posture: "Posture", walk: "Walk", present: "Grant | None") -> "Grant":
+    def plan_walk(self, posture: "Posture", walk: "Walk", present: "WalkPlan | None") -> "WalkPlan":
         """Planner.walk, with room left for the ground."""
         space = self.space
         if present and present.walk.lift == walk.lift and bool(present.window) == self.feeling:
             if self.feeling:
-                return feeler.pace(space, posture, walk, present.room, present.window)
-            return stride.grant(space, posture, walk, present.room)
-        room = space.room_in(posture, walk.lift)
+                return contact_walker.pace(space, posture, walk, present.envelope, present.window)
+            return stride.plan_walk(space, posture, walk, present.envelope)
+        envelope = space.envelope_in(posture, walk.lift)
         if self.feeling:
-            return feeler.grant(space, posture, walk, room)
-        depth, least = self._allowance, min(room.radius, _LEAST_STRIDE * space.length)
-        radius = space.radius_between(-depth, depth + room.lift)
-        radius = max(min(radius, room.radius), least)
-        lift = room.lift if walk.lift else room.lift * max(radius / room.radius, _LEAST_LIFT)
-        return stride.grant(space, posture, walk, Room(radius, lift))
+            return contact_walker.plan_walk(space, posture, walk, envelope)
+        depth, least = self._allowance, min(envelope.radius, _LEAST_STRIDE * space.length)
+        radius = space.radius_between(-depth, depth + envelope.lift)
+        radius = max(min(radius, envelope.radius), least)
+        lift = (
+            envelope.lift
+            if walk.lift
+            else envelope.lift * max(radius / envelope.radius, _LEAST_LIFT)
+        )
+        return stride.plan_walk(space, posture, walk, Envelope(radius, lift))
 
     def outgrown(self, posture: "Posture") -> bool:
         """True once each time that the slope has changed enough for a walk to be granted afresh."""
@@ -133,10 +141,12 @@ class Ground:
                 tip = self.lean * (
                     seconds * (_GAIN if size * _GAIN < _FASTEST else _FASTEST / size)
                 )
-        if self.feeler:
+        if self.contact_walker:
             at_home = posture.offsets == AT_HOME  # else a foot may be in the air on purpose
-            self.feeler.adapt(seconds, None if self.lean is None else tip, self.holding, at_home)
-            self.limited = bool(self.footing and self.footing.limited)
+            self.contact_walker.adapt(
+                seconds, None if self.lean is None else tip, self.holding, at_home
+            )
+            self.limited = bool(self.contacts and self.contacts.limited)
             return
         if any(self.heights):
             self._scale_heights(1.0 - _FADE * seconds)
@@ -147,7 +157,7 @@ class Ground:
         slope = self.slope + tip
         size, shape = abs(slope), self.space.shape
         most = min(_STEEPEST, (posture.stance.height + posture.pose.z - shape.depth) / shape.radius)
-        if self._cramped and size > abs(self.slope) * (1.0 - _YIELD * seconds):
+        if self._near_a_limit and size > abs(self.slope) * (1.0 - _YIELD * seconds):
             most = min(most, abs(self.slope) * (1.0 - _YIELD * seconds * busy))
         if size > most:
             slope, self.limited = slope * (max(most, 0.0) / size), True
@@ -170,7 +180,9 @@ class Ground:
             solver.raise_feet(self._steps, int(slope.real), int(slope.imag), 1)
             failure = solver.solve(slack)
             if not failure:
-                self._cramped = solver.margin() < _NEAR_A_LIMIT or bool(solver.nearly_singular(0))
+                self._near_a_limit = solver.margin() < _NEAR_A_LIMIT or bool(
+                    solver.nearly_singular(0)
+                )
                 return 0
             solver.raise_feet(self._steps, int(slope.real), int(slope.imag), -1)
             self.slope *= _SHRINK

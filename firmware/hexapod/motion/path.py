@@ -10,7 +10,7 @@ from hexapod.native import const, ptr32
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.motion.postures import Posture
-    from hexapod.motion.workspace import Room, Workspace
+    from hexapod.motion.workspace import Envelope, Workspace
 
 # Distances here are how far a foot moves against the body, as a share of femur + tibia.
 _WIDEST_STEP = 0.15  # between two points that are checked
@@ -64,15 +64,15 @@ def _length(space: "Workspace", start: "Posture", end: "Posture") -> float:
 class Path:
     """`follow` goes along it as far as it can, and leaves what it found in the attributes.
 
-    With `needs_room`, a posture that has no room to step is an obstacle too.
+    With `must_step`, a posture that has no room to step is an obstacle too.
     """
 
     def __init__(
-        self, space: "Workspace", start: "Posture", end: "Posture", needs_room: bool
+        self, space: "Workspace", start: "Posture", end: "Posture", must_step: bool
     ) -> None:
-        self._space, self._start, self._end, self._needs_room = space, start, end, needs_room
+        self._space, self._start, self._end, self._must_step = space, start, end, must_step
         self._length = max(_length(space, start, end), 1e-6)
-        self._standing, self._wary = ALL_FEET, False
+        self._standing, self._shuns_singularities = ALL_FEET, False
         self._steady = False  # only feet move, and the others are known to hold the body up
         if not start.offsets == end.offsets == AT_HOME:
             pairs = enumerate(zip(start.offsets, end.offsets))
@@ -80,7 +80,7 @@ class Path:
         self.part = 0.0  # of the way that is possible
         self.end = start  # the posture there
         self.obstacle: "Obstacle | None" = None  # what ended it early
-        self._rooms: "list[Room | None]" = []  # to step in, at the points before the end
+        self._envelopes: "list[Envelope | None]" = []  # to step in, at the points before the end
         self._rates: list[tuple[float, float]] = []  # (part, seconds for the whole way at its rate)
 
     def _try(self, part: float) -> "Obstacle | None":
@@ -91,9 +91,9 @@ class Path:
         obstacle = space.obstacle(posture, None if self._steady else self._standing) or obstacle
         if not obstacle and self._standing is not ALL_FEET:
             self._steady = self._start.pose == self._end.pose
-        if self._wary and not obstacle:
-            obstacle = space.awkwardness()
-        return obstacle or (space.cramp() if self._needs_room else None)
+        if self._shuns_singularities and not obstacle:
+            obstacle = space.singularity()
+        return obstacle or (space.step_obstacle() if self._must_step else None)
 
     def check(self, lift: "float | None" = None) -> None:
         """`follow`, and raise a Refusal unless the whole way is possible."""
@@ -122,7 +122,7 @@ class Path:
         It stops short of places in which the joints would race, too. Returns how far along the
         path the edge is, which is a good `guess` for the next path.
         """
-        self._wary = True
+        self._shuns_singularities = True
         good, bad, step = 0.0, min(1.0, _FURTHEST / self._length), _FIRST_LOOK / self._length
         part = min(guess / self._length, bad) or bad
         while good < part <= bad and not (good and self.obstacle):  # until the edge is bracketed
@@ -139,14 +139,14 @@ class Path:
     def _march(self, lift: "float | None") -> float:
         """Step toward the end. Returns the first part that is not possible, or 1.
 
-        Given the `lift` of a walk, it notes the room to step as it goes.
+        Given the `lift` of a walk, it notes the envelope as it goes.
         """
         space, solver = self._space, self._space.solver
         space.load(self._start)  # where the robot is cannot be refused
         copy(solver.angles, space.earlier)
         self._lift = lift
-        if not self._needs_room:  # steps that are under way fit the start already
-            self._note_room()
+        if not self._must_step:  # steps that are under way fit the start already
+            self._note_envelope()
         while self.part < 1.0:
             step = min(_CLOSEST_STEP + _STEP_A_DEGREE * solver.margin() / DEGREE, _WIDEST_STEP)
             part = min(self.part + step / self._length, 1.0)
@@ -159,24 +159,26 @@ class Path:
                 return part
             self._time(self.part, part, slowest / (64 * DEGREE))
             if part < 1.0:
-                self._note_room()
+                self._note_envelope()
             self.part = part
             copy(solver.angles, space.earlier)
         self.end = self._end
         return 1.0
 
-    def _note_room(self) -> None:
+    def _note_envelope(self) -> None:
         if self._lift is not None:
-            self._rooms.append(None if self._space.cramp() else self._space.room(self._lift))
+            self._envelopes.append(
+                None if self._space.step_obstacle() else self._space.envelope(self._lift)
+            )
 
-    def room(self, at_the_end: "Room | None") -> "Room | None":
+    def envelope(self, at_the_end: "Envelope | None") -> "Envelope | None":
         """The room to step that there is all along the way; None if some point has none."""
         if not at_the_end:
             self._space.load(self.end)
-            self._note_room()
-        least = at_the_end or self._rooms[-1]
-        for room in self._rooms:
-            least = least and room and narrowest(least, room)
+            self._note_envelope()
+        least = at_the_end or self._envelopes[-1]
+        for envelope in self._envelopes:
+            least = least and envelope and narrowest(least, envelope)
         return least
 
     def _edge(self, good: float, bad: float, gap: float) -> float:

@@ -1,7 +1,7 @@
 """From where the robot is and what is asked, to a Plan or a Refusal. Nothing here moves it."""
 
 from hexapod.kinematics import Refusal
-from hexapod.motion import footwork, stride
+from hexapod.motion import restance, stride
 from hexapod.motion.move import TRAIL_SECONDS
 from hexapod.motion.path import Path
 from hexapod.motion.plans import PLANTED, STRIDING, Plan, Shift, Steps
@@ -10,12 +10,12 @@ from hexapod.motion.workspace import Obstacle
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.motion.footwork import Descent
     from hexapod.motion.ground import Ground
     from hexapod.motion.plans import Origin
     from hexapod.motion.postures import Stance
-    from hexapod.motion.stride import Grant, Walk
-    from hexapod.motion.workspace import Room, Workspace
+    from hexapod.motion.restance import Descent
+    from hexapod.motion.stride import Walk, WalkPlan
+    from hexapod.motion.workspace import Envelope, Workspace
 
 # The share of the servos' speed that a move may use.
 _EFFORT = 0.8  # the rest covers what happens between the points that were checked
@@ -36,36 +36,48 @@ class Planner:
         self._descent_from: "Stance | None" = None
 
     def move(
-        self, origin: "Origin", goal: Posture, seconds: float, fit: bool, grant: "Grant | None"
+        self,
+        origin: "Origin",
+        goal: Posture,
+        seconds: float,
+        fit: bool,
+        walk_plan: "WalkPlan | None",
     ) -> Plan:
         """Straight to `goal`, or with `fit` as far toward it as is possible.
 
-        `grant` is the walk that is to go on meanwhile, if there is one.
+        `walk_plan` is the walk that is to go on meanwhile, if there is one.
         """
         space, start = self._space, origin.posture
-        path = Path(space, start, goal, origin.feet == STRIDING and bool(grant))
-        lift = None  # with one, the path also finds the room to step in on its way
-        if (grant or origin.feet != PLANTED) and start.offsets == goal.offsets == AT_HOME:
-            lift = grant.walk.lift if grant else 0.0
+        path = Path(space, start, goal, origin.feet == STRIDING and bool(walk_plan))
+        lift = None  # with one, the path also finds the envelope in on its way
+        if (walk_plan or origin.feet != PLANTED) and start.offsets == goal.offsets == AT_HOME:
+            lift = walk_plan.walk.lift if walk_plan else 0.0
         if fit:
             path.follow(_GAP, lift)
         else:
             path.check(lift)
-        if grant:  # a new pose can change how fast it can walk
+        if walk_plan:  # a new pose can change how fast it can walk
             try:
-                grant = self.walk(path.end, grant.walk, None)
+                walk_plan = self.walk(path.end, walk_plan.walk, None)
             except Refusal as refusal:  # legs that would meet, which a path does not look for
                 if not fit:
                     raise
-                stay = self.move(origin, start, seconds, False, grant)
+                stay = self.move(origin, start, seconds, False, walk_plan)
                 obstacle = Obstacle(refusal.code, refusal.leg, refusal.why)
-                return Plan(stay.kept, stay.stages, stay.grant, 0.0, obstacle)
-        room = path.room(grant.room if grant else None) if lift is not None else None
-        shift = _shift(path, seconds, room)
-        return Plan(origin.kept, [shift], grant, path.part, path.obstacle)
+                return Plan(stay.kept, stay.stages, stay.walk_plan, 0.0, obstacle)
+        envelope = (
+            path.envelope(walk_plan.envelope if walk_plan else None) if lift is not None else None
+        )
+        shift = _shift(path, seconds, envelope)
+        return Plan(origin.kept, [shift], walk_plan, path.part, path.obstacle)
 
     def slide(
-        self, origin: "Origin", last: Pose, goal: Posture, seconds: float, grant: "Grant | None"
+        self,
+        origin: "Origin",
+        last: Pose,
+        goal: Posture,
+        seconds: float,
+        walk_plan: "WalkPlan | None",
     ) -> Plan:
         """A fit for a body that is at the edge already, and was last sent to the pose `last`.
 
@@ -74,62 +86,68 @@ class Planner:
         reached their goal take no part in this.
         """
         middle = Pose(*[new if new == old else 0.0 for old, new in zip(last, goal.pose)])
-        outward = Path(self._space, with_pose(goal, middle), goal, bool(grant))
+        outward = Path(self._space, with_pose(goal, middle), goal, bool(walk_plan))
         self._edge_was_at = outward.leap(_GAP_SLIDING, self._edge_was_at)
         if not outward.part:  # the middle is no good either
-            return self.move(origin, goal, seconds, True, grant)
-        plan = self.move(origin, outward.end, seconds, True, grant)
+            return self.move(origin, goal, seconds, True, walk_plan)
+        plan = self.move(origin, outward.end, seconds, True, walk_plan)
         if not outward.obstacle:
             return plan
         reached = _share(origin.posture.pose, plan.stages[0].end.pose, goal.pose)
-        return Plan(plan.kept, plan.stages, plan.grant, reached, outward.obstacle)
+        return Plan(plan.kept, plan.stages, plan.walk_plan, reached, outward.obstacle)
 
-    def passage(self, start: Posture, end: Posture, grant: "Grant") -> "Room | None":
-        """The room for a walk all along a move that is under way; None if it has to wait."""
+    def envelope_on_the_way(
+        self, start: Posture, end: Posture, walk_plan: "WalkPlan"
+    ) -> "Envelope | None":
+        """The envelope for a walk all along a move that is under way; None if it has to wait."""
         if start.offsets != AT_HOME:
             return None
         path = Path(self._space, start, end, False)
-        path.follow(0.0, grant.walk.lift)
-        return None if path.obstacle else path.room(grant.room)
+        path.follow(0.0, walk_plan.walk.lift)
+        return None if path.obstacle else path.envelope(walk_plan.envelope)
 
-    def walk(self, posture: Posture, walk: "Walk", present: "Grant | None") -> "Grant":
+    def walk(self, posture: Posture, walk: "Walk", present: "WalkPlan | None") -> "WalkPlan":
         """`present` is the walk that was last granted in this posture, if it still goes on."""
         if self._ground:
-            return self._ground.grant(posture, walk, present)
-        room = present.room if present and present.walk.lift == walk.lift else None
-        return stride.grant(self._space, posture, walk, room)
+            return self._ground.plan_walk(posture, walk, present)
+        envelope = present.envelope if present and present.walk.lift == walk.lift else None
+        return stride.plan_walk(self._space, posture, walk, envelope)
 
     def restance(self, origin: "Origin", goal: Posture) -> Plan:
         """Step to the stance of `goal`, and end in its pose."""
-        self._space.room_in(goal, 0.0)  # a stance must have room to step out of again
+        self._space.envelope_in(goal, 0.0)  # a stance must have room to step out of again
         start = Posture(goal.pose, origin.posture.stance, AT_HOME)
-        return self._route(origin, footwork.steps(self._space, start, goal), goal)
+        return self._route(origin, restance.steps(self._space, start, goal), goal)
 
     def descent(self, stance: "Stance") -> "Descent":
         if stance is not self._descent_from:
-            self._descent = footwork.descent(self._space, stance)
+            self._descent = restance.descent(self._space, stance)
             self._descent_from = stance
         return self._descent
 
-    def footings(self, stance: "Stance") -> "list[Stance]":
+    def stances_down(self, stance: "Stance") -> "list[Stance]":
         """Each stance that the feet are in on the way from this one down to rest."""
         return [stance] + [each.end.stance for each in self.descent(stance).steps]
 
     def stand(self, origin: "Origin", stance: "Stance", sit: bool) -> Plan:
         """Up to the neutral pose of `stance`, or with `sit` down to its rest."""
-        descent, footings, start = self.descent(stance), self.footings(stance), origin.posture
+        descent, stances_down, start = (
+            self.descent(stance),
+            self.stances_down(stance),
+            origin.posture,
+        )
         # How many of the descent's steps the feet have taken, and a level posture to go by.
-        if start.stance in footings:
-            spread, steps = footings.index(start.stance), []
+        if start.stance in stances_down:
+            spread, steps = stances_down.index(start.stance), []
             level = descent.steps[spread - 1].end if spread else neutral(stance)
         else:  # it was stopped on its way to this stance
-            spread, steps = 0, footwork.steps(self._space, feet_home(start), neutral(stance))
+            spread, steps = 0, restance.steps(self._space, feet_home(start), neutral(stance))
             level = steps[0].start
         if sit:
             steps += descent.steps[spread:]
         else:
             inward = reversed(descent.steps[:spread])
-            steps += [Steps(each.end, each.start, each.room, each.gait) for each in inward]
+            steps += [Steps(each.end, each.start, each.envelope, each.gait) for each in inward]
         goal = descent.rest if sit else neutral(stance)
         try:
             if not steps:
@@ -154,11 +172,11 @@ class Planner:
         return Plan(origin.kept, stages, None, 1.0, None)
 
 
-def _shift(path: Path, seconds: float, room: "Room | None") -> Shift:
+def _shift(path: Path, seconds: float, envelope: "Envelope | None") -> Shift:
     """Along a path that has been followed: in `seconds`, or as much longer as the servos need."""
-    effort = _EFFORT_STEPPING if room else _EFFORT
+    effort = _EFFORT_STEPPING if envelope else _EFFORT
     seconds = max(seconds, path.eased_seconds() / effort + TRAIL_SECONDS)
-    return Shift(path.end, seconds, path.flat_out_seconds() / effort, room)
+    return Shift(path.end, seconds, path.flat_out_seconds() / effort, envelope)
 
 
 def _share(start: Pose, end: Pose, goal: Pose) -> float:

@@ -1,4 +1,4 @@
-"""A map of where each leg can put its foot, for finding the room to step.
+"""A map of where each leg can put its foot, for finding the envelope.
 
 A leg's plane is cut into level rows, and each row holds the nearest and the furthest that the
 foot can be from the hip's axis. In that plane every limit is a circle: gamma's around p1, and

@@ -76,8 +76,8 @@ def _knee_table(femur: float, tibia: float) -> "list[int]":
 class Solver:
     """Set the body with `place` and the feet with `put`, then `solve` and read `angles`."""
 
-    def __init__(self, body: "Body", twin: "Solver | None" = None) -> None:
-        """A `twin` for the same lengths shares its tables."""
+    def __init__(self, body: "Body", other: "Solver | None" = None) -> None:
+        """With an `other` solver for the same lengths, it shares that one's tables."""
         self._frame, self._feet = zeros(_FOOT + 3), zeros(18)
         self._homes = zeros(12)
         self.angles = zeros(18)
@@ -87,8 +87,8 @@ class Solver:
         self._radius = round(body.radius * MM) + 1
         # Legs with the same femur and tibia share a table of knee angles.
         shapes = sorted({tuple(leg.lengths[1:]) for leg in body.legs})
-        self._knees = twin._knees if twin else array("i")
-        for shape in () if twin else shapes:
+        self._knees = other._knees if other else array("i")
+        for shape in () if other else shapes:
             self._knees.extend(array("i", _knee_table(*shape)))
         self._legs = array("i")
         for leg in body.legs:

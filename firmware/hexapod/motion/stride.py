@@ -1,4 +1,4 @@
-"""How far and how fast the robot strides for a walk, from its room and its servos' speed."""
+"""How far and how fast the robot strides for a walk, from its envelope and its servos' speed."""
 
 from collections import namedtuple
 
@@ -12,15 +12,15 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from hexapod.motion.postures import Posture
-    from hexapod.motion.workspace import Room, Workspace
+    from hexapod.motion.workspace import Envelope, Workspace
 
 # The body's travel over the floor in one swing: `shift` in mm, and `turn` in radians to the left.
 Stride = namedtuple("Stride", ("shift", "turn"))
 # What was asked for. `velocity` is the Stride of a second, and a `lift` of 0 means the usual one.
 Walk = namedtuple("Walk", ("velocity", "gait", "lift"))
-# What the robot makes of a walk: `rate` strides a second, within `room`. Only a walk by feel has
-# a `window`.
-Grant = namedtuple("Grant", ("walk", "stride", "rate", "room", "window"))
+# What the robot makes of a walk: `rate` strides a second, within `envelope`. Only a walk by feel
+# has a `window`.
+WalkPlan = namedtuple("WalkPlan", ("walk", "stride", "rate", "envelope", "window"))
 
 STILL = Stride(0j, 0.0)
 EASY_SWING = 0.35  # seconds; slower walks keep to this, and shorten the stride
@@ -63,26 +63,30 @@ def ahead(stride: Stride, homes: "Sequence[complex]", swings: float) -> "list[co
     return [home * turn + shift for home in homes]
 
 
-def grant(space: "Workspace", posture: "Posture", walk: Walk, room: "Room | None" = None) -> Grant:
+def plan_walk(
+    space: "Workspace", posture: "Posture", walk: Walk, envelope: "Envelope | None" = None
+) -> WalkPlan:
     """The walk in this posture, scaled down to what the servos can do; or a Refusal.
 
-    `room` saves finding it, if it is known.
+    `envelope` saves finding it, if it is known.
     """
-    room = room or space.room_in(posture, walk.lift)
+    envelope = envelope or space.envelope_in(posture, walk.lift)
     homes = posture.stance.homes
-    wanted, longest = travel(walk.velocity, homes), longest_stride(walk.gait, room.radius)
+    wanted, longest = travel(walk.velocity, homes), longest_stride(walk.gait, envelope.radius)
     if not wanted:
-        return Grant(walk, STILL, 1 / EASY_SWING, room, None)
+        return WalkPlan(walk, STILL, 1 / EASY_SWING, envelope, None)
     full, down = scaled(walk.velocity, longest / wanted), grounded(walk.gait)
     # Time the joints through a swing of the full length.
     space.load(posture)
     quickest, last = _QUICKEST_SWING, 0.0
     for phase, (gone, height) in _FAST_PHASES:
         swings = (down + 1) * gone - down / 2 - phase
-        space.try_stride(full.shift * swings, full.turn * swings, room.lift * height)
+        space.try_stride(full.shift * swings, full.turn * swings, envelope.lift * height)
         if last:
             quickest = max(quickest, seconds_since(space) / (phase - last) / _EFFORT)
         copy(space.solver.angles, space.earlier)
         last = phase
     seconds = max(quickest, min(EASY_SWING, longest / wanted))
-    return Grant(walk, scaled(full, min(1.0, wanted * seconds / longest)), 1 / seconds, room, None)
+    return WalkPlan(
+        walk, scaled(full, min(1.0, wanted * seconds / longest)), 1 / seconds, envelope, None
+    )

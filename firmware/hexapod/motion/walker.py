@@ -1,8 +1,8 @@
 """The gait engine: it moves six feet under a body that travels over the floor.
 
-One rule keeps every walk possible: no foot leaves its room. So the stride changes only as fast as
-every foot can stay there until its next lift. A stride that the feet could keep to stays possible,
-and so does any blend of two such; standing still is one of them, so braking always is.
+One rule keeps every walk possible: no foot leaves its envelope. So the stride changes only as fast
+as every foot can stay there until its next lift. A stride that the feet could keep to stays
+possible, and so does any blend of two such; standing still is one of them, so braking always is.
 """
 
 from math import sqrt
@@ -10,13 +10,13 @@ from math import sqrt
 from hexapod.motion.gaits import LIFT_OFF, ON_TIME, TRIPOD, Rhythm, grounded, longest_stride
 from hexapod.motion.step import Swing
 from hexapod.motion.stride import STILL, ahead, blend, difference, scaled, travel
-from hexapod.motion.workspace import Room, narrowest
+from hexapod.motion.workspace import Envelope, narrowest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.motion.gaits import Gait
     from hexapod.motion.step import Foot
-    from hexapod.motion.stride import Grant, Stride
+    from hexapod.motion.stride import Stride, WalkPlan
 
 _RAMP = 0.34  # swings from one steering decision to the next
 _SMOOTH = 0.9  # of the radius: the most that a tripod's stride may change in a swing
@@ -35,17 +35,17 @@ class Walker:
         self._rhythm = Rhythm(TRIPOD)
         self._swings: list[Swing] = []
         self._stride, self._rate, self._lift = STILL, 1.0, 0.0
-        self._room = Room(0.0, 0.0)
+        self._envelope = Envelope(0.0, 0.0)
         # What each of those is heading for.
         self._goal, self._goal_rate, self._goal_gait = STILL, 1.0, TRIPOD
-        self._goal_room, self._goal_lift = self._room, 0.0
+        self._goal_envelope, self._goal_lift = self._envelope, 0.0
         self._steering = False  # the stride or the rate has yet to get there
-        self._allowed = STILL  # the goal, cut down to the room and the gait
+        self._allowed = STILL  # the goal, cut down to the envelope and the gait
         self._ramp, self._ramp_left = STILL, 0.0  # the stride to come, and the swings until then
         self._caution = 1.0
 
-    def go(self, grant: "Grant") -> None:
-        self._head_for(grant.stride, grant.rate, grant.walk.gait)
+    def go(self, walk_plan: "WalkPlan") -> None:
+        self._head_for(walk_plan.stride, walk_plan.rate, walk_plan.walk.gait)
 
     def _head_for(self, stride: "Stride", rate: float, gait: "Gait") -> None:
         if not self.stepping:
@@ -59,38 +59,42 @@ class Walker:
         if self.stepping:
             self._head_for(STILL, self._rate, self._rhythm.gait)
 
-    def rehome(self, homes: "tuple[complex, ...]", room: Room, rate: float, gait: "Gait") -> None:
+    def rehome(
+        self, homes: "tuple[complex, ...]", envelope: Envelope, rate: float, gait: "Gait"
+    ) -> None:
         """From rest, step each foot to a new home."""
         self._homes = homes
         for foot, home in zip(self.feet, homes):
             foot.home = home
-        self.confine(room)
+        self.confine(envelope)
         self._head_for(STILL, rate, gait)
 
-    def confine(self, room: Room) -> bool:
-        """Ask for a new room, at every tick until this says that the steps now fit into it."""
-        if room is self._room and room is self._goal_room:
+    def confine(self, envelope: Envelope) -> bool:
+        """Ask for a new envelope, at every tick until this says that the steps now fit into it."""
+        if envelope is self._envelope and envelope is self._goal_envelope:
             return True
-        if room != self._goal_room:
+        if envelope != self._goal_envelope:
             self._rethink()
-        self._goal_room, self._goal_lift = room, min(room.lift, self._room.lift)
+        self._goal_envelope, self._goal_lift = envelope, min(envelope.lift, self._envelope.lift)
         if not self.stepping:
-            self._lift = room.lift
-        elif self._lift > room.lift or (room.radius < self._room.radius and self._too_wide(room)):
+            self._lift = envelope.lift
+        elif self._lift > envelope.lift or (
+            envelope.radius < self._envelope.radius and self._too_wide(envelope)
+        ):
             return False
-        if room != self._room:
+        if envelope != self._envelope:
             self._rethink()
-        self._room, self._goal_lift = room, room.lift
+        self._envelope, self._goal_lift = envelope, envelope.lift
         return True
 
-    def _too_wide(self, room: Room) -> bool:
-        longest = longest_stride(self._rhythm.gait, room.radius)
+    def _too_wide(self, envelope: Envelope) -> bool:
+        longest = longest_stride(self._rhythm.gait, envelope.radius)
         if travel(self._stride, self._homes) > _NEARLY * longest:
             return True
         for foot in self.feet:
-            if abs(foot.at - foot.home) >= room.radius:
+            if abs(foot.at - foot.home) >= envelope.radius:
                 return True
-        return self._excursion(self._stride, self._rhythm) > room.radius
+        return self._excursion(self._stride, self._rhythm) > envelope.radius
 
     def _rethink(self) -> None:
         self._steering, self._ramp_left = True, 0.0
@@ -149,8 +153,8 @@ class Walker:
 
     def _change_gait(self) -> None:
         """Join the new gait at the beat that suits the feet best, if any suits them yet."""
-        gait, radius = self._goal_gait, self._room.radius
-        if travel(self._stride, self._homes) * gait.room_share > longest_stride(gait, radius):
+        gait, radius = self._goal_gait, self._envelope.radius
+        if travel(self._stride, self._homes) * gait.envelope_share > longest_stride(gait, radius):
             return
         wait = 1 - self._swings[0].phase if self._swings else self._rhythm.wait
         oldest = self._rhythm.next_legs()  # these have been down the longest
@@ -175,9 +179,9 @@ class Walker:
         self._ramp_left = left - swings
 
     def _steer(self) -> None:
-        """Plan the next ramp toward the goal: as steep as is smooth, and as the room allows."""
+        """Plan the next ramp toward the goal: as steep as is smooth, and as the envelope allows."""
         stride, goal, gait, homes = self._stride, self._goal, self._rhythm.gait, self._homes
-        radius = narrowest(self._room, self._goal_room).radius
+        radius = narrowest(self._envelope, self._goal_envelope).radius
         longest = longest_stride(gait, radius)
         if gait is not self._goal_gait:
             longest = self._caution * min(longest, longest_stride(self._goal_gait, radius))
@@ -193,14 +197,14 @@ class Walker:
         if goal == STILL:
             self._ramp_left = _BRAKE_SECONDS * self._rate * min(1.0, change / longest)
             return
-        smooth = _SMOOTH * _RAMP * self._room.radius / sqrt(grounded(gait))
+        smooth = _SMOOTH * _RAMP * self._envelope.radius / sqrt(grounded(gait))
         if change > smooth:
             self._ramp = blend(stride, goal, smooth / change)
         then = self._excursion(self._ramp, self._rhythm)
-        if then > self._room.radius:
+        if then > self._envelope.radius:
             now = self._excursion(stride, self._rhythm)
             if then > now:
-                spare = max(0.0, self._room.radius - now)
+                spare = max(0.0, self._envelope.radius - now)
                 self._ramp = blend(stride, self._ramp, spare / (then - now))
 
     # native

@@ -1,4 +1,4 @@
-"""What the robot can do in a posture: whether it can hold it, and the room that it has to step."""
+"""What the robot can do in a posture: whether it can hold it, and its step envelope."""
 
 from array import array
 from collections import namedtuple
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from hexapod.kinematics import Body
     from hexapod.motion.postures import Posture
 
-# Every foot may go anywhere within `radius` of its home, at any height up to `lift`.
-Room = namedtuple("Room", ("radius", "lift"))
+# The step envelope: a foot may go anywhere within `radius` of its home, at heights up to `lift`.
+Envelope = namedtuple("Envelope", ("radius", "lift"))
 # What a posture runs into. `why` is a Refusal's, and `code` is its code.
 Obstacle = namedtuple("Obstacle", ("code", "leg", "why"))
 
@@ -51,19 +51,19 @@ def obstacle_of(failure: int) -> Obstacle:
     return Obstacle(_CODES.get(why, "ground"), failure // PER_LEG, why)
 
 
-def narrowest(a: Room, b: Room) -> Room:
-    return Room(min(a.radius, b.radius), min(a.lift, b.lift))
+def narrowest(a: Envelope, b: Envelope) -> Envelope:
+    return Envelope(min(a.radius, b.radius), min(a.lift, b.lift))
 
 
 class Workspace:
     """It has a solver of its own, which holds one posture at a time.
 
-    `obstacle` or `load` puts one there. `cramp`, `room`, `refusal` and so on are about that one.
+    `obstacle` or `load` puts one there. `envelope`, `refusal` and so on are about that one.
     """
 
-    def __init__(self, shape: "Body", speeds: "list[float]", twin: "Solver | None" = None) -> None:
+    def __init__(self, shape: "Body", speeds: "list[float]", other: "Solver | None" = None) -> None:
         self.shape = shape
-        self.solver = Solver(shape, twin)
+        self.solver = Solver(shape, other)
         self.speeds = array("i", [int(speed) for speed in speeds])  # of the joints, in °/s
         self.earlier = zeros(18)  # for keeping the angles of one posture while another is tried
         self.length = min([sum(leg.lengths) for leg in shape.legs])
@@ -73,7 +73,9 @@ class Workspace:
         self._clearance = round(_BELLY_CLEARANCE * self.length * MM)
         self._reach: "Reach | None" = None
         self._homes: "tuple | None" = None  # those that the solver and `_spacing` have
-        self._sound: "Posture | None" = None  # the last posture, if the solver has it and it holds
+        self._checked: "Posture | None" = (
+            None  # the last posture, if the solver has it and it holds
+        )
 
     def reach(self) -> Reach:
         """The map is made at first need, as each step of a calibration changes it."""
@@ -87,10 +89,10 @@ class Workspace:
 
         With None the balance is taken on trust, as working it out for a raised foot takes 2 ms.
         """
-        if posture is self._sound and standing is ALL_FEET:
+        if posture is self._checked and standing is ALL_FEET:
             return None
         pose, stance, offsets = self._posture = posture
-        solver, self._sound, self._widest = self.solver, None, 0.0
+        solver, self._checked, self._widest = self.solver, None, 0.0
         if stance.homes is not self._homes:
             self._homes, self._spacing = stance.homes, Spacing(self.shape, self._hips, stance)
             solver.set_homes(stance.homes)
@@ -109,7 +111,7 @@ class Workspace:
                 self.shape.balance(pose, self._feet(posture), standing)
             except Refusal as refusal:
                 return Obstacle(refusal.code, refusal.leg, refusal.why)
-        self._sound = posture
+        self._checked = posture
         return None
 
     def load(self, posture: "Posture") -> None:
@@ -118,7 +120,7 @@ class Workspace:
 
     def try_stride(self, shift: complex, turn: float, height: float) -> None:
         """Solve the same pose, with the feet where the floor would carry them back from."""
-        self._sound = None
+        self._checked = None
         shift *= MM
         x, y, z = floor(shift.real), floor(shift.imag), floor(height * MM)
         self.solver.put_near_homes(x, y, z, floor(turn * ONE))
@@ -130,7 +132,7 @@ class Workspace:
 
     def points(self, angles: array, posture: "Posture | None") -> array:
         """Solver.points. With no posture, the robot lies level on whatever is lowest."""
-        solver, self._sound = self.solver, None
+        solver, self._checked = self.solver, None
         if posture:
             solver.place(posture.pose, posture.stance.height)
         else:
@@ -168,13 +170,13 @@ class Workspace:
         message = "it would be at the very edge (%s)" % obstacle.why
         return Refusal(obstacle.code, message, obstacle.leg, obstacle.why)
 
-    def awkwardness(self) -> "Obstacle | None":
+    def singularity(self) -> "Obstacle | None":
         """A leg in which a joint would race, were its foot to move at all quickly."""
         failure = self.solver.nearly_singular(floor(_OFF_AXIS * MM * self._posture.stance.reach))
         return obstacle_of(failure) if failure else None
 
-    def cramp(self) -> "Obstacle | None":
-        """Why the posture has no room to step, if so. Only `room_in` asks if legs meet."""
+    def step_obstacle(self) -> "Obstacle | None":
+        """Why the posture has no room to step, if so. Only `envelope_in` asks if legs meet."""
         if self._widest:
             return None
         failure = self.solver.too_low(self._clearance)
@@ -194,20 +196,20 @@ class Workspace:
         if obstacle:
             raise self.refusal(obstacle)
 
-    def room_in(self, posture: "Posture", asked_lift: float, needed: float = 0.0) -> Room:
-        """`room`, with the legs kept off each other; or a Refusal if the posture has none."""
-        obstacle = self.obstacle(posture) or self.cramp()
+    def envelope_in(self, posture: "Posture", asked_lift: float, needed: float = 0.0) -> Envelope:
+        """`envelope`, with the legs kept off each other; or a Refusal if the posture has none."""
+        obstacle = self.obstacle(posture) or self.step_obstacle()
         if not obstacle:
             gap, leg = self._spacing.gap(posture.pose)
             apart = _GAP_USED * (gap - _THICKNESS * self.length)
             if apart >= self._least_radius:
                 self._widest = min(self._widest, apart)
-                return self.room(asked_lift, needed)
+                return self.envelope(asked_lift, needed)
             obstacle = Obstacle("reach", leg, "step")
         raise self.refusal(obstacle)
 
-    def room(self, asked_lift: float, needed: float = 0.0) -> Room:
-        """The room, once `cramp` has found some, with the lift as near to the asked as may be.
+    def envelope(self, asked_lift: float, needed: float = 0.0) -> Envelope:
+        """Once `step_obstacle` has found none: the envelope, with a lift near to the asked.
 
         A lift of 0 asks for the usual. The radius is at least `needed`, if a lower lift allows.
         """
@@ -226,7 +228,7 @@ class Workspace:
                     high = middle
                 else:
                     lift, radius = middle, found
-        return Room(min(_STEERING_ERROR * min(radius, widest), lift / _LIFT_PER_RADIUS), lift)
+        return Envelope(min(_STEERING_ERROR * min(radius, widest), lift / _LIFT_PER_RADIUS), lift)
 
     def radius_between(self, lowest: float, highest: float) -> float:
         """The radius that the legs' reach leaves, for feet that also go below the floor."""

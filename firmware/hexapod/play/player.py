@@ -127,9 +127,9 @@ class Player(Link):
         """A link that is behind misses the line, as it must stay able to take a `stop`."""
         for piece in text.split("\n"):
             line = "evt print " + _one_line(piece)
-            room = MOST_UNREAD - len(line.encode() + b"\r\n")
+            envelope = MOST_UNREAD - len(line.encode() + b"\r\n")
             for link in self._links:
-                if link is not self and len(link.unsent) < room:
+                if link is not self and len(link.unsent) < envelope:
                     link.send(line)
 
 

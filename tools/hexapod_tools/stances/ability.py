@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hexapod.motion import footwork
+from hexapod.motion import restance
 from hexapod.motion.gaits import TRIPOD, grounded, longest_stride
 from hexapod.motion.postures import Posture, make_stance, neutral, raised
 from hexapod.motion.workspace import Workspace
@@ -55,9 +55,12 @@ class Gauge:
         """Raises the firmware's Refusal if the robot could not stand or walk in it."""
         space, placed = self._space, make_stance(self._body, *stance)
         standing = neutral(placed)
-        usual, highest = space.room_in(standing, _USUAL), space.room_in(standing, self.length)
+        usual, highest = (
+            space.envelope_in(standing, _USUAL),
+            space.envelope_in(standing, self.length),
+        )
         clearance = placed.height - self._body.depth
-        rest = footwork.descent(space, placed).rest
+        rest = restance.descent(space, placed).rest
         return Ability(
             stance=stance,
             length=self.length,

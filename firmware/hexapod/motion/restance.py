@@ -19,7 +19,7 @@ from hexapod.motion.postures import (
     raised,
 )
 from hexapod.motion.step import AT_REST
-from hexapod.motion.workspace import Room
+from hexapod.motion.workspace import Envelope
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,12 +64,14 @@ def steps(
     """One step of each foot if there is room for that half way between the two; else several."""
     way = max([abs(a - b) for a, b in zip(start.stance.homes, end.stance.homes)])
     if way < AT_REST:
-        return [Steps(start, _restanced(start, end.stance), Room(way, 0.0), gait)]
+        return [Steps(start, _restanced(start, end.stance), Envelope(way, 0.0), gait)]
     middle = _halfway(start, end)
-    room = space.room_in(middle, _LIFT * space.length, way / 2)
-    fits = room.radius >= 0.999 * way / 2
-    if fits and (room.lift >= _LOW_LIFT * space.length or not halvings):
-        return [Steps(_restanced(middle, start.stance), _restanced(middle, end.stance), room, gait)]
+    envelope = space.envelope_in(middle, _LIFT * space.length, way / 2)
+    fits = envelope.radius >= 0.999 * way / 2
+    if fits and (envelope.lift >= _LOW_LIFT * space.length or not halvings):
+        return [
+            Steps(_restanced(middle, start.stance), _restanced(middle, end.stance), envelope, gait)
+        ]
     if not halvings:
         raise Refusal("reach", "no room to step there from here", None, "step")
     first_half = steps(space, start, middle, gait, halvings - 1)
@@ -108,8 +110,8 @@ def _spread(space: "Workspace", top: Posture, drop: float) -> Descent:
     best, spreading = -1.0, wide
     for share in _SPREADING_HEIGHTS:
         posture = raised(wide, -share * drop)
-        if not (space.obstacle(posture) or space.cramp()):
-            radius = space.room(_LOW_LIFT * space.length).radius
+        if not (space.obstacle(posture) or space.step_obstacle()):
+            radius = space.envelope(_LOW_LIFT * space.length).radius
             if radius > best:
                 best, spreading = radius, posture
             if radius > (reach - stance.reach) / 2 or not share:

@@ -7,10 +7,10 @@ still in the first and the last, so a step that finds no floor can be taken back
 
 from math import radians
 
-from hexapod.motion.footing import LAG, NEVER_OPENS, NO_FLOOR, Footing, Window
+from hexapod.motion.contacts import LAG, NEVER_OPENS, NO_FLOOR, Contacts, Window
 from hexapod.motion.gaits import RIPPLE, TETRAPOD, TRIPOD, grounded
-from hexapod.motion.stride import STILL, Grant, ahead, scaled, travel
-from hexapod.motion.workspace import Room
+from hexapod.motion.stride import STILL, WalkPlan, ahead, scaled, travel
+from hexapod.motion.workspace import Envelope
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -41,7 +41,7 @@ _EFFORT = 0.8  # of the femur servo's speed
 _PEAK = 1.5  # an S-curve's greatest speed, over its mean
 _SHORTEST_RISE = 0.1  # seconds
 _SHORTEST_CROSSING = 0.4  # a quicker start and stop would rock the body
-_NEARLY = 1.05  # of the room's radius, which has that much to spare
+_NEARLY = 1.05  # of the envelope's radius, which has that much to spare
 _MOST_CATCHES = const(12)  # in one place. A foot that slides down the side of a block needs several
 _STRIDE_SHARES = (1.0, 0.75, 0.5, 0.25)
 
@@ -78,35 +78,37 @@ def _window(space: "Workspace", size: float = 1.0) -> "tuple[Window, float]":
     return best, widest
 
 
-def grant(space: "Workspace", posture: "Posture", walk: "Walk", room: Room) -> Grant:
-    """As stride.grant, for a posture that has this much `room` on a flat floor."""
+def plan_walk(space: "Workspace", posture: "Posture", walk: "Walk", envelope: Envelope) -> WalkPlan:
+    """As stride.plan_walk, for a posture that has this much `envelope` on a flat floor."""
     window, radius = _window(space)
-    radius = min(max(radius, _LEAST_RISE * room.radius), room.radius)
-    return pace(space, posture, walk, Room(radius, window.top - window.middle), window)
+    radius = min(max(radius, _LEAST_RISE * envelope.radius), envelope.radius)
+    return pace(space, posture, walk, Envelope(radius, window.top - window.middle), window)
 
 
-def pace(space: "Workspace", posture: "Posture", walk: "Walk", room: Room, window: Window) -> Grant:
-    """The same, once the room and the window are known."""
-    speed, (radius, lift) = _foot_speed(space), room
+def pace(
+    space: "Workspace", posture: "Posture", walk: "Walk", envelope: Envelope, window: Window
+) -> WalkPlan:
+    """The same, once the envelope and the window are known."""
+    speed, (radius, lift) = _foot_speed(space), envelope
     seconds = _PEAK * lift / speed + max(_SHORTEST_CROSSING, _PEAK * 2 * radius / speed)
     seconds += lift / _probe_speed(space) + LAG
     longest = 2 * radius / grounded(_without_overlap(walk.gait))
     wanted = travel(walk.velocity, posture.stance.homes) * seconds
     stride = scaled(walk.velocity, seconds * min(1.0, longest / wanted)) if wanted else STILL
-    return Grant(walk, stride, 1 / seconds, room, window)
+    return WalkPlan(walk, stride, 1 / seconds, envelope, window)
 
 
-class Feeler:
+class ContactWalker:
     def __init__(
         self, feet: "list[Foot]", heights: "list[float]", open_ms: "list[int]", space: "Workspace"
     ) -> None:
         self.feet, self.stepping = feet, False
         self._length, self._speed = space.length, _foot_speed(space)
-        self.footing = Footing(feet, heights, open_ms, space.length)
-        self.footing.window = Window(-_BELOW * space.length, 0.0, _ABOVE * space.length)
-        self.footing.probe_speed = _probe_speed(space)
+        self.contacts = Contacts(feet, heights, open_ms, space.length)
+        self.contacts.window = Window(-_BELOW * space.length, 0.0, _ABOVE * space.length)
+        self.contacts.probe_speed = _probe_speed(space)
         self._stride, self._gait, self._radius = STILL, TRIPOD, 0.0
-        self._ceiling = self.footing.window.top  # what lifted feet rise to
+        self._ceiling = self.contacts.window.top  # what lifted feet rise to
         self._confined = True  # the feet are within that radius
         self._phase, self._beat = _DOWN, 0
         self._legs: "Sequence[int]" = ()  # those of the latest step
@@ -118,24 +120,26 @@ class Feeler:
 
     # What the body asks of any walker.
 
-    def go(self, grant: Grant) -> None:
-        self._stride, self._gait = grant.stride, _without_overlap(grant.walk.gait)
-        self.footing.window = grant.window or self.footing.window
-        self._ceiling = self.footing.window.top
-        self.stepping, self.footing.wary = True, False
+    def go(self, walk_plan: WalkPlan) -> None:
+        self._stride, self._gait = walk_plan.stride, _without_overlap(walk_plan.walk.gait)
+        self.contacts.window = walk_plan.window or self.contacts.window
+        self._ceiling = self.contacts.window.top
+        self.stepping, self.contacts.at_edge = True, False
 
     def halt(self) -> None:
         self._stride = STILL
 
-    def rehome(self, homes: "tuple[complex, ...]", room: Room, rate: float, gait: "Gait") -> None:
+    def rehome(
+        self, homes: "tuple[complex, ...]", envelope: Envelope, rate: float, gait: "Gait"
+    ) -> None:
         for foot, home in zip(self.feet, homes):
             foot.home = home
-        self._stride, self._gait, self._ceiling = STILL, gait, room.lift
-        self.stepping, self.footing.wary = True, False
+        self._stride, self._gait, self._ceiling = STILL, gait, envelope.lift
+        self.stepping, self.contacts.at_edge = True, False
 
-    def confine(self, room: Room) -> bool:
-        if room.radius != self._radius:
-            self._radius, self._confined = room.radius, False
+    def confine(self, envelope: Envelope) -> bool:
+        if envelope.radius != self._radius:
+            self._radius, self._confined = envelope.radius, False
         self._confined = self._confined or not self.stepping or self._fits()
         return self._confined
 
@@ -149,13 +153,13 @@ class Feeler:
         return True
 
     def advance(self, seconds: float) -> None:
-        footing = self.footing
+        contacts = self.contacts
         if self._still_closed:
-            self._still_closed = [leg for leg in self._still_closed if not footing.open_ms[leg]]
+            self._still_closed = [leg for leg in self._still_closed if not contacts.open_ms[leg]]
         if self._phase == _DOWN:
-            if not footing.probing:
+            if not contacts.probing:
                 self._choose_step()
-        elif not self._retreating and footing.slipped():
+        elif not self._retreating and contacts.slipped():
             self._catch_itself()
         elif self._phase == _RISING:
             self._rise(self._progress(seconds))
@@ -163,10 +167,10 @@ class Feeler:
             self._cross(self._progress(seconds))
 
     def adapt(self, seconds: float, tip: "complex | None", held: bool, may_seek: bool) -> None:
-        """Footing.advance: at every tick, stepping or not."""
+        """Contacts.advance: at every tick, stepping or not."""
         if may_seek and not held:
-            self.footing.seek()
-        leg = self.footing.advance(seconds, tip, held)
+            self.contacts.seek()
+        leg = self.contacts.advance(seconds, tip, held)
         if leg is not None:
             self._retreat(leg)
 
@@ -177,23 +181,25 @@ class Feeler:
         self._beat = (self._beat + 1) % len(beats)
         legs = beats[self._beat]
         if self._stride == STILL:  # only those that are not home; beside a drop, home may be in it
-            away = [leg for leg in range(6) if self.feet[leg].is_away() and not self.footing.wary]
+            away = [
+                leg for leg in range(6) if self.feet[leg].is_away() and not self.contacts.at_edge
+            ]
             legs = [leg for leg in legs if leg in away]
             self.stepping = bool(away)
         if legs:
-            self._retreating, self._drawn_back, self.footing.hanging = False, [], []
+            self._retreating, self._drawn_back, self.contacts.hanging = False, [], []
             self._lift(legs)
 
     def _lift(self, legs: "Sequence[int]") -> None:
-        footing = self.footing
-        footing.lift(legs)
+        contacts = self.contacts
+        contacts.lift(legs)
         self._legs, self._still_closed = legs, list(legs)
-        self._below_ground = [footing.grounds[leg] - footing.heights[leg] for leg in range(6)]
-        way = max([self._top(leg) - footing.heights[leg] for leg in legs])
+        self._below_ground = [contacts.grounds[leg] - contacts.heights[leg] for leg in range(6)]
+        way = max([self._top(leg) - contacts.heights[leg] for leg in legs])
         self._begin(_RISING, max(_SHORTEST_RISE, _PEAK * way / self._speed))
 
     def _top(self, leg: int) -> float:
-        return max(self._ceiling, self.footing.grounds[leg] + _LEAST_RISE * self._length)
+        return max(self._ceiling, self.contacts.grounds[leg] + _LEAST_RISE * self._length)
 
     def _begin(self, phase: int, seconds: float) -> None:
         self._phase, self._clock, self._seconds = phase, 0.0, seconds
@@ -204,8 +210,8 @@ class Feeler:
 
     def _rise(self, part: float) -> None:
         for leg in self._legs:
-            start = self.footing.grounds[leg] - self._below_ground[leg]
-            self.footing.heights[leg] = start + (self._top(leg) - start) * part
+            start = self.contacts.grounds[leg] - self._below_ground[leg]
+            self.contacts.heights[leg] = start + (self._top(leg) - start) * part
         if part == 1.0:
             landings = self._starts if self._retreating else self._onward()
             self._starts = [foot.at for foot in self.feet]
@@ -222,7 +228,9 @@ class Feeler:
             stride = scaled(stride, longest / travel(stride, homes))
         landings = ahead(stride, homes, grounded(self._gait) / 2)
         standing = [leg for leg in range(6) if leg not in self._legs]
-        for share in _STRIDE_SHARES:  # as much of the stride as keeps the standing ones in room
+        for (
+            share
+        ) in _STRIDE_SHARES:  # as much of the stride as keeps the standing ones in the envelope
             shift, angle = scaled(stride, share)
             turn = (2 - 1j * angle) / (2 + 1j * angle)  # of length 1, so that no foot slips
             for leg in standing:
@@ -241,11 +249,11 @@ class Feeler:
             foot, start = self.feet[leg], self._starts[leg]
             foot.at = start + (foot.landing - start) * part
         if part == 1.0:
-            footing, self._phase, self._catches = self.footing, _DOWN, 0
-            footing.probe()
+            contacts, self._phase, self._catches = self.contacts, _DOWN, 0
+            contacts.probe()
             for leg in self._still_closed:
-                if footing.heights[leg] - footing.grounds[leg] > 2 * _LEAST_RISE * self._length:
-                    footing.find(NEVER_OPENS, leg)
+                if contacts.heights[leg] - contacts.grounds[leg] > 2 * _LEAST_RISE * self._length:
+                    contacts.find(NEVER_OPENS, leg)
 
     # When it goes wrong.
 
@@ -253,22 +261,22 @@ class Feeler:
         """A standing foot was at the very edge of something. The lifted ones are needed down."""
         self._catches += 1
         if self._catches > _MOST_CATCHES:
-            self.footing.find(NO_FLOOR, self.footing.probing[0])
-            self._stride, self.footing.wary = STILL, True
+            self.contacts.find(NO_FLOOR, self.contacts.probing[0])
+            self._stride, self.contacts.at_edge = STILL, True
         if self._phase == _RISING:
-            self.footing.put_back()
+            self.contacts.put_back()
             self._legs, self._beat = (), self._beat - 1
         else:
-            self.footing.probe()
+            self.contacts.probe()
         for foot in self.feet:
             foot.landing = foot.at
         self._phase = _DOWN
 
     def _retreat(self, leg: int) -> None:
         """This foot has found no floor."""
-        footing = self.footing
-        footing.find(NO_FLOOR, leg)
-        self._stride, footing.wary = STILL, True
+        contacts = self.contacts
+        contacts.find(NO_FLOOR, leg)
+        self._stride, contacts.at_edge = STILL, True
         if self._phase != _DOWN:  # one retreat at a time
             return
         if leg in self._legs and not self._retreating:
@@ -279,5 +287,5 @@ class Feeler:
             self._starts[leg] -= home * (_DRAW_BACK * self._length / abs(home))
             self._lift((leg,))
         else:
-            footing.give_up(leg)
+            contacts.give_up(leg)
         self.stepping = self._retreating = True

@@ -36,21 +36,21 @@ _JACKED_MS = const(60)  # under both neighbours of a foot that is pushing down
 _LOST_MS = const(120)  # under any standing foot: a lightly loaded one opens for less
 
 
-class Footing:
+class Contacts:
     def __init__(
         self, feet: "list[Foot]", heights: "list[float]", open_ms: "list[int]", length: float
     ) -> None:
         """It keeps `heights` up to date, and reads the switches' `open_ms`."""
         self._feet, self.heights, self.open_ms, self._length = feet, heights, open_ms, length
         self.grounds = list(heights)  # where each foot stands, or last stood
-        self.window: Window  # these two are the Feeler's to set
+        self.window: Window  # these two are the ContactWalker's to set
         self.probe_speed: float
-        self.lifted: "Sequence[int]" = ()  # the feet that the Feeler has in the air
+        self.lifted: "Sequence[int]" = ()  # the feet that the ContactWalker has in the air
         self.probing: list[int] = []  # those that are going down
         self._landing: "Sequence[int]" = ()  # of those, the ones that come from a step
         self.hanging: list[int] = []  # those that have reached for the ground in vain
         self.blind = False  # the switches are not to be believed
-        self.wary = False  # it has met a drop, and is still beside it
+        self.at_edge = False  # it has met a drop, and is still beside it
         self._held = False  # the robot is in the air
         self.limited = False
         self.finding: "Finding | None" = None
@@ -89,7 +89,7 @@ class Footing:
         return self.heights[leg] - self.grounds[leg] > _WELL_UP * self._length
 
     def find(self, kind: str, leg: int) -> None:
-        if not (self.blind or (self.wary and kind == NO_FLOOR)):
+        if not (self.blind or (self.at_edge and kind == NO_FLOOR)):
             self.finding, self.blind = Finding(kind, leg), kind != NO_FLOOR
 
     def give_up(self, leg: int) -> None:
@@ -145,7 +145,7 @@ class Footing:
 
     def _is_jacking(self, leg: int) -> bool:
         """It is the last foot that goes down, and both its neighbours are coming off the ground."""
-        if self.probing != [leg] or self.lifted or self.wary:
+        if self.probing != [leg] or self.lifted or self.at_edge:
             return False
         return min(self.open_ms[leg - 1], self.open_ms[leg - 5]) > _JACKED_MS
 
