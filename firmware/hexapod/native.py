@@ -10,6 +10,8 @@ bare 32-bit number, and `ptr32(array)` and its kin give unchecked access to an a
 A function marked `# once` is called only once. On the board it deletes itself, to free its RAM.
 """
 
+import sys
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -24,3 +26,16 @@ def ptr32(items: "Any") -> "Any":
 
 
 ptr8 = ptr16 = ptr32
+
+
+def import_module(name: str) -> "Any":
+    """For a module that no `import` statement names. Packing leaves such a one its public names."""
+    __import__(name)
+    return sys.modules[name]
+
+
+def forget_module(name: str) -> None:
+    """Free its RAM. The next import loads it again."""
+    package, _, last = name.rpartition(".")
+    if sys.modules.pop(name, None):
+        setattr(sys.modules[package], last, None)

@@ -1,4 +1,4 @@
-"""The robot's one state, and the commands that change it.
+"""The robot's one state, and what may follow in it. Each command names the states that allow it.
 
 A command that moves the body takes three steps: the body says where a plan can start, the planner
 makes the plan or refuses, and the body runs it. Only the last changes anything.
@@ -19,12 +19,9 @@ from hexapod.servos import Servos
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
     from collections.abc import Callable, Sequence
-    from typing import Any
 
-    from hexapod.motion.ground import Ground
-    from hexapod.motion.plans import Plan
+    from hexapod.motion.plans import Layer, Plan
     from hexapod.motion.postures import Pose, Stance
     from hexapod.motion.stride import WalkPlan
 
@@ -33,20 +30,10 @@ OFF = "off"
 STANDING = "standing"
 WALKING = "walking"
 SITTING = "sitting"
-JOINTS = "joints"  # they are set directly, with no regard for the floor
+DIRECT = "joints"  # the joints are set directly, with no regard for the floor
 CALIBRATING = "calibrating"  # the same, around their centres
 FLAT = "flat"  # the battery is: it sits down, and then goes limp
 
-# The commands that may follow in each state. `stop` and `off` always may.
-_MAY_FOLLOW = {
-    OFF: ("stand", "sit", "cal"),
-    STANDING: ("stand", "sit", "pose", "walk", "stance", "foot", "joint"),
-    WALKING: ("stand", "sit", "pose", "walk"),
-    SITTING: ("stand", "sit", "joint", "cal"),
-    JOINTS: ("stand", "sit", "joint"),
-    CALIBRATING: ("stand", "sit", "cal"),
-    FLAT: (),
-}
 _POSED = (STANDING, WALKING, SITTING, FLAT)  # in these the body sets the joints
 
 _SLIDE_MS = const(500)  # a fit this soon after one that met the edge slides along it
@@ -57,29 +44,21 @@ _WAKE_SECONDS = 1.0  # for joints that are live already to reach the place where
 
 class Robot:
     # once
-    def __init__(self, settings: dict, announce: "Callable[[str], None]") -> None:
+    def __init__(self, settings: dict, announce: "Callable[[str], None]", fault: str) -> None:
         self.name, self.board = settings["robot"], settings["board"]
-        self._announce = announce
+        self._announce, self.fault = announce, fault
         self.servos = Servos(settings)
-        self._joints = Joints(self.servos)
-        self.battery = None
-        if settings.get("battery"):
-            from hexapod.battery import Battery
-
-            self.battery = Battery(settings["battery"])
-        self.reflexes: "Any" = None  # these two are only for a robot with an IMU or foot switches
-        self._ground: "Ground | None" = None
-        self.shelf: "Any" = None  # the builder's programs
-        self.solver: "Solver | None" = None
-        self._build(settings["legs"], settings["belly"])
+        self.joints = Joints(self.servos)
+        self.interlocks: "list[Callable[[], None]]" = []  # each may refuse to let the servos wake
+        self._ground: "Layer | None" = None
+        self._build(settings["legs"], settings["belly"], None)
         self.stance = make_stance(self.shape, *settings["stance"])  # the one to stand in
         self.gait, self.lift = TRIPOD, 0.0  # those of the last walk
-        self.fault = ""
         self._lease_holder: object = None  # the link that asked for the walk
         self._lease_ms = self._slide_ms = 0
         self.off()
 
-    def _build(self, legs: list, belly: float) -> None:
+    def _build(self, legs: list, belly: float, old: "Solver | None") -> None:
         limits = self.servos.limits
         self.shape = Body(
             [
@@ -88,25 +67,25 @@ class Robot:
             ],
             belly,
         )
-        self.solver = Solver(self.shape, self.solver)
-        self._space = Workspace(self.shape, self.servos.speeds, self.solver)
-        self._planner = Planner(self._space, self._ground)
-        if self._ground:
-            self._ground.space = self._space
+        self.solver = Solver(self.shape, old)
+        self.space = Workspace(self.shape, self.servos.speeds, self.solver)
+        self._planner = Planner(self.space, self._ground)
 
-    def stand_on(self, ground: "Ground") -> None:
-        self._ground = ground
-        self.recalibrated()
+    # once
+    def stand_on(self, ground: "Layer") -> None:
+        self._ground, self._planner = ground, Planner(self.space, ground)
+        self.off()
 
     def recalibrated(self) -> None:
         """A calibration changes the joints' limits and speeds."""
-        self._build([(leg.hip, leg.axis, leg.lengths) for leg in self.shape.legs], self.shape.belly)
+        legs = [(leg.hip, leg.axis, leg.lengths) for leg in self.shape.legs]
+        self._build(legs, self.shape.belly, self.solver)
 
     # What it is doing.
 
     def state_name(self) -> str:
         """The state, as `status` gives it."""
-        if self._joints.asleep and self.state != CALIBRATING:
+        if self.joints.asleep and self.state != CALIBRATING:
             return "waking"
         return SITTING if self.state == FLAT else self.state
 
@@ -115,67 +94,34 @@ class Robot:
 
     def is_up(self) -> bool:
         """It stands or walks, with its feet in place and its belly off the floor."""
-        if self.state not in (STANDING, WALKING) or self._joints.moving():
+        if self.state not in (STANDING, WALKING) or self.joints.moving():
             return False
-        pose, stance, _ = self._body.posture
+        pose, stance, _ = self.body.posture
         clear = self.state == WALKING or -pose.z < _CLEAR * (stance.height - self.shape.depth)
         return clear and stance.form != SPREAD
 
     def moving(self) -> bool:
-        if self.servos.behind or self._joints.moving() or self.state == FLAT:
+        if self.servos.behind or self.joints.moving() or self.state == FLAT:
             return True
-        return self.state in _POSED and self._body.moving()
-
-    def busy(self) -> bool:
-        """It moves, or more moves are to follow by themselves."""
-        return self.moving() or self.in_routine
-
-    def posture(self) -> Posture:
-        return self._body.posture
-
-    def target(self) -> Posture:
-        return self._body.target
-
-    def present_stance(self) -> "Stance":
-        """The one that it stands in or is stepping to; at rest, the one that it would rise to."""
-        return self._body.target.stance if self.state in (STANDING, WALKING) else self.stance
+        return self.state in _POSED and self.body.moving()
 
     def walk_plan(self) -> "WalkPlan | None":
-        return self._body.walk_plan if self.state == WALKING else None
+        return self.body.walk_plan if self.state == WALKING else None
 
-    def step_height(self) -> float:
-        """Of the walk under way, or of one that began now; 0 where there is no room to step."""
-        walk_plan = self.walk_plan()
-        try:
-            return (
-                walk_plan.envelope
-                if walk_plan
-                else self._space.envelope_in(self.target(), self.lift)
-            ).lift
-        except Refusal:
-            return 0.0
-
-    def is_live(self, joint: int) -> bool:
-        """It has a pulse, or is about to."""
-        return bool(self.servos.pulses[joint]) or joint in self._joints.asleep
-
-    def joint_targets(self) -> "list[float]":
-        return self.servos.degrees() if self.posed() else list(self._joints.target())
-
-    def points(self) -> "array":
-        """p0 to p3 of each leg, over the floor."""
-        return self._space.points(self.servos.angles, self.posture() if self.posed() else None)
-
-    def allow(self, command: str) -> None:
-        """Refuse a command that may not follow in the present state."""
+    def allow(self, states: tuple) -> None:
+        """Refuse a command that may follow only in these states, unless it is in one."""
         if self.state == FLAT:
             raise Refusal("state", "the battery is flat, so the robot is sitting down")
-        if command not in _MAY_FOLLOW[self.state]:
-            cure = "stop" if self.state == WALKING else "sit" if command == "cal" else "stand"
+        if self.state not in states:
+            cure = "stop" if self.state == WALKING else "stand" if STANDING in states else "sit"
             raise Refusal("state", "not while the state is %s; send %s first" % (self.state, cure))
 
+    def check_interlocks(self) -> None:
+        for check in self.interlocks:
+            check()
+
     def _need_feet_home(self) -> None:
-        if self._body.target.offsets != AT_HOME:
+        if self.body.target.offsets != AT_HOME:
             raise Refusal("state", "a foot is away from its place; send stop first")
 
     # Commands.
@@ -186,17 +132,15 @@ class Robot:
         if self.servos.damage:
             message = "calibration.json is unusable: %s. Restore a backup, or send cal reset"
             raise Refusal("config", message % self.servos.damage)
-        if self.battery:
-            self.battery.check()
+        self.check_interlocks()
 
     def think_ahead(self) -> None:
         """Do the slow work that `stand` and `walk` depend on, so that they need not."""
-        self._space.reach()
+        self.space.reach()
         self._planner.descent(self.stance)
 
     def stand(self, sit: bool = False) -> None:
         """Rise to the neutral pose; or with `sit`, go the same way down to rest."""
-        self.allow("sit" if sit else "stand")
         if self.state == OFF:
             if sit:
                 return
@@ -205,9 +149,9 @@ class Robot:
             self._stand_from(self._waking_posture(), sit)
         else:
             try:
-                self._plan_to_stand(self._body, sit)
+                self._plan_to_stand(self.body, sit)
             except Refusal:  # no straight way back, as from a foot tucked under its hip
-                if self._body.stepping():
+                if self.body.stepping():
                     raise
                 self._stand_from(neutral(self.stance), sit)
         self.state, self._slide_ms = SITTING if sit else STANDING, 0
@@ -220,21 +164,20 @@ class Robot:
         """Ease the joints straight to a posture, waking any that are limp, and go on from there."""
         body = self._new_body(posture)
         self._plan_to_stand(body, sit)
-        self._wake(self._space.angles(posture), range(18))
+        self._wake(self.space.angles(posture), range(18))
         self._use(body)
 
     def _waking_posture(self) -> Posture:
         self.think_ahead()
-        if self.state == JOINTS and all(self.servos.pulses):
-            posture = feet_home(self._body.posture)  # where it was, so that the feet slide least
-            if not self._space.obstacle(posture):
+        if self.state == DIRECT and all(self.servos.pulses):
+            posture = feet_home(self.body.posture)  # where it was, so that the feet slide least
+            if not self.space.obstacle(posture):
                 return posture
         return self._planner.descent(self.stance).rest
 
     def pose(self, pose: "Pose", seconds: float, fit: bool) -> "Plan":
         """Take over from any move under way. With `fit`, an impossible pose is shortened."""
-        self.allow("pose")
-        body = self._body
+        body = self.body
         target = body.target
         origin, goal = body.origin((target.stance,)), Posture(pose, target.stance, target.offsets)
         if fit and self._slide_ms > 0:
@@ -246,16 +189,14 @@ class Robot:
         return plan
 
     def move_feet(self, offsets: tuple, seconds: float) -> None:
-        self.allow("foot")
-        target = self._body.target
-        origin = self._body.origin((target.stance,))
+        target = self.body.target
+        origin = self.body.origin((target.stance,))
         goal = Posture(target.pose, target.stance, offsets)
-        self._body.run(self._planner.move(origin, goal, seconds, False, None))
+        self.body.run(self._planner.move(origin, goal, seconds, False, None))
 
     def change_stance(self, stance: "Stance") -> None:
-        self.allow("stance")
         self._need_feet_home()
-        body = self._body
+        body = self.body
         # A robot that is still standing up finishes that first. One that stopped on the way cannot.
         upright = [each for each in body.stances() if each.form != SPREAD] or body.stances()
         goal = Posture(body.target.pose, stance, AT_HOME)
@@ -264,11 +205,10 @@ class Robot:
 
     def walk(self, walk: Walk, seconds: float, link: object) -> None:
         """Walk for so many seconds, or until `link` is lost."""
-        self.allow("walk")
         self._need_feet_home()
-        body = self._body
+        body = self.body
         if walk.velocity == STILL or not seconds:
-            self._end_walk()
+            self.end_walk()
         elif not (body.walk_plan and body.walk_plan.walk == walk):
             walk_plan = self._planner.walk(body.target, walk, body.walk_plan)
             envelope_on_the_way = None
@@ -282,9 +222,9 @@ class Robot:
         self.gait, self.lift = walk.gait, walk.lift
         self._lease_holder, self._lease_ms = link, int(seconds * 1000)
 
-    def _end_walk(self, why: str = "") -> None:
+    def end_walk(self, why: str = "") -> None:
         if self.state == WALKING:
-            self._body.end_walk()
+            self.body.end_walk()
             self.state = STANDING
             if why:
                 self._announce("walk ended=" + why)
@@ -293,28 +233,29 @@ class Robot:
         """Fit the walk to ground that has changed."""
         walk_plan = self.walk_plan()
         if walk_plan:
-            self._body.walk(self._planner.walk(self._body.target, walk_plan.walk, None), None)
+            self.body.walk(self._planner.walk(self.body.target, walk_plan.walk, None), None)
 
     def halt(self, why: str) -> None:
-        self._end_walk()
-        self._announce("halted " + why)
+        if self.state == WALKING:
+            self.end_walk()
+            self._announce("halted " + why)
 
     def link_lost(self, link: object) -> None:
         if link is self._lease_holder:
-            self._end_walk("link")
+            self.end_walk("link")
 
     def move_joints(self, angles: "Sequence[float]", seconds: float) -> None:
-        if self.posed() and self._body.stepping():
+        if self.posed() and self.body.stepping():
             raise Refusal("state", "not until the feet are down")
-        self._joints.go(angles, seconds, self.moving() and not self._joints.asleep)
+        self.joints.go(angles, seconds, self.moving() and not self.joints.asleep)
         if self.state != CALIBRATING:
-            self.state = JOINTS
+            self.state = DIRECT
 
     def _wake(self, angles: "Sequence[float]", joints: "Sequence[int]") -> None:
         """Bring `joints` to `angles`: the limp ones a leg at a time, then the live ones."""
-        self._joints.go(angles, _WAKE_SECONDS, self.moving() and not self._joints.asleep)
-        self._joints.wake(joints)
-        self.servos.set_angles(self._joints.angles())
+        self.joints.go(angles, _WAKE_SECONDS, self.moving() and not self.joints.asleep)
+        self.joints.wake(joints)
+        self.servos.set_angles(self.joints.angles())
         self.fault = ""
 
     def calibrate(self, angles: "Sequence[float]", joints: "Sequence[int]") -> None:
@@ -326,43 +267,40 @@ class Robot:
         self.state = CALIBRATING
 
     def stop(self) -> None:
-        self.in_routine = False
         if self.state == FLAT:  # stopping half way down would only make it drop further
             return
-        if self._joints.moving():
-            self._joints.stop()
+        if self.joints.moving():
+            self.joints.stop()
             self._leave_to_joints()
-        elif self.posed() and (self._body.moving() or self._body.target.offsets != AT_HOME):
-            self._body.stop()
+        elif self.posed() and (self.body.moving() or self.body.target.offsets != AT_HOME):
+            self.body.stop()
             self._stopped()
 
     def _stopped(self) -> None:
         if self.state != FLAT:
             self.state = STANDING
-        if self._body.target.stance.form != SPREAD:  # a change of stance ends where it has got to
-            self.stance = self._body.target.stance
+        if self.body.target.stance.form != SPREAD:  # a change of stance ends where it has got to
+            self.stance = self.body.target.stance
 
     def _leave_to_joints(self) -> None:
         if self.posed():
-            self._use(self._new_body(self._body.posture))
-            self.state = JOINTS if any(self.servos.pulses) else OFF
+            self._use(self._new_body(self.body.posture))
+            self.state = DIRECT if any(self.servos.pulses) else OFF
 
     def off(self) -> None:
         self.state = OFF
-        self.in_routine = False  # more moves are to follow by themselves
         self.servos.off()
-        self._joints.rest_at(self._joints.angles())
+        self.joints.rest_at(self.joints.angles())
         self._use(self._new_body(neutral(self.stance)))
         self._halted = False  # the legs could not follow the body, and that has been announced
 
     def _new_body(self, posture: Posture) -> BodyController:
-        assert self.solver
         return BodyController(self.solver, posture, self._ground)
 
     def _use(self, body: BodyController) -> None:
-        self._body = body
+        self.body = body
         if self._ground:
-            self._ground.start(body.feet)
+            self._ground.start(body.feet, self.space)
 
     # Faults.
 
@@ -376,24 +314,22 @@ class Robot:
         if self.state == FLAT:  # the supply is failing, and the way down is gone
             self._switch_off()
         self.servos.hold()
-        self._joints.rest_at(self.servos.degrees())
+        self.joints.rest_at(self.servos.degrees())
         self._leave_to_joints()
 
     def note_fault(self, code: str, message: str) -> None:
         self.fault = code + " " + message
         self._announce("fault " + self.fault)
 
+    def clear_fault(self) -> None:
+        self.fault = ""
+
     def _switch_off(self) -> None:
         self.fail("battery", "the servos are off; charge the battery")
 
-    # Each tick.
-
-    def mind_battery(self, ms: int) -> None:
-        battery = self.battery
-        if not (battery and battery.changed(ms)):
-            return
-        self._announce("power " + battery.fields())
-        if not battery.is_flat() or self.state in (OFF, FLAT):
+    def power_down(self) -> None:
+        """The battery is flat: sit down, and then go limp."""
+        if self.state in (OFF, FLAT):
             return
         try:
             if self.state != CALIBRATING:
@@ -405,16 +341,18 @@ class Robot:
         else:
             self._switch_off()
 
+    # Each tick.
+
     def tick(self, ms: int) -> None:
         """Work out the next pulses. Standing still, this allocates nothing."""
         if self._slide_ms > 0:
             self._slide_ms -= ms
-        if self.state == WALKING and self._body.walking:
+        if self.state == WALKING and self.body.walking:
             self._lease_ms -= ms
             if self._lease_ms <= 0:
-                self._end_walk("time")
-        if self._joints.asleep:
-            self._joints.wake_next(ms)
+                self.end_walk("time")
+        if self.joints.asleep:
+            self.joints.wake_next(ms)
         elif self.state == WALKING or self.moving() or self._adapting():
             self._advance(
                 (ms if ms < _LONGEST_TICK_MS else _LONGEST_TICK_MS) * 0.001 * self.servos.pace
@@ -424,10 +362,10 @@ class Robot:
         return self._ground is not None and self.posed() and self._ground.active()
 
     def _advance(self, seconds: float) -> None:
-        if self._joints.moving():
-            self._joints.advance(seconds)
-            self.servos.set_angles(self._joints.angles())
-        elif self.state == WALKING or (self.posed() and self._body.moving()) or self._adapting():
+        if self.joints.moving():
+            self.joints.advance(seconds)
+            self.servos.set_angles(self.joints.angles())
+        elif self.state == WALKING or (self.posed() and self.body.moving()) or self._adapting():
             self._advance_body(seconds)
         elif self.state == FLAT and not self.servos.behind:
             self._switch_off()
@@ -435,7 +373,7 @@ class Robot:
 
     def _advance_body(self, seconds: float) -> None:
         try:
-            copy(self._body.advance(seconds), self.servos.angles)
+            copy(self.body.advance(seconds), self.servos.angles)
             self._halted = False
         except Refusal as refusal:
             self._stopped()

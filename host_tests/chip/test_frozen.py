@@ -68,7 +68,12 @@ def test_no_file_hides_the_frozen_firmware_after_any_kind_of_reset():
     robot, wiring = read_robot("default"), read_wiring("esp32-direct")
     content = flash.with_firmware(robot, wiring, main=None, frozen=True)
     disk = flash.file_system(content)
-    for name in ("hexapod.py", "hexapod/__init__.py", "hexapod/app.py", "hexapod/commands/cal.py"):
+    for name in (
+        "hexapod.py",
+        "hexapod/__init__.py",
+        "hexapod/app.py",
+        "hexapod/features/calibration/commands.py",
+    ):
         with disk.open(name, "w") as file:
             file.write("raise SystemExit")
     ask = BOOT + send("info", "frozen=1") + send("cal show")

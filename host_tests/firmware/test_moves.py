@@ -238,8 +238,9 @@ def test_the_computing_commands_work_while_limp(rig):
 
 def test_help_covers_every_command_without_stalling(rig):
     rig.send("help")
-    commands = rig.module("commands")
+    commands = rig.module("core.table")
     assert {line.split()[1] for line in rig.lines[1:-1]} == set(commands.COMMANDS)
+    assert all(line.partition(" - ")[2] for line in rig.lines[1:-1])
     assert rig.refused("help me").startswith("err syntax")
     assert rig.send("status")["overruns"] == 0
 

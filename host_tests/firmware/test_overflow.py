@@ -15,7 +15,7 @@ import pytest
 import oracles
 from hexapod_tools import paths
 from hexapod_tools.client import Client, CommandError
-from hexapod_tools.sim import runtimes
+from hexapod_tools.sim import importer
 from hexapod_tools.sim.fakes import mpu6050
 from phones import Phone
 from rig import GAITS, ROOT, robot_text, wifi_wiring_text
@@ -74,13 +74,16 @@ def ran(monkeypatch):
 
     monkeypatch.setattr(builtins, "checked", checked, raising=False)
     monkeypatch.setattr(builtins, "checked_index", checked_index, raising=False)
-    monkeypatch.setattr(runtimes, "_compile", _compile)
+    monkeypatch.setattr(importer, "_compile", _compile)
     yield functions
     assert not faults
 
 
 def test_the_parts_with_any_robot_servo_and_line(ran, make_rig):
-    script = {"__builtins__": make_rig().sim.runtime._builtins, "__name__": "script"}
+    script = {
+        "__builtins__": make_rig().sim.runtime.platform["builtins"].__dict__,
+        "__name__": "script",
+    }
     exec((ROOT / "host_tests" / "scripts" / "whole_numbers.py").read_text(), script)
     for seed in range(32):
         robot, postures = oracles.solver_case(seed, 10)
@@ -89,7 +92,7 @@ def test_the_parts_with_any_robot_servo_and_line(ran, make_rig):
         script["radius"](*oracles.reach_case(seed, 3, 60))
         script["pulses"](*oracles.servo_case(seed))
     script["read"](oracles.any_lines(0, 2000))
-    assert {"solver.py solve", "reach.py radius", "servos.py _approach"} <= ran
+    assert {"solver.py solve", "reach.py radius", "__init__.py _approach"} <= ran
 
 
 WIDE = "[limits]\nalpha = [-180, 180]\nbeta = [-180, 180]\ngamma = [-180, 180]\n"

@@ -311,15 +311,16 @@ def test_it_sits_and_stands_on_a_slope_with_both_on(out):
     assert o.tilt() < 0.7 and not o.events()
 
 
-def test_reports_in_every_tick_do_not_keep_a_stop_waiting(make_rig, monkeypatch):
+def test_reports_that_fill_every_tick_do_not_keep_a_command_waiting(make_rig):
     rig = make_rig(board=SENSES)
     rig.do("stand")
     rig.send("walk vy=40 t=60")
-    serving = rig.sim.runtime.modules["hexapod.commands.serving"]
-    monkeypatch.setattr(serving.Commands, "spent_us", lambda _: 9000)
+    rig.module("commands.watch").details = lambda *_: rig.chip.spend(15_000) or "slow"
+    rig.send("watch hz=25")
+    rig.sleep(0.5)
     start = rig.sim.frames
-    rig.send("stop")
-    assert rig.sim.frames - start <= 8
+    rig.send("walk vy=20")
+    assert rig.sim.frames - start <= 8 and "evt watch slow" in rig.lines
 
 
 def test_a_robot_without_senses_says_so_and_loads_none_of_them(standing):
@@ -328,4 +329,4 @@ def test_a_robot_without_senses_says_so_and_loads_none_of_them(standing):
     assert standing.send("level off") == {} and "ground" not in standing.send("status")
     assert standing.refused("level up") == "err syntax say level on, or level off"
     loaded = " ".join(standing.sim.runtime.modules)
-    assert not any(name in loaded for name in ("senses", "reflexes", "ground", "feeler", "footing"))
+    assert not any(name in loaded for name in ("level", "terrain", "ground"))

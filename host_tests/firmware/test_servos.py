@@ -95,7 +95,7 @@ def test_tick_us_is_the_mean_work_of_about_the_last_second(rig):
         rig.chip.spend(1500)
         return 0
 
-    uart = rig.module("links.serial").UART
+    uart = rig.module("links.uart").UART
     quick, uart.any = uart.any, staticmethod(slow)
     try:
         rig.sleep(2)

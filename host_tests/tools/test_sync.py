@@ -5,6 +5,7 @@ import errno
 import functools
 import hashlib
 import io
+import json
 import random
 import tempfile
 from pathlib import Path
@@ -16,12 +17,12 @@ from mpremote.transport import TransportError
 
 from emulator import flash
 from hexapod_tools import paths
-from hexapod_tools.board import mpy, ownership, repl
+from hexapod_tools.board import mpy, repl
 from hexapod_tools.board.build import build, compile_module
 from hexapod_tools.board.sync import sync
 from hexapod_tools.errors import LinkError, ToolError
 from hexapod_tools.programs import read_programs
-from rig import _read, read_robot, read_wiring, wifi_wiring_text
+from rig import ROOT, _read, read_robot, read_wiring, wifi_wiring_text
 
 _FOLDER, _FILE = 0x4000, 0x8000
 
@@ -102,6 +103,12 @@ def built(kind):
         return {name.as_posix(): (out / name).read_bytes() for name in names}
 
 
+def released(kind):
+    """The modules that a release wrote before they had a mark."""
+    names = json.loads((ROOT / "host_tests/formats/1/modules.json").read_text())[kind]
+    return {f"hexapod/{name}.mpy": b"M" for name in names}
+
+
 def own_module(name):
     return mpy.compile_source("x = 1", name, None, mpy.AS_WRITTEN)
 
@@ -129,8 +136,7 @@ def test_every_change_of_build_keeps_the_owner_s_files_and_leaves_no_old_one():
 
 def test_the_modules_of_a_release_that_marked_none_and_a_renamed_one_are_cleared_away(tmp_path):
     compile_module("", "renamed.py", tmp_path / "renamed.mpy")
-    old = {name: data.removesuffix(ownership.MARK) for name, data in built("unpacked").items()}
-    old = {name: old[name] for name in ownership.ours(old)}
+    old = released("unpacked")
     for name in ("motion/gait", "bench/floor", "bench/timing", "bench/idle_board"):
         old[f"hexapod/{name}.mpy"] = b"M"
     old["hexapod/later/renamed.mpy"] = (tmp_path / "renamed.mpy").read_bytes()
@@ -142,8 +148,7 @@ def test_the_modules_of_a_release_that_marked_none_and_a_renamed_one_are_cleared
 
 def test_an_owner_s_module_with_a_name_of_ours_outlives_an_unmarked_release():
     mine = {"hexapod/timing.mpy": own_module("timing.py")}
-    old = {name: data.removesuffix(ownership.MARK) for name, data in built("packed").items()}
-    board = Board(old | mine)
+    board = Board(released("packed") | mine)
     sync(board, built("frozen"))
     assert board.content() == built("frozen") | mine
 
@@ -152,7 +157,7 @@ def test_an_owner_s_module_with_a_name_of_ours_outlives_an_unmarked_release():
     "kind, name",
     [
         ("packed", "hexapod/robot.py"),
-        ("packed", "hexapod/battery.mpy"),
+        ("packed", "hexapod/kinematics.mpy"),
         ("packed", "hexapod/robot/mine.mpy"),
         ("packed", "hexapod/programs/wave.py"),
         ("packed", "hexapod/programs/wave.mpy"),

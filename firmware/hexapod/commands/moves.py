@@ -3,46 +3,87 @@
 from math import radians
 
 from hexapod.commands.replies import fields, speeds
-from hexapod.core import parse
-from hexapod.core.parse import updated
-from hexapod.garbage import unload_cal
+from hexapod.core.parse import DEGREES, MM, SECONDS, Unit, flag, leg_number, updated
+from hexapod.core.table import command, unload
 from hexapod.kinematics import JOINTS, Refusal
 from hexapod.motion.gaits import GAIT_NAMES, GAITS
 from hexapod.motion.postures import AXES, BY_LEG, Offset, Pose, make_stance
 from hexapod.motion.stride import Stride, Walk
+from hexapod.robot import CALIBRATING, DIRECT, OFF, SITTING, STANDING, WALKING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from hexapod.core.core import Core
     from hexapod.core.link import Link
     from hexapod.motion.postures import Stance
-    from hexapod.reflexes import Reflexes
     from hexapod.robot import Robot
 
 _MOVE_SECONDS = 0.5  # unless `t` is given
 _WALK_SECONDS = 3
 
-
-def stand(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    unload_cal()
-    robot.stand()
+_UNLESS_FLAT = (OFF, STANDING, WALKING, SITTING, DIRECT, CALIBRATING)
+_SPEED = Unit(("mm/s", "mm"), -10000, 10000)
 
 
-def sit(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    robot.stand(sit=True)
+# Functions, so that these lists take no RAM once the commands are defined.
+def place_arguments() -> list:
+    return [("x", MM), ("y", MM), ("z", MM)]
 
 
-def stop(robot: "Robot | None", link: "Link", words: list, values: dict) -> None:
-    if robot:
-        robot.stop()
+def pose_arguments() -> list:
+    return place_arguments() + [("roll", DEGREES), ("pitch", DEGREES), ("yaw", DEGREES)]
 
 
-def off(robot: "Robot | None", link: "Link", words: list, values: dict) -> None:
-    if robot:
-        robot.off()
+def joint_arguments() -> list:
+    return [(name, DEGREES) for name in JOINTS]
 
 
-def pose(robot: "Robot", link: "Link", words: list, values: dict) -> str:
-    goal, fit = Pose(*updated(robot.target().pose, AXES, values)), bool(values.get("fit"))
+def stance_arguments() -> list:
+    reach, height = Unit(MM.names, 1, 2000), Unit(MM.names, 0, 2000)
+    return [("hip", DEGREES), ("leg", DEGREES), ("reach", reach), ("height", height)]
+
+
+@command("stand", states=_UNLESS_FLAT, moves=True)
+def stand(core: "Core", link: "Link", values: dict) -> None:
+    """Wake the servos if needed, and rise."""
+    unload()  # calibrating is over, and moving needs the RAM
+    core.robot.stand()
+
+
+@command("sit", states=_UNLESS_FLAT, moves=True)
+def sit(core: "Core", link: "Link", values: dict) -> None:
+    """Lower the body to rest."""
+    core.robot.stand(sit=True)
+
+
+@command("stop", moves=True)
+def stop(core: "Core", link: "Link", values: dict) -> None:
+    """Halt and hold, feet down."""
+    core.robot.stop()
+
+
+@command("off", moves=True)
+def off(core: "Core", link: "Link", values: dict) -> None:
+    """Cut all pulses now."""
+    core.robot.off()
+
+
+@command(
+    "pose",
+    *pose_arguments() + [("t", SECONDS), ("fit", flag)],
+    states=(STANDING, WALKING),
+    moves=True,
+)
+def pose(core: "Core", link: "Link", values: dict) -> str:
+    """Move the body.
+
+    mm and degrees: x right, y forward, z up. An omitted axis keeps its target.
+    t is the least time in seconds. fit=1 goes as far as it can.
+    """
+    robot = core.robot
+    goal, fit = Pose(*updated(robot.body.target.pose, AXES, values)), bool(values.get("fit"))
     plan = robot.pose(goal, values.get("t", _MOVE_SECONDS), fit)
     reply, obstacle = [], plan.obstacle
     if fit:
@@ -54,7 +95,30 @@ def pose(robot: "Robot", link: "Link", words: list, values: dict) -> str:
     return " ".join(reply)
 
 
-def walk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+def _gait(key: str, word: str) -> str:
+    if word != "next" and word not in GAIT_NAMES:
+        raise Refusal("range", "no gait '%s'; use %s" % (word[:24], ", ".join(GAIT_NAMES)))
+    return word
+
+
+@command(
+    "walk",
+    ("vx", _SPEED),
+    ("vy", _SPEED),
+    ("turn", Unit(("deg/s", "deg"), -10000, 10000)),
+    ("gait", _gait),
+    ("lift", Unit(MM.names, 0, 1000)),
+    ("t", SECONDS),
+    states=(STANDING, WALKING),
+    moves=True,
+)
+def walk(core: "Core", link: "Link", values: dict) -> str:
+    """Walk for t seconds.
+
+    mm/s, and degrees/s to the left. t is 3 unless given, at most 60.
+    gait is tripod, tetrapod, ripple, wave or next. lift=0 is automatic.
+    """
+    robot = core.robot
     name = values.get("gait", robot.gait.name)
     if name == "next":
         name = GAIT_NAMES[(GAITS.index(robot.gait) + 1) % len(GAITS)]
@@ -66,12 +130,27 @@ def walk(robot: "Robot", link: "Link", words: list, values: dict) -> str:
 
 
 def _granted(robot: "Robot") -> str:
-    granted = speeds(robot.walk_plan()) + [robot.step_height()]
-    return fields("vx=%.2f vy=%.2f turn=%.2f lift=%.2f gait=", granted) + robot.gait.name
+    """The lift is that of the walk, or of one that began now; 0 where there is no room to step."""
+    plan = robot.walk_plan()
+    try:
+        lift = (
+            plan.envelope if plan else robot.space.envelope_in(robot.body.target, robot.lift)
+        ).lift
+    except Refusal:
+        lift = 0.0
+    return (
+        fields("vx=%.2f vy=%.2f turn=%.2f lift=%.2f gait=", speeds(plan) + [lift]) + robot.gait.name
+    )
 
 
-def stance(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    robot.change_stance(stance_from(robot, robot.stance, values))
+@command("stance", *stance_arguments(), states=(STANDING,), moves=True)
+def stance(core: "Core", link: "Link", values: dict) -> None:
+    """Step to a new stance.
+
+    reach is mm from a hip out to its foot, and height from the floor up to the body.
+    leg, the degrees that the femurs point up, can take the place of those two.
+    """
+    core.robot.change_stance(stance_from(core.robot, core.robot.stance, values))
 
 
 def stance_from(robot: "Robot", present: "Stance", values: dict) -> "Stance":
@@ -88,41 +167,47 @@ def stance_from(robot: "Robot", present: "Stance", values: dict) -> "Stance":
     return make_stance(robot.shape, hip, 0, reach, height)
 
 
-def foot(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    leg = parse.leg(words[0])
-    robot.allow("foot")
+@command(
+    "foot",
+    *[("LEG", leg_number)] + place_arguments() + [("t", SECONDS)],
+    states=(STANDING,),
+    moves=True,
+)
+def foot(core: "Core", link: "Link", values: dict) -> None:
+    """Move a foot from its place.
+
+    LEG is 0 to 5, a name (right-front) or its initials (rf).
+    """
+    robot, leg = core.robot, values["LEG"]
     if values.get("z", 0) < 0:
         raise Refusal("ground", "the foot would be %.2f mm in the floor" % -values["z"], leg)
-    offsets = list(robot.target().offsets)
+    offsets = list(robot.body.target.offsets)
     offsets[leg] = Offset(*updated(offsets[leg], "xyz", values))
     robot.move_feet(tuple(offsets), values.get("t", _MOVE_SECONDS))
 
 
-def joint(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    legs = range(6) if words[0] == "all" else (parse.leg(words[0]),)
-    robot.allow("joint")
-    angles = robot.joint_targets()
-    for leg in legs:
-        if not robot.is_live(3 * leg):
+def _legs(name: str, word: str) -> "Sequence[int]":
+    return range(6) if word == "all" else (leg_number(name, word),)
+
+
+@command(
+    "joint",
+    *[("LEG", _legs)] + joint_arguments() + [("t", SECONDS)],
+    states=(STANDING, SITTING, DIRECT),
+    moves=True,
+)
+def joint(core: "Core", link: "Link", values: dict) -> None:
+    """Move joints directly.
+
+    LEG can also be all.
+    """
+    robot = core.robot
+    angles = robot.servos.degrees() if robot.posed() else list(robot.joints.target())
+    for leg in values["LEG"]:
+        if not robot.joints.is_live(3 * leg):
             raise Refusal("state", "it is limp; send stand first", leg)
         for i, name in enumerate(JOINTS):
             if name in values:
                 robot.shape.legs[leg].check(i, values[name])
                 angles[3 * leg + i] = values[name]
     robot.move_joints(angles, values.get("t", _MOVE_SECONDS))
-
-
-def reflexes_of(robot: "Robot") -> "Reflexes":
-    if not robot.reflexes:
-        raise Refusal("config", "the wiring file has no [imu] and no [feet]")
-    return robot.reflexes
-
-
-def level(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    if robot.reflexes or words[0] == "on":
-        reflexes_of(robot).set_level(words[0] == "on")
-
-
-def terrain(robot: "Robot", link: "Link", words: list, values: dict) -> None:
-    if robot.reflexes or words[0] == "on":
-        reflexes_of(robot).set_terrain(words[0] == "on")

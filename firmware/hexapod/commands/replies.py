@@ -4,7 +4,7 @@ from math import degrees
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.kinematics import Numbers
+    from hexapod.kinematics import Numbers, Rows
     from hexapod.motion.stride import WalkPlan
 
 
@@ -22,3 +22,7 @@ def speeds(walk_plan: "WalkPlan | None") -> "list[float]":
         return [0, 0, 0]
     shift = walk_plan.stride.shift * walk_plan.rate
     return [shift.real, shift.imag, degrees(walk_plan.stride.turn * walk_plan.rate)]
+
+
+def rows(values: "Rows") -> str:
+    return listed([value for row in values for value in row])

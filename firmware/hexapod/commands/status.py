@@ -1,52 +1,74 @@
-"""The `status` command."""
+"""The commands that describe the robot: `status` and `info`."""
 
 import gc
+import os
 
-from hexapod.commands.replies import fields, listed, speeds
-from hexapod.timing import timing
+from hexapod import __build__, __frozen__, __version__
+from hexapod.commands.replies import fields, listed, rows, speeds
+from hexapod.core.table import command
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from hexapod.core.core import Core
     from hexapod.core.link import Link
-    from hexapod.robot import Robot
 
 _POSE = "x=%.2f y=%.2f z=%.2f roll=%.2f pitch=%.2f yaw=%.2f"
 _STANCE_AND_SPEEDS = "hip=%.2f leg=%.2f reach=%.2f height=%.2f vx=%.2f vy=%.2f turn=%.2f"
 
 
-def summary(robot: "Robot", link: "Link") -> str:
-    program = robot.shelf.playing()
-    # To others a program counts as moving. To itself it must not, or it would wait for ever.
-    moving = robot.busy() or (program != "" and link is not robot.shelf.player)
-    pose = fields(_POSE, robot.posture().pose)
-    text = "state=%s moving=%d %s" % (robot.state_name(), moving, pose)
-    if program:
-        text += " program=" + program
+def summary(core: "Core", link: "Link") -> str:
+    robot = core.robot
+    pose = fields(_POSE, robot.body.posture.pose)
+    parts = ["state=%s moving=%d" % (robot.state_name(), core.is_moving(link)), pose]
     if robot.fault:
-        text += " fault=" + robot.fault.split()[0]
-    if robot.servos.unsaved():
-        text += " unsaved=1"
-    if robot.battery:
-        text += " " + robot.battery.fields()
-    return text + robot.reflexes.fields() if robot.reflexes else text
+        parts.append("fault=" + robot.fault.split()[0])
+    for describe in core.status_fields:
+        if text := describe():
+            parts.append(text)
+    return " ".join(parts)
 
 
-def details(robot: "Robot", link: "Link") -> str:
-    return "%s angles=%s" % (summary(robot, link), listed(robot.servos.degrees()))
+def details(core: "Core", link: "Link") -> str:
+    return "%s angles=%s" % (summary(core, link), listed(core.robot.servos.degrees()))
 
 
-def status(robot: "Robot", link: "Link", words: list, values: dict) -> str:
+@command("status")
+def status(core: "Core", link: "Link", values: dict) -> str:
+    """Give the state, pose, angles and loop timing."""
+    robot = core.robot
     if robot.fault:  # whoever asks may not have been connected when it was announced
         link.send("# fault " + robot.fault)
-    stance = robot.posture().stance
+    stance = robot.body.posture.stance
     numbers = [stance.hip, stance.leg, stance.reach, stance.height] + speeds(robot.walk_plan())
     return "%s %s gait=%s servo_hz=%d tick_us=%d worst_us=%d overruns=%d free=%d" % (
-        details(robot, link),
+        details(core, link),
         fields(_STANCE_AND_SPEEDS, numbers),
         robot.gait.name,
         robot.servos.updates_a_second(),
-        timing.mean_us,
-        timing.worst_us,
-        timing.overruns,
+        core.mean_us,
+        core.worst_us,
+        core.overruns,
         gc.mem_free(),
+    )
+
+
+@command("info")
+def info(core: "Core", link: "Link", values: dict) -> str:
+    """Give the versions and geometry."""
+    robot = core.robot
+    legs = robot.shape.legs
+    return "version=%s protocol=1 micropython=%s robot=%s board=%s %s %s %s" % (
+        __version__,
+        os.uname().release,
+        robot.name,
+        robot.board,
+        fields("belly=%.2f height=%.2f", (robot.shape.belly, robot.body.posture.stance.height)),
+        "hips=%s axes=%s lengths=%s limits=%s"
+        % (
+            rows([leg.hip for leg in legs]),
+            listed([leg.axis for leg in legs]),
+            rows([leg.lengths for leg in legs]),
+            rows(robot.servos.limits),
+        ),
+        "build=%s frozen=%d" % (__build__, __frozen__),
     )

@@ -4,45 +4,57 @@ from array import array
 from binascii import b2a_base64
 
 from hexapod.commands.status import details, summary
+from hexapod.core.loop import Job
+from hexapod.core.parse import Unit, flag
+from hexapod.core.table import command
 from hexapod.native import const, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from hexapod.core.core import Core
     from hexapod.core.link import Link
-    from hexapod.robot import Robot
 
 _USUAL_HZ = const(2)
 _LONGEST_MS = const(3600000)
 _TICK_MS = const(20)
+_PATIENCE = const(3)  # ticks that a report waits for spare time
 
 
-def watch(robot: "Robot", link: "Link", words: list, values: dict) -> None:
+@command("watch", ("hz", Unit((), 0, 25)), ("points", flag))
+def watch(core: "Core", link: "Link", values: dict) -> None:
+    """Stream the state. hz=0 ends it."""
     hz = values.get("hz", _USUAL_HZ)
     period = int(min(1000 / hz, _LONGEST_MS)) if hz else 0
-    link.watch = Watch(robot, link, period, bool(values.get("points"))) if hz else None
+    link.report_with(Watch(core, link, period, bool(values.get("points"))) if hz else None)
 
 
 class Watch:
-    def __init__(self, robot: "Robot", link: "Link", period_ms: int, points: bool) -> None:
-        self._robot, self._link, self._period_ms = robot, link, period_ms
+    def __init__(self, core: "Core", link: "Link", period_ms: int, points: bool) -> None:
+        self._core, self._link, self._period_ms = core, link, period_ms
         self._tenths = array("h", [0] * 72) if points else None
-        self._due_in = 0
+        self._job, self._due_in = Job(_PATIENCE), 0
         self._last_end = link.queued  # where the last report ends, in all that the link sends
 
     def tick(self, ms: int) -> None:
-        link = self._link
         self._due_in = max(self._due_in - ms, -_TICK_MS)  # being a little late keeps the mean rate
-        if self._due_in > 0 or not link.has_sent(self._last_end):
-            return  # a slow link gets fewer reports, not older ones
+        # A slow link gets fewer reports, not older ones.
+        if self._due_in <= 0 and self._link.has_sent(self._last_end):
+            self._core.offer(self._job, Watch._report, self)
+
+    def _report(self) -> None:
+        link = self._link
         self._due_in += self._period_ms
-        link.send("evt watch " + (self._view() if self._tenths else details(self._robot, link)))
+        link.send("evt watch " + (self._view() if self._tenths else details(self._core, link)))
         self._last_end = link.queued
 
     def _view(self) -> str:
-        robot = self._robot
-        live = self._pack(robot.points(), robot.servos.pulses)
+        robot = self._core.robot
+        places = robot.space.points(
+            robot.servos.angles, robot.body.posture if robot.posed() else None
+        )
+        live = self._pack(places, robot.servos.pulses)
         points = b2a_base64(self._tenths, newline=False).decode()  # type: ignore
-        return "%s live=%d points=%s" % (summary(robot, self._link), live, points)
+        return "%s live=%d points=%s" % (summary(self._core, self._link), live, points)
 
     # viper
     def _pack(self, points: object, pulses: object) -> int:

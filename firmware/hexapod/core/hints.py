@@ -2,22 +2,19 @@
 
 from hexapod.core import parse
 from hexapod.kinematics import Refusal
-from hexapod.motion.gaits import GAIT_NAMES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from hexapod.core.table import Command
 
 # Words that people try, each followed by what does it. One string, as that takes least RAM.
 _MEANT = (
     " forward:walk vy=50, go:walk vy=50, back:walk vy=-50, backward:walk vy=-50,"
     " left:walk turn=20, right:walk turn=-20, turn:walk turn=20, up:stand, down:sit, halt:stop,"
 )
-_EXAMPLES = {
-    "pose": "z=10",
-    "walk": "vy=50",
-    "watch": "hz=2",
-}  # of a key, where not 10 for the first
+# What an example gives a key, where that is not 10.
+_EXAMPLES = {"LEG": "rf", "JOINT": "femur", "ON|OFF": "on"}
+_FIRST_KEYS = {"pose": "z=10", "walk": "vy=50", "watch": "hz=2"}
 
 
 def _meant(word: str) -> str:
@@ -40,37 +37,38 @@ def _is_near(typed: str, name: str) -> bool:
     return same + len(name) > 2 and (typed[1:] in (name, name[1:]) or typed == name[1:])
 
 
-def command(typed: str, names: "Iterable[str]", prefix: str = "") -> str:
-    """For a word that is none of `names`."""
-    if _meant(typed) and not prefix:
+def nearest(typed: str, names: "list[str]") -> str:
+    """For a command that is none of `names`. A name may have two words, as "cal hold" has."""
+    if _meant(typed):
         return "try " + _meant(typed)
-    near = sorted([prefix + name for name in names if _is_near(typed, name)])
-    return "did you mean %s?" % " or ".join(near) if near else ("try help " + prefix).strip()
+    group, _, last = typed.rpartition(" ")
+    pairs = [(name, name.rpartition(" ")) for name in names]
+    near = sorted([name for name, (its, _, word) in pairs if its == group and _is_near(last, word)])
+    return "did you mean %s?" % " or ".join(near) if near else ("try help " + group).strip()
 
 
-def arguments(name: str, words: "list[str]", usage: "Sequence[str]") -> "tuple[list[str], dict]":
-    """parse.arguments, with the usage and a line that works added to its complaints."""
-    try:
-        return parse.arguments(words, usage)
-    except Refusal as error:
-        if error.why != "usage":
-            raise
-        keys = [key + "=" for key in usage if key.islower()]
-        takes = " ".join([key for key in usage if key.isupper()] + keys) or "nothing"
-        example = _example(name, words, usage, keys)
-        raise Refusal("syntax", "%s; it takes %s. Try: %s" % (error, takes, example))
+def usage(name: str, command: "Command", words: "list[str]") -> str:
+    """What a command takes, and a line like `words` that works."""
+    places = [key for key in command.keys if key.isupper()]
+    keys = [key + "=" for key in command.keys if key.islower()]
+    takes = " ".join(places + keys) or "nothing"
+    given, rest = words[: len(places)], words[len(places) :]
+    example = [_EXAMPLES.get(key, key) for key in places]
+    example += [_FIRST_KEYS.get(name, key + "10") for key in keys[:1]]
+    if rest and _meant(rest[0]).startswith(name + " "):
+        example = _meant(rest[0]).split()[1:]
+    elif rest and len(rest) <= len(keys) and all([parse.is_number(word) for word in rest]):
+        example = given + [key + word for key, word in zip(keys, rest)]  # as in "pose 10 0 0"
+    elif rest:
+        example += _keys_that_take(rest[0], command)  # as in "walk wave"
+    return "it takes %s. Try: %s" % (takes, " ".join([name] + example))
 
 
-def _example(name: str, words: "list[str]", usage: "Sequence[str]", keys: "list[str]") -> str:
-    places = [
-        {"LEG": "rf", "JOINT": "femur", "ON|OFF": "on"}[key] for key in usage if key.isupper()
-    ]
-    rest = words[len(places) :]
-    if name == "walk" and rest and _meant(rest[0]).startswith(name):
-        return _meant(rest[0])
-    if name == "walk" and rest and rest[0] in GAIT_NAMES:
-        return "walk vy=50 gait=" + rest[0]
-    if rest and len(rest) <= len(keys) and all([parse.is_number(word) for word in rest]):
-        given = [key + word for key, word in zip(keys, rest)]  # as in "pose 10 0 0"
-        return " ".join([name] + words[: len(places)] + given)
-    return " ".join([name] + places + [_EXAMPLES.get(name, key + "10") for key in keys[:1]])
+def _keys_that_take(word: str, command: "Command") -> "list[str]":
+    for key, kind in zip(command.keys, command.kinds):
+        try:
+            if key.islower() and callable(kind) and kind(key, word) == word:
+                return [key + "=" + word]
+        except Refusal:
+            pass
+    return []

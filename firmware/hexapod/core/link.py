@@ -1,4 +1,4 @@
-"""Links: bytes in and out, turned into whole lines. None of them ever blocks the loop."""
+"""What all links share: bytes in and out, turned into whole lines."""
 
 from hexapod.native import const
 
@@ -13,20 +13,20 @@ _MOST_WAITING = const(1000)
 _KEPT_FOR_STOP = const(200)  # more, for the two commands that make the robot safe
 _COUNT_WRAP = const((1 << 24) - 1)
 
+DROPPED = const(1)  # news: the connection was lost
+
 
 class Link:
-    """What all links share. A subclass adds `receive(ms)`, and `transmit(ms)` for `unsent`."""
+    """A subclass adds `receive(ms)`, and `transmit(ms)` for `unsent`."""
 
     name = ""
 
     def __init__(self) -> None:
-        self.has_chores = False  # work for a tick's spare time: `do_chores(when it began)`
-        self.dropped = False  # the connection was lost, and its walk has yet to be ended
+        self.news = 0  # what the core has yet to act on
         self._clear()
 
     def _clear(self) -> None:
         self.lines: list = []  # bytes; or an int, for that many lines lost to an overflow
-        self.request: "Any" = None  # a line that has been read, and has yet to run
         self.unsent = b""
         self.queued = 0  # counts the bytes that have joined `unsent`
         self.watch: "Any" = None  # what makes this link's reports
@@ -43,14 +43,22 @@ class Link:
         """Whether all has gone that was waiting when `self.queued` had this value."""
         return len(self.unsent) <= self.queued - queued & _COUNT_WRAP
 
+    def report_with(self, watch: "Any") -> None:
+        self.watch = watch
+
+    def take_news(self) -> int:
+        news, self.news = self.news, 0
+        return news
+
     def take_line(self) -> "bytes | None":
         """The oldest of `lines`; None for one that was lost."""
-        line = self.lines.pop(0)
+        line = self.lines[0]
         if not isinstance(line, int):
             self._waiting -= _LINE_COST + len(line)
-            return line
-        if line > 1:
-            self.lines.insert(0, line - 1)
+            return self.lines.pop(0)
+        self.lines[0] -= 1
+        if line == 1:
+            self.lines.pop(0)
         return None
 
     def distrust(self) -> None:
@@ -79,3 +87,16 @@ class Link:
             lines[-1] += 1
         else:
             lines.append(1)
+
+
+class SerialLink(Link):
+    """A port that drops input without a word when its buffer is full."""
+
+    _full = False
+
+    def _take(self, data: bytes, capacity: int) -> None:
+        """A read as big as the buffer may have a hole after it, so distrust all until it drains."""
+        self._feed(data, self._full)
+        self._full = len(data) >= capacity
+        if self._full:
+            self._damaged = True

@@ -1,4 +1,11 @@
-"""From a line as someone typed it to a command's words and values."""
+"""From a line as someone typed it to a command's words and values.
+
+A command's argument is a key and its kind. A key in lower case is given as key=value. One in
+capitals stands for a plain word, which must be given; or, in brackets, for a list of any words.
+The kind is a Unit for a number, or else a function that reads the text.
+"""
+
+from collections import namedtuple
 
 from hexapod.core.link import MAX_LINE
 from hexapod.kinematics import LEGS, Refusal
@@ -15,11 +22,14 @@ _SPACES = "\t\u00a0\u2009\u202f\ufeff"
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
 _DEGREES = "\u00b0\u00ba"
 _UNITS = ("mm/s", "deg/s", "mm", "deg", "s")
-_IN_MM = ("x", "y", "z", "reach", "height", "lift")
-_IN_DEGREES = "roll pitch yaw hip leg alpha beta gamma by trim measured"
 _PLACES = {"front": "front f", "middle": "middle mid m", "back": "back rear hind b r"}
-_RANGES = {"t": (0, 60), "hz": (0, 25), "lift": (0, 1000), "reach": (1, 2000), "height": (0, 2000)}
 
+# `names` may follow the number, and the first is the usual one.
+Unit = namedtuple("Unit", ["names", "low", "high"])
+NUMBER = Unit((), -10000, 10000)
+MM = Unit(("mm",), -10000, 10000)
+DEGREES = Unit(("deg",), -10000, 10000)
+SECONDS = Unit(("s",), 0, 60)
 
 _NOT_PLAIN = const(1 << 29)
 _LARGEST_PLAIN = const(10000000)
@@ -130,23 +140,15 @@ def split(line: bytes) -> "list[str]":
     return words
 
 
-def _units_of(key: str) -> "tuple[str, ...]":
-    if key in ("vx", "vy", "turn"):
-        return ("deg/s", "deg") if key == "turn" else ("mm/s", "mm")
-    if key in _IN_MM:
-        return ("mm",)
-    return ("deg",) if key in _IN_DEGREES.split() else ("s",) if key == "t" else ()
-
-
 def is_number(text: str) -> bool:
     return _thousandths(text.encode(), len(text)) != _NOT_PLAIN
 
 
-def _any_number(key: str, text: str) -> float:
+def _any_number(key: str, text: str, right: tuple) -> float:
     plain = text
     for unit in _UNITS:
         if text.endswith(unit):
-            plain, right = text[: -len(unit)], _units_of(key)
+            plain = text[: -len(unit)]
             if unit not in right and is_number(plain):
                 cure = "is in " + right[0] if right else "has no unit"
                 raise Refusal("syntax", "%s=%s: %s %s" % (key, text[:24], key, cure))
@@ -160,36 +162,57 @@ def _any_number(key: str, text: str) -> float:
     return float(plain)
 
 
-def number(key: str, text: str) -> float:
+def number(key: str, text: str, unit: Unit = NUMBER) -> float:
+    names, low, high = unit
     value = _thousandths(text.encode(), len(text))
-    value = _any_number(key, text) if value == _NOT_PLAIN else value / 1000
-    low, high = _RANGES.get(key, (-10000, 10000))
+    value = _any_number(key, text, names) if value == _NOT_PLAIN else value / 1000
     if not low <= value <= high:
         raise Refusal("range", "%s=%s is outside %g to %g" % (key, text[:24], low, high))
     return value
 
 
-def arguments(words: "list[str]", usage: "Sequence[str]") -> "tuple[list[str], dict]":
-    """Match `words` to a usage such as ("LEG", "x", "y"). Returns (the plain words, the values)."""
+def arguments(name: str, words: "list[str]", keys: tuple, kinds: tuple) -> dict:
+    """The value of each key that the words after a command's name give."""
+    if keys and keys[0][0] == "[":
+        return {keys[0]: words}
     plain, values = [], {}
     for word in words:
-        pieces = word.split("=", 1)
-        if len(pieces) == 1:
+        key, equals, text = word.partition("=")
+        if not equals:
             plain.append(word)
-            continue
-        key, text = pieces
-        if key not in usage:
+        elif key not in keys:
             raise Refusal("syntax", "unknown key '%s'" % key[:24], None, "usage")
-        if key in values:
+        elif key in values:
             raise Refusal("syntax", key + " is given twice")
-        value = values[key] = text if key == "gait" else number(key, text)
-        if key in ("fit", "points") and value not in (0, 1):
-            raise Refusal("range", key + " is 0 or 1")
-    wanted = ("LEG" in usage) + ("JOINT" in usage) + ("ON|OFF" in usage)
+        else:
+            kind = kinds[keys.index(key)]
+            values[key] = kind(key, text) if callable(kind) else number(key, text, kind)
+    wanted = 0
+    while wanted < len(keys) and keys[wanted].isupper():
+        wanted += 1
     if len(plain) != wanted:
         extra = "unexpected '%s'" % plain[wanted][:24] if len(plain) > wanted else "too few words"
         raise Refusal("syntax", extra, None, "usage")
-    return plain, values
+    for n in range(wanted):
+        values[keys[n]] = kinds[n](name, plain[n])
+    return values
+
+
+def flag(key: str, text: str) -> bool:
+    value = number(key, text)
+    if value not in (0, 1):
+        raise Refusal("range", key + " is 0 or 1")
+    return value == 1
+
+
+def on_or_off(name: str, word: str) -> bool:
+    if word not in ("on", "off"):
+        raise Refusal("syntax", "say %s on, or %s off" % (name, name))
+    return word == "on"
+
+
+def leg_number(name: str, word: str) -> int:
+    return leg(word)
 
 
 def leg(word: str) -> int:

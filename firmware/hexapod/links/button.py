@@ -7,7 +7,7 @@ from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.play.shelf import Shelf
+    from hexapod.core.core import Core
 
 _PRESS_TICKS = const(3)  # anything shorter is a bounce
 # A terminal's DTR line can hold a DevKit's BOOT pin low for as long as its port is open. So a
@@ -18,19 +18,19 @@ _LONGEST_TICKS = const(100)
 class Button(Link):
     name = "button"
 
-    def __init__(self, wiring: dict, shelf: "Shelf") -> None:
+    def __init__(self, wiring: dict, core: "Core") -> None:
         super().__init__()
         self._pressed_level = int(wiring["active"] == "high")
         pull = Pin.PULL_DOWN if self._pressed_level else Pin.PULL_UP
         self._pin = Pin(wiring["pin"], Pin.IN, pull)
-        self._play, self._shelf = ("play " + wiring["program"]).encode(), shelf
+        self._play, self._core = ("play " + wiring["program"]).encode(), core
         self._held = 0  # ticks
         self._may_start = False  # not by a press that began before boot, or that has stopped one
 
     def receive(self, ms: int) -> None:
         if self._pin.value() == self._pressed_level:
             self._held += 1
-            if self._held == _PRESS_TICKS and self._shelf.playing():
+            if self._held == _PRESS_TICKS and self._core.features["programs"].playing():
                 self._queue(b"stop", False)
                 self._may_start = False
             return
@@ -40,3 +40,8 @@ class Button(Link):
 
     def send(self, line: str) -> None:
         """A button has nowhere to show a reply."""
+
+
+# once
+def load(settings: dict, core: "Core") -> Button:
+    return Button(settings["button"], core)

@@ -14,9 +14,7 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence
 
-    from hexapod.motion.contact_walker import ContactWalker
-    from hexapod.motion.ground import Ground
-    from hexapod.motion.plans import Plan
+    from hexapod.motion.plans import Layer, Plan
     from hexapod.motion.postures import Stance
     from hexapod.motion.solver import Solver
     from hexapod.motion.stride import WalkPlan
@@ -28,7 +26,7 @@ _STEPS_A_SECOND = 3.0  # into a new stance; if that is too fast for the servos, 
 
 
 class BodyController:
-    def __init__(self, solver: "Solver", posture: Posture, ground: "Ground | None") -> None:
+    def __init__(self, solver: "Solver", posture: Posture, ground: "Layer | None") -> None:
         """At rest in `posture`. Only a robot with senses has a `ground`."""
         self._solver, self._ground = solver, ground
         self.posture = posture  # at this moment
@@ -41,7 +39,7 @@ class BodyController:
             None  # to step in during the present move, if there is any
         )
         self.feet = [Foot(home) for home in posture.stance.homes]
-        self._walker: "Walker | ContactWalker" = Walker(self.feet)
+        self._walker = Walker(self.feet)
         self._rest_at(posture)
 
     def _rest_at(self, posture: Posture) -> None:

@@ -39,8 +39,19 @@ class Rhythm:
     def next_legs(self) -> "tuple[int, ...]":
         return self.gait.beats[self.beat]
 
-    def pass_beat(self) -> None:
-        self.beat = (self.beat + 1) % len(self.gait.beats)
+    def count_down(self, swings: float) -> bool:
+        """True once the next beat is due."""
+        self.wait -= swings
+        return self.wait <= ON_TIME
+
+    def beat_now(self) -> None:
+        self.wait = 0.0
+
+    def pass_beat(self) -> float:
+        """Returns how many swings late that beat is."""
+        late, self.beat = -self.wait, (self.beat + 1) % len(self.gait.beats)
+        self.wait += self.gait.interval
+        return late
 
     def coming(self) -> "tuple[tuple[int, ...], ...]":
         """The legs of each beat of one whole cycle, from the next beat on."""

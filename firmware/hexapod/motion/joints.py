@@ -31,6 +31,10 @@ class Joints:
     def moving(self) -> bool:
         return bool(self.asleep) or self._move.moving()
 
+    def is_live(self, joint: int) -> bool:
+        """It has a pulse, or is about to."""
+        return bool(self._servos.pulses[joint]) or joint in self.asleep
+
     def go(self, angles: "Sequence[float]", seconds: float, coasting: bool) -> None:
         """Ease straight to `angles`. `coasting` says that the servos are moving now."""
         servos = self._servos

@@ -10,8 +10,7 @@ from hexapod.motion.workspace import Obstacle
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.motion.ground import Ground
-    from hexapod.motion.plans import Origin
+    from hexapod.motion.plans import Layer, Origin
     from hexapod.motion.postures import Stance
     from hexapod.motion.restance import Descent
     from hexapod.motion.stride import Walk, WalkPlan
@@ -30,7 +29,7 @@ _STAGE_SECONDS = 0.5  # each move of several
 
 
 class Planner:
-    def __init__(self, space: "Workspace", ground: "Ground | None") -> None:
+    def __init__(self, space: "Workspace", ground: "Layer | None") -> None:
         self._space, self._ground = space, ground
         self._edge_was_at = 0.0  # only a hint, to find the edge sooner
         self._descent_from: "Stance | None" = None

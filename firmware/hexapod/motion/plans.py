@@ -2,6 +2,37 @@
 
 from collections import namedtuple
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Protocol
+
+    class Layer(Protocol):
+        """Uneven ground, which a feature can lay over the flat floor that plans assume."""
+
+        def start(self, feet: list, space: Any) -> None:
+            """Forget the ground, as the robot does when it goes limp."""
+
+        def active(self) -> bool:
+            """It has something to do, even if the body is still."""
+            ...
+
+        def suits(self, walker: Any) -> bool:
+            """If not, the body takes a new `walker()` once the feet are at rest."""
+            ...
+
+        def walker(self) -> Any: ...
+
+        def plan_walk(self, posture: Any, walk: Any, present: Any) -> Any:
+            """As Planner.walk, with room left for the ground."""
+
+        def advance(self, seconds: float, posture: Any, busy: bool) -> None:
+            """At every tick. `busy` says that the feet are stepping."""
+
+        def solve(self, solver: Any, slack: int) -> int:
+            """As Solver.solve, with its heights added to the feet."""
+            ...
+
+
 # What the feet are doing.
 PLANTED = "planted"  # or they will be, by the time that the plan starts
 SETTLING = "settling"  # stepping home after a walk

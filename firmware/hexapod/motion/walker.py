@@ -49,7 +49,8 @@ class Walker:
 
     def _head_for(self, stride: "Stride", rate: float, gait: "Gait") -> None:
         if not self.stepping:
-            self.stepping, self._rate, self._rhythm.wait = True, rate, 0.0
+            self.stepping, self._rate = True, rate
+            self._rhythm.beat_now()
         if stride is not self._goal or rate != self._goal_rate or gait is not self._goal_gait:
             self._goal, self._goal_rate, self._goal_gait = stride, rate, gait
             self._rethink()
@@ -117,29 +118,29 @@ class Walker:
         if self._swings and self._swings[0].phase >= 1 - ON_TIME:
             for foot in self._swings.pop(0).feet:
                 foot.height = 0.0
-        self._rhythm.wait -= swings
-        if self._rhythm.wait <= ON_TIME and self._rhythm.gait is not self._goal_gait:
-            self._change_gait()
-        if self._rhythm.wait <= ON_TIME:
-            self._beat()
+        if self._rhythm.count_down(swings):
+            if self._rhythm.gait is not self._goal_gait:
+                self._change_gait()
+            if self._rhythm.wait <= ON_TIME:
+                self._beat()
 
     def _beat(self) -> None:
         """Lift the feet whose turn it is."""
         rhythm = self._rhythm
         feet = [self.feet[leg] for leg in rhythm.next_legs()]
-        rhythm.pass_beat()
+        late = rhythm.pass_beat()
         if self._stride == self._goal == STILL:  # only those that are not home yet
             feet = [foot for foot in feet if foot.is_away()]
             if not feet and not self._swings:
-                self.stepping, rhythm.wait = any([foot.is_away() for foot in self.feet]), 0.0
+                self.stepping = any([foot.is_away() for foot in self.feet])
+                rhythm.beat_now()
                 return
         if feet:
             homes = [foot.home for foot in feet]
             landings = ahead(self._landing_stride(), homes, grounded(rhythm.gait) / 2)
             for foot, landing in zip(feet, landings):
                 foot.landing = landing
-            self._swings.append(Swing(feet, -rhythm.wait))
-        rhythm.wait += rhythm.gait.interval
+            self._swings.append(Swing(feet, late))
         self._ramp_left = 0.0
 
     def _landing_stride(self) -> "Stride":

@@ -65,7 +65,7 @@ class Servos:
         self.hold()
         self.load_calibration()
 
-    def factory(self) -> "list[Calibration]":
+    def _factory(self) -> "list[Calibration]":
         return [Calibration(0, joint.direction, 1) for joint in self.joints]
 
     def load_calibration(self) -> None:
@@ -75,17 +75,27 @@ class Servos:
         try:
             data = storage.load("calibration.json")
             self.calibrate(
-                [Calibration(*row) for row in data["joints"]] if data else self.factory()
+                [Calibration(*row) for row in data["joints"]] if data else self._factory()
             )
             mounting = data.get("imu") if data else None
             self.mounting = mounting and [float(mounting[i]) for i in range(9)]
         except (ValueError, KeyError, TypeError, IndexError, Refusal) as error:
-            self.calibrate(self.factory())
+            self.calibrate(self._factory())
             self.damage, self.bad_file = str(error), True
-        self.stored = self.calibration, self.mounting  # what a reset would bring back
+        self._stored = self.calibration, self.mounting  # what a reset would bring back
+
+    def forget_calibration(self) -> None:
+        self.calibrate(self._factory())
+        self.damage, self.mounting = "", None
+
+    def mount_imu(self, mounting: "list[float] | None") -> None:
+        self.mounting = mounting
+
+    def note_saved(self) -> None:
+        self._stored, self.bad_file = (self.calibration, self.mounting), False
 
     def unsaved(self) -> bool:
-        return (self.calibration, self.mounting) != self.stored
+        return (self.calibration, self.mounting) != self._stored
 
     def calibrate(self, calibration: "list[Calibration]") -> None:
         """Work out each joint's pulses, and its `limits` and `speeds` as the servo narrows them."""

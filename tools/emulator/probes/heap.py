@@ -32,7 +32,7 @@ report("booted")
 try:
     app.loop()
 except KeyboardInterrupt:
-    __import__("hexapod.commands.cal")
+    __import__("hexapod.features.calibration.commands")
     report("loaded")
-    __import__("hexapod.play.player")
+    __import__("hexapod.features.programs.player")
     report("with_player")

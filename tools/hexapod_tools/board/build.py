@@ -1,13 +1,12 @@
 """Turning the firmware and a robot's files into the tree that goes on a board."""
 
 import ast
-import shutil
 import tempfile
 from pathlib import Path
 
 from hexapod.core import storage
 from hexapod_tools import files, paths
-from hexapod_tools.board import mpy, ownership
+from hexapod_tools.board import commands, mpy, ownership
 from hexapod_tools.board.stamp import stamped
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.files import outputs, overwrite
@@ -164,7 +163,7 @@ def build(
             compile_package(paths.PACKAGE, new, arch, packed, marks)
         if wiring.file.wifi:
             Path(scratch, responses.FILE).write_bytes(responses.responses())
-        shutil.copy(paths.PACKAGE / "commands" / "help.txt", new / "commands")
+        Path(scratch, commands.HELP_FILE).write_bytes(commands.help_text())
         for name, data in programs.board_files().items():
             Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
             Path(scratch, name).write_bytes(data)

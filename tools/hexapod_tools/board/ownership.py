@@ -1,12 +1,14 @@
 """Telling the files that a build put in the folder `hexapod` from those of the robot's owner."""
 
+from hexapod_tools import paths
+from hexapod_tools.board.commands import HELP_FILE
 from hexapod_tools.programs import FOLDER as PROGRAMS
 from hexapod_tools.wifi.responses import FILE as PAGE
 
 # Each module that a build compiles ends with this. MicroPython never reads so far.
 MARK = b"\nwritten by hexapod"
 ENDS = 200  # bytes; `ours` looks at no more than this at each end of a file
-_TEXTS = {"hexapod/commands/help.txt", PAGE}
+_TEXTS = {HELP_FILE, PAGE}
 
 
 def _modules(names: str) -> set[str]:
@@ -52,5 +54,5 @@ def ours(files: dict[str, bytes]) -> set[str]:
 
 def is_our_folder(name: str) -> bool:
     """Would a build have made this? `name` ends with a slash."""
-    known = _PACKED | _ONLY_UNPACKED | _BENCH
+    known = _PACKED | _ONLY_UNPACKED | _BENCH | paths.firmware_sources().keys()
     return name.startswith(f"{PROGRAMS}/") or any(file.startswith(name) for file in known)

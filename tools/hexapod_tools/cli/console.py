@@ -16,7 +16,8 @@ from typer import get_app_dir
 
 from hexapod.kinematics import LEGS
 from hexapod.motion.gaits import GAIT_NAMES
-from hexapod_tools import interrupts, paths
+from hexapod_tools import interrupts
+from hexapod_tools.board import commands
 from hexapod_tools.client import Client, CommandError, routines
 from hexapod_tools.client.script import step_for, words_of
 from hexapod_tools.errors import LinkError, ToolError
@@ -25,16 +26,8 @@ from hexapod_tools.files.text import piped_lines
 
 
 class Commands(Completer):
-    """Completes from the firmware's own help text."""
-
     def __init__(self, extra: Iterable[str]) -> None:
-        self._usages: dict[str, list[str]] = {word: [] for word in extra}
-        for line in (paths.PACKAGE / "commands" / "help.txt").read_text().splitlines():
-            name, *usage = line.split(" - ")[0].split()
-            if name == "cal" and line.startswith(" "):
-                self._usages[f"cal {usage[0]}"] = usage[1:]
-            elif not line.startswith(" "):
-                self._usages[name] = usage
+        self._usages = {word: [] for word in extra} | commands.usages()
 
     def _choices(self, words: list[str]) -> list[str]:
         if words in ([], ["help"]):
@@ -44,10 +37,10 @@ class Commands(Completer):
         count = 2 if words[0] == "cal" else 1
         usage, given = self._usages.get(" ".join(words[:count]), []), words[count:]
         place = usage[len(given)] if len(given) < len(usage) else ""
-        if place.startswith("LEG"):
-            return [*LEGS, *place.split("|")[1:]]
+        if place == "LEG":
+            return [*LEGS, *["all"] * (words[0] == "joint")]
         if "|" in place:
-            return place.split("|")
+            return place.lower().split("|")
         if place == "JOINT":
             return list(SEGMENTS)
         keys = [k for k in usage if k[-1] == "=" and not any(w.startswith(k) for w in given)]

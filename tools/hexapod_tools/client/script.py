@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from hexapod import commands
-from hexapod.commands import cal
 from hexapod.core import parse
 from hexapod.kinematics import Refusal
 from hexapod_tools import interrupts
+from hexapod_tools.board import commands
 from hexapod_tools.client import Client, CommandError, routines
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.files.text import read_text
@@ -95,12 +94,10 @@ def step_for(line: str) -> Step:
 
 def _refusal_of(line: str) -> Refusal | None:
     """What the robot would say against a line in any state, found with its own code."""
-    name, *rest = words_of(line) or [""]
+    name, *_ = words_of(line) or [""]
     try:
         if line and name not in _RUNNER_WORDS:
-            commands.read(line.encode())
-        if name == "cal":
-            cal.read(rest)
+            commands.check(line.encode())
     except Refusal as refusal:
         return refusal
     return None

@@ -1,12 +1,14 @@
 """Which modules stay files, and which file each of the others joins."""
 
 import ast
+import re
 
 from hexapod_tools.pack.modules import Module, PackError
 
 _START = "hexapod.app"  # main.py imports it
 # Every robot loads these, so they take what others share.
-_FIRST = (_START, "hexapod.robot", "hexapod.commands.serving")
+_FIRST = (_START, "hexapod.robot", "hexapod.commands")
+_FEATURE = re.compile(r"hexapod\.features\.\w+")  # the core loads each of these by its name
 
 
 def _needed(name: str, modules: dict[str, Module], chain: tuple[str, ...] = ()) -> list[str]:
@@ -31,12 +33,12 @@ def layout(modules: dict[str, Module]) -> dict[str, str]:
     at_the_top = {need.module for module in modules.values() for need in module.needs}
     later = {each.module for module in modules.values() for each in module.later}
     unused = {name for name in set(modules) - at_the_top - later if _has_code(modules[name])}
-    for name in unused:
+    loaded = {name for name in modules if name in _FIRST or _FEATURE.fullmatch(name)}
+    for name in unused - loaded:
         if any(other.startswith(name + ".") for other in modules):
             problem = "nothing imports this package by its own name, so this would never run"
             raise PackError(modules[name].tree.body[-1], problem)
-    files = [name for name in _FIRST if name in later or name == _START]
-    files += sorted(later) + sorted(unused)
+    files = [name for name in _FIRST if name in modules] + sorted(later | unused | loaded)
     file_of: dict[str, str] = {}
     # A file that another imports takes its share first, so that no two need each other.
     for file in (each for name in files for each in needed[name] if each in files):

@@ -9,6 +9,7 @@ from typing import Protocol, Self, TextIO
 
 from hexapod.core import storage
 from hexapod_tools import files, paths
+from hexapod_tools.board import commands
 from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
@@ -96,8 +97,9 @@ class Simulator:
             self.folder.mkdir(parents=True, exist_ok=True)
             built.mkdir()
             install(programs, built)
+            (built / commands.HELP_FILE).parent.mkdir(parents=True, exist_ok=True)
+            (built / commands.HELP_FILE).write_bytes(commands.help_text())
             if wiring.file.wifi:
-                (built / responses.FILE).parent.mkdir(exist_ok=True)
                 (built / responses.FILE).write_bytes(responses.responses())
             settings = storage.encode(files.settings(robot, wiring, programs.playable))
             overwrite.write(self.folder / "settings.json", settings, outputs.is_settings)

@@ -2,7 +2,7 @@
 
 import bluetooth
 
-from hexapod.core.link import Link
+from hexapod.core.link import DROPPED, Link
 from hexapod.links.bluetooth.pacer import Pacer
 from hexapod.links.bluetooth.pad import Pad
 from hexapod.native import const
@@ -125,7 +125,7 @@ class Ble(Link):
         if self._pause > 0:
             self._pause -= ms
             if self._pause <= 0:
-                self._pad.packet = b""
+                self._pad.drop_packet()
             if self._pause <= 0 and not self._ends_lines:
                 self._feed(b"\n")
         if self._wait > 0:
@@ -166,7 +166,7 @@ class Ble(Link):
         elif event == _CONNECT:
             self._hang_up(value)
         elif self._connection in (value, None):  # a connection that failed has only this event
-            self.dropped = True
+            self.news |= DROPPED
             self._clear()
 
     def _take(self, data: bytes) -> None:
@@ -197,3 +197,8 @@ class Ble(Link):
         except OSError:  # its buffers are full, or the phone has just gone: next tick will tell
             self._pacer.refused()
         return sent
+
+
+# once
+def load(settings: dict, core: object) -> Ble:
+    return Ble(settings["bluetooth"])

@@ -27,6 +27,9 @@ class Pad:
         self.packet = b""  # the start of one that is not whole yet
         self._held: list[bytes] = []  # the arrows
 
+    def drop_packet(self) -> None:
+        self.packet = b""
+
     def feed(self, data: bytes) -> "tuple[bytes, bytes | None]":
         """Take a packet off `data`. Returns (the rest, its command or b""; None if no packet)."""
         data = self.packet + data

@@ -39,7 +39,7 @@ def _unmask(payload: object, size: int, mask: object, offset: int) -> int:
 
 
 class Frames:
-    """Add bytes to `data`, and `take` what they hold. A long frame comes in pieces."""
+    """`add` bytes, and `take` what they hold. A long frame comes in pieces."""
 
     def __init__(self) -> None:
         self.data = b""
@@ -47,6 +47,9 @@ class Frames:
         self._mask = b""  # empty between frames
         self._last = True  # that frame ends its message
         self._in_message = False
+
+    def add(self, data: bytes) -> None:
+        self.data += data
 
     def take(self) -> "tuple[int, bytes, bool] | None":
         """(kind, payload, whether it ends a message), or None until more has come."""

@@ -1,10 +1,9 @@
 """The access point, and the link of the one phone that drives."""
 
-from time import ticks_diff, ticks_us
-
 import network
 
-from hexapod.core.link import Link
+from hexapod.core.link import DROPPED, Link
+from hexapod.core.loop import SPARE, Job
 from hexapod.links.wifi.dns import Dns
 from hexapod.links.wifi.server import Server
 from hexapod.links.wifi.websocket import REPLACED, WebSocket
@@ -14,12 +13,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from socket import socket
 
-    from hexapod.timing import Ticks
+    from hexapod.core.core import Core
 
 _MOST_PHONES = const(4)  # on the network, where each takes RAM; only one of them drives
 _MOST_STEPS = const(5)  # of the server, in a tick
-_SPARE_US = const(5500)  # past this much of a tick, a step and a collection in it might be late
-_MORE_US = const(1000)  # for each tick since the last step, so that a busy robot is still reached
+_PATIENCE = const(8)  # ticks that the server waits for spare time, so that a busy robot is reached
 _LOOK_MS = const(100)  # between looks for a new connection or a name to answer, if there were none
 _LOOK_AGAIN_MS = const(30)  # or else: not at every tick, which could leave none for serving
 _MESSAGE_BYTES = const(512)
@@ -47,12 +45,13 @@ class Wifi(Link):
     name = "wifi"
 
     # once
-    def __init__(self, wiring: dict) -> None:
+    def __init__(self, wiring: dict, core: "Core") -> None:
         super().__init__()
         self._dns = Dns(_start_access_point(wiring))
         self._server = Server(self._take_over)
-        self._look_in_ms = self._skips = 0
-        self.has_chores = True
+        self._core, self._look_in_ms = core, 0
+        self._looking, self._serving = Job(_PATIENCE), Job(_PATIENCE)
+        core.add_task(SPARE, self.name, self._serve)
 
     def _clear(self) -> None:
         super()._clear()
@@ -65,7 +64,8 @@ class Wifi(Link):
         if self._phone:
             self._phone.close(REPLACED)
         self._clear()
-        self._phone, self.dropped = phone, True
+        self._phone = phone
+        self.news |= DROPPED
 
     def receive(self, ms: int) -> None:
         self._look_in_ms -= ms
@@ -73,7 +73,7 @@ class Wifi(Link):
         if phone and not phone.receive(ms, self._take):
             phone = self._phone = self.watch = None
         if not phone or phone.is_silent():
-            self.dropped = True  # at every tick, as a `walk` may still be among its lines
+            self.news |= DROPPED  # at every tick, as a `walk` may still be among its lines
 
     def _take(self, text: bytes, ends_message: bool) -> None:
         self._ends_lines = self._ends_lines or b"\n" in text or b"\r" in text
@@ -91,15 +91,24 @@ class Wifi(Link):
             self._phone.send_text(text, text.count(b"evt ") < text.count(b"\n"))
             self.unsent = unsent[end:]
 
-    def do_chores(self, began: "Ticks") -> None:
-        self._skips += 1
+    def _serve(self, ms: int) -> None:
+        if self._look_in_ms <= 0:
+            self._core.offer(self._looking, Wifi._look, self)
+        self._goes_on = True
         for _ in range(_MOST_STEPS):
-            if ticks_diff(ticks_us(), began) > _SPARE_US + _MORE_US * self._skips:
+            if not (self._goes_on and self._server.visits):
                 return
-            if self._look_in_ms <= 0:
-                found = self._server.admit() | self._dns.answer()
-                self._look_in_ms = _LOOK_AGAIN_MS if found else _LOOK_MS
-            else:
-                self._skips = 0
-                if not self._server.step():
-                    return
+            if not self._core.offer(self._serving, Wifi._step, self):
+                return
+
+    def _look(self) -> None:
+        found = self._server.admit() | self._dns.answer()
+        self._look_in_ms = _LOOK_AGAIN_MS if found else _LOOK_MS
+
+    def _step(self) -> None:
+        self._goes_on = self._server.step()
+
+
+# once
+def load(settings: dict, core: "Core") -> Wifi:
+    return Wifi(settings["wifi"], core)

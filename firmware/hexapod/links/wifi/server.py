@@ -44,7 +44,7 @@ class Server:
         self._file = open(_RESPONSES, "rb")  # for good: opening it takes much of a tick
         self._index = self._file.readline()
         self._buffer = memoryview(bytearray(_SEND_BYTES))
-        self._visits: list[_Visit] = []
+        self.visits: list[_Visit] = []
         self._listener = listener = socket.socket()
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind(("0.0.0.0", _PORT))
@@ -53,7 +53,7 @@ class Server:
 
     def admit(self) -> bool:
         """Take in a new connection, if there is one. A browser's idle spare makes way for it."""
-        visits = self._visits
+        visits = self.visits
         is_full = len(visits) == _MOST_VISITS
         idlest = max(visits, key=lambda visit: visit.stalled_ms) if is_full else None
         if idlest and idlest.stalled_ms < _CROWDED_MS:
@@ -74,7 +74,7 @@ class Server:
 
         False if that is enough for this tick: something was sent, or all have stalled.
         """
-        visits = self._visits
+        visits = self.visits
         if not visits:
             return False
         visit = visits.pop(0)

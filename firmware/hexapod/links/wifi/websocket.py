@@ -32,7 +32,7 @@ _SALT = b"258EAFA5-E914-47DA-95CA-C5AB0DC85B11"  # from RFC 6455
 class WebSocket:
     def __init__(self, connection: socket.socket, key: bytes, early: bytes) -> None:
         self._connection, self._frames = connection, Frames()
-        self._frames.data = early
+        self._frames.add(early)
         proof = b2a_base64(sha1(key + _SALT).digest()).strip()
         self._out = _HANDSHAKE + proof + b"\r\n\r\n"  # what the socket has yet to take
         self._silent_ms = self._unpinged_ms = 0
@@ -96,7 +96,7 @@ class WebSocket:
             data = self._connection.recv(_READ_BYTES)
         except OSError as error:
             return error.args[0] == EAGAIN and self._silent_ms < _GONE_MS
-        self._frames.data += data
+        self._frames.add(data)
         self._silent_ms = self._unpinged_ms = 0
         self._may_hurry = True
         return data != b""

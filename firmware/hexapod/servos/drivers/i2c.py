@@ -12,7 +12,7 @@ from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.timing import Ticks
+    from hexapod.core.loop import Ticks
 
 _SLOW_MS = const(25)  # a missing chip fails within a millisecond, and a stuck bus takes 50 or more
 _REST = const(8)  # after two slow failures, leave the bus alone for this many times their length

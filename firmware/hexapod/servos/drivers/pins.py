@@ -10,7 +10,7 @@ from hexapod.native import const, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.timing import Ticks
+    from hexapod.core.loop import Ticks
 
 # A channel's row in `_channels`.
 _JOINT = const(0)

@@ -2,8 +2,8 @@
 
 from math import sqrt
 
+from hexapod.features.level.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 from hexapod.native import const
-from hexapod.senses.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ Heights are from the floor that plans assume. The lengths named here are shares 
 
 from collections import namedtuple
 
+from hexapod.features.ground import shrunk
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -38,22 +39,49 @@ _LOST_MS = const(120)  # under any standing foot: a lightly loaded one opens for
 
 class Contacts:
     def __init__(
-        self, feet: "list[Foot]", heights: "list[float]", open_ms: "list[int]", length: float
+        self,
+        feet: "list[Foot]",
+        heights: "Sequence[float]",
+        open_ms: "list[int]",
+        length: float,
+        window: Window,
+        probe_speed: float,
     ) -> None:
-        """It keeps `heights` up to date, and reads the switches' `open_ms`."""
-        self._feet, self.heights, self.open_ms, self._length = feet, heights, open_ms, length
+        """The feet start at `heights`. `open_ms` is that of the switches, which it only reads."""
+        self._feet, self.open_ms, self._length = feet, open_ms, length
+        self.heights = list(heights)
         self.grounds = list(heights)  # where each foot stands, or last stood
-        self.window: Window  # these two are the ContactWalker's to set
-        self.probe_speed: float
+        self.window, self._probe_speed = window, probe_speed
         self.lifted: "Sequence[int]" = ()  # the feet that the ContactWalker has in the air
         self.probing: list[int] = []  # those that are going down
         self._landing: "Sequence[int]" = ()  # of those, the ones that come from a step
-        self.hanging: list[int] = []  # those that have reached for the ground in vain
-        self.blind = False  # the switches are not to be believed
+        self._hanging: list[int] = []  # those that have reached for the ground in vain
+        self._blind = False  # the switches are not to be believed
         self.at_edge = False  # it has met a drop, and is still beside it
         self._held = False  # the robot is in the air
         self.limited = False
-        self.finding: "Finding | None" = None
+        self._finding: "Finding | None" = None
+
+    def trust(self, is_trusted: bool) -> None:
+        self._blind = not is_trusted
+
+    def take_finding(self) -> "Finding | None":
+        finding, self._finding = self._finding, None
+        return finding
+
+    def set_off(self, window: "Window | None") -> None:
+        """A new walk leaves any drop behind."""
+        self.window, self.at_edge = window or self.window, False
+
+    def forget_hanging(self) -> None:
+        self._hanging = []
+
+    def hold_up(self, leg: int, height: float) -> None:
+        """Of a lifted foot."""
+        self.heights[leg] = height
+
+    def shrink(self, share: float) -> None:
+        self.heights = shrunk(self.heights, share)
 
     def lift(self, legs: "Sequence[int]") -> None:
         self.lifted = legs
@@ -76,7 +104,7 @@ class Contacts:
         Of more than three, one often bears no weight. Nor may it until the others are well up.
         """
         found = False
-        if len(self.lifted) == 3 and self._is_well_up() and not (self.blind or self._held):
+        if len(self.lifted) == 3 and self._is_well_up() and not (self._blind or self._held):
             for leg in range(6):
                 if self.open_ms[leg] > _SLIPPED_MS and leg not in self.lifted:
                     found = True
@@ -89,20 +117,24 @@ class Contacts:
         return self.heights[leg] - self.grounds[leg] > _WELL_UP * self._length
 
     def find(self, kind: str, leg: int) -> None:
-        if not (self.blind or (self.at_edge and kind == NO_FLOOR)):
-            self.finding, self.blind = Finding(kind, leg), kind != NO_FLOOR
+        if not (self._blind or (self.at_edge and kind == NO_FLOOR)):
+            self._finding, self._blind = Finding(kind, leg), kind != NO_FLOOR
+
+    def find_edge(self, leg: int) -> None:
+        self.find(NO_FLOOR, leg)
+        self.at_edge = True
 
     def give_up(self, leg: int) -> None:
         """Let a foot hang, level with the rest."""
         self.heights[leg] = self.grounds[leg]
         self.probing.remove(leg)
-        self.hanging.append(leg)
+        self._hanging.append(leg)
 
     def seek(self) -> None:
         """Have each standing foot that is not on the ground reach for it."""
         for leg in range(6):
-            if self.open_ms[leg] > _LOST_MS and not self.blind:
-                if not (leg in self.lifted or leg in self.probing or leg in self.hanging):
+            if self.open_ms[leg] > _LOST_MS and not self._blind:
+                if not (leg in self.lifted or leg in self.probing or leg in self._hanging):
                     self.probing.append(leg)
 
     def advance(self, seconds: float, tip: "complex | None", held: bool) -> "int | None":
@@ -112,11 +144,11 @@ class Contacts:
         """
         crouch, lost, self._held = 0.0, None, held
         for leg in list(self.probing):
-            speed = self.probe_speed * (1.0 if leg in self._landing else _SEEK)
+            speed = self._probe_speed * (1.0 if leg in self._landing else _SEEK)
             drop = self.grounds[leg] - self.heights[leg]
-            if (self.blind or held) and drop < 0 and self.heights[leg] > self.window.bottom:
+            if (self._blind or held) and drop < 0 and self.heights[leg] > self.window.bottom:
                 self._lower(leg, speed * seconds)
-            elif self.blind or held:  # the ground is taken to be where it was
+            elif self._blind or held:  # the ground is taken to be where it was
                 self._land(leg)
             elif not self.open_ms[leg]:
                 if leg in self._landing:  # one that had lost the ground had better press on it

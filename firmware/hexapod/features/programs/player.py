@@ -1,68 +1,67 @@
 """The link that a program talks on. It gives the program its turns, and ends it."""
 
-from time import ticks_diff, ticks_us
-
-from machine import RTC
-
 from hexapod.core.link import MAX_LINE, MOST_UNREAD, Link
+from hexapod.core.loop import SPARE, Job
+from hexapod.features.programs.python import Python
+from hexapod.features.programs.script import Script
 from hexapod.native import const
-from hexapod.play.python import Python
-from hexapod.play.script import Script
 from hexapod.program import Robot as ProgramRobot
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
-    from hexapod.robot import Robot
-    from hexapod.timing import Ticks
+    from machine import RTC
+
+    from hexapod.core.core import Core
 
 _FOLDER = "hexapod/programs"
-_TAKE_OVER = ("stop", "off", "stand", "sit", "pose", "walk", "stance", "foot", "joint")
-_HARMLESS_CAL = ([], ["show"], ["save"])  # the other `cal` commands move or change the joints
 _MOST_EVENTS = const(16)  # kept for a program that does not read them
-_FULL_TICK_US = const(9000)  # after this much, a collection in the program's turn would be late
-_MOST_SKIPS = const(2)  # turns in a row that a program gives up for that
+_PATIENCE = const(2)  # ticks that a program's turn waits for spare time
 
 
 class Player(Link):
     name = "program"
 
-    def __init__(self, robot: "Robot", links: list, announce: "Callable[[str], None]") -> None:
+    def __init__(self, core: "Core", rtc: "RTC") -> None:
         super().__init__()
-        self._robot, self._links, self._announce = robot, links, announce
+        self._core, self._rtc, self._turn = core, rtc, Job(_PATIENCE)
         self.playing = ""  # the program's name
         self._program: "Any" = None  # a Script or a Python
         self._coroutine: "Any" = None
         self._events: list[str] = []
         self._until: "bytes | int | None" = 0  # what the program waits for; see program._Pause
         self._reply = "ok"
-        self._skips = 0
+        core.links.append(self)
+        core.add_task(SPARE, self.name, self._offer_turn)
+        core.status_fields.insert(0, lambda: self.playing and "program=" + self.playing)
+        # To others a program counts as moving. To itself it must not, or it would wait for ever.
+        core.activities.append(lambda link: bool(self.playing) and link is not self)
+        core.on_takeover.append(self._give_way)
 
     def start(self, name: str, file: str) -> None:
         self.end("stopped")
         is_script = file.endswith(".txt")
         self._program = Script(_FOLDER, file) if is_script else Python(_FOLDER, file, self._print)
         self._coroutine = self._program.run(ProgramRobot(self._events))
-        RTC().memory(file.encode())  # for the fault to name, if it meets the watchdog
-        self.playing, self._until, self.has_chores = name, 0, True
+        self._rtc.memory(file.encode())  # for the fault to name, if it meets the watchdog
+        self.playing, self._until = name, 0
 
     def end(self, how: str, error: "BaseException | None" = None) -> None:
         if not self.playing:
             return
-        name, self.playing, self.has_chores = self.playing, "", False
+        name, self.playing = self.playing, ""
         # Its memory is freed first, as the lack of any may be what has ended it.
         self._close()
         program, self._program = self._program, None
         program.unload()
-        RTC().memory(b"")
+        self._rtc.memory(b"")
         self._clear()
         self._events.clear()
-        self._robot.link_lost(self)
+        self._core.robot.link_lost(self)
         if error is not None:
-            self._announce("error program " + _one_line(program.describe(error)))
-        self._announce("play name=%s ended=%s" % (name, how))
+            self._core.events.announce("error program " + _one_line(program.describe(error)))
+        self._core.events.announce("play name=%s ended=%s" % (name, how))
 
     def _close(self) -> None:
         try:
@@ -73,10 +72,8 @@ class Player(Link):
             pass
         self._coroutine = None
 
-    def overhear(self, link: Link, command: str, words: list) -> None:
-        """A command has been accepted. One that moves the robot from another link takes over."""
-        moves = command in _TAKE_OVER or (command == "cal" and words not in _HARMLESS_CAL)
-        if moves and link is not self:
+    def _give_way(self, link: Link, command: str) -> None:
+        if link is not self and command != "play":  # which has ended the one before by itself
             self.end("stopped")
 
     def receive(self, ms: int) -> None:
@@ -95,14 +92,12 @@ class Player(Link):
             if len(self._events) > _MOST_EVENTS:
                 self._events.pop(0)
 
-    def do_chores(self, began: "Ticks") -> None:
-        """The program's turn: one a tick at most, so that no program can starve the loop."""
-        if self._is_waiting():
-            return
-        if ticks_diff(ticks_us(), began) > _FULL_TICK_US and self._skips < _MOST_SKIPS:
-            self._skips += 1
-            return
-        self._skips = 0
+    def _offer_turn(self, ms: int) -> None:
+        """One a tick at most, so that no program can starve the loop."""
+        if self.playing and not self._is_waiting():
+            self._core.offer(self._turn, Player._take_turn, self)
+
+    def _take_turn(self) -> None:
         try:
             answer = self._reply if isinstance(self._until, bytes) else None
             self._until = until = self._coroutine.send(answer)
@@ -118,17 +113,17 @@ class Player(Link):
 
     def _is_waiting(self) -> bool:
         if self._until is None:
-            return self._robot.busy()
+            return self._core.is_moving(self)
         if isinstance(self._until, int):
             return self._until > 0
-        return bool(self.lines or self.request)
+        return bool(self.lines)
 
     def _print(self, text: str) -> None:
         """A link that is behind misses the line, as it must stay able to take a `stop`."""
         for piece in text.split("\n"):
             line = "evt print " + _one_line(piece)
             envelope = MOST_UNREAD - len(line.encode() + b"\r\n")
-            for link in self._links:
+            for link in self._core.links:
                 if link is not self and len(link.unsent) < envelope:
                     link.send(line)
 

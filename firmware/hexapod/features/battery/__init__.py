@@ -1,9 +1,14 @@
-"""The optional battery sensor. It only reports; robot.py decides what follows."""
+"""The battery: it warns when that is low, and sits the robot down when it is flat."""
 
 from machine import ADC, Pin
 
+from hexapod.core.loop import SENSE
 from hexapod.kinematics import Refusal
 from hexapod.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.core.core import Core
 
 _OK, _LOW, _FLAT = "ok", "low", "flat"
 _SAMPLE_MS = const(100)
@@ -14,7 +19,9 @@ _CHARGED_PERCENT = const(102)  # of `warn`: a tired battery recovers a little on
 class Battery:
     """It works in whole millivolts, so it allocates nothing."""
 
-    def __init__(self, wiring: dict) -> None:
+    # once
+    def __init__(self, wiring: dict, core: "Core") -> None:
+        self._core = core
         self._adc = ADC(Pin(wiring["pin"]), atten=ADC.ATTN_11DB)
         self._ratio = round(wiring["ratio"] * 1000)
         self._warn, self._cutoff = round(wiring["warn"] * 1000), round(wiring["cutoff"] * 1000)
@@ -29,19 +36,15 @@ class Battery:
     def fields(self) -> str:
         return "battery=%s volts=%.2f" % (self._level, self._millivolts / 1000)
 
-    def is_flat(self) -> bool:
-        return self._level == _FLAT
-
     def check(self) -> None:
-        if self.is_flat():
+        if self._level == _FLAT:
             message = "the battery is at %.2f V; switch it on, or charge it above %.2f V"
             raise Refusal("hardware", message % (self._millivolts / 1000, self._charged / 1000))
 
-    def changed(self, ms: int) -> bool:
-        """Called at every tick. True at the one in which the level changes."""
+    def tick(self, ms: int) -> None:
         self._since_sample += ms
         if self._since_sample < _SAMPLE_MS:
-            return False
+            return
         self._since_sample = 0
         millivolts = self._millivolts = (self._millivolts + self._read()) // 2
         if millivolts >= self._charged:
@@ -52,6 +55,17 @@ class Battery:
             level = _FLAT if millivolts < self._cutoff else self._level
         self._samples_apart = 0 if level == self._level else self._samples_apart + 1
         if self._samples_apart < _SAMPLES_TO_CHANGE:
-            return False
+            return
         self._level, self._samples_apart = level, 0
-        return True
+        self._core.events.announce("power " + self.fields())
+        if level == _FLAT:
+            self._core.robot.power_down()
+
+
+# once
+def load(settings: dict, core: "Core") -> Battery:
+    battery = Battery(settings["battery"], core)
+    core.add_task(SENSE, "battery", battery.tick)
+    core.status_fields.append(battery.fields)
+    core.robot.interlocks.append(battery.check)
+    return battery

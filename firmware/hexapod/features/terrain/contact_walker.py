@@ -7,7 +7,7 @@ still in the first and the last, so a step that finds no floor can be taken back
 
 from math import radians
 
-from hexapod.motion.contacts import LAG, NEVER_OPENS, NO_FLOOR, Contacts, Window
+from hexapod.features.terrain.contacts import LAG, NEVER_OPENS, Contacts, Window
 from hexapod.motion.gaits import RIPPLE, TETRAPOD, TRIPOD, grounded
 from hexapod.motion.stride import STILL, WalkPlan, ahead, scaled, travel
 from hexapod.motion.workspace import Envelope
@@ -78,17 +78,17 @@ def _window(space: "Workspace", size: float = 1.0) -> "tuple[Window, float]":
     return best, widest
 
 
-def plan_walk(space: "Workspace", posture: "Posture", walk: "Walk", envelope: Envelope) -> WalkPlan:
-    """As stride.plan_walk, for a posture that has this much `envelope` on a flat floor."""
-    window, radius = _window(space)
-    radius = min(max(radius, _LEAST_RISE * envelope.radius), envelope.radius)
-    return pace(space, posture, walk, Envelope(radius, window.top - window.middle), window)
-
-
-def pace(
-    space: "Workspace", posture: "Posture", walk: "Walk", envelope: Envelope, window: Window
+def plan_contact_walk(
+    space: "Workspace", posture: "Posture", walk: "Walk", present: "WalkPlan | None"
 ) -> WalkPlan:
-    """The same, once the envelope and the window are known."""
+    """As stride.plan_walk. `present` is a plan for this posture and lift, if there is one."""
+    if present:
+        envelope, window = present.envelope, present.window
+    else:
+        flat = space.envelope_in(posture, walk.lift)
+        window, radius = _window(space)
+        radius = min(max(radius, _LEAST_RISE * flat.radius), flat.radius)
+        envelope = Envelope(radius, window.top - window.middle)
     speed, (radius, lift) = _foot_speed(space), envelope
     seconds = _PEAK * lift / speed + max(_SHORTEST_CROSSING, _PEAK * 2 * radius / speed)
     seconds += lift / _probe_speed(space) + LAG
@@ -104,9 +104,8 @@ class ContactWalker:
     ) -> None:
         self.feet, self.stepping = feet, False
         self._length, self._speed = space.length, _foot_speed(space)
-        self.contacts = Contacts(feet, heights, open_ms, space.length)
-        self.contacts.window = Window(-_BELOW * space.length, 0.0, _ABOVE * space.length)
-        self.contacts.probe_speed = _probe_speed(space)
+        window = Window(-_BELOW * space.length, 0.0, _ABOVE * space.length)
+        self.contacts = Contacts(feet, heights, open_ms, space.length, window, _probe_speed(space))
         self._stride, self._gait, self._radius = STILL, TRIPOD, 0.0
         self._ceiling = self.contacts.window.top  # what lifted feet rise to
         self._confined = True  # the feet are within that radius
@@ -122,9 +121,9 @@ class ContactWalker:
 
     def go(self, walk_plan: WalkPlan) -> None:
         self._stride, self._gait = walk_plan.stride, _without_overlap(walk_plan.walk.gait)
-        self.contacts.window = walk_plan.window or self.contacts.window
+        self.contacts.set_off(walk_plan.window)
         self._ceiling = self.contacts.window.top
-        self.stepping, self.contacts.at_edge = True, False
+        self.stepping = True
 
     def halt(self) -> None:
         self._stride = STILL
@@ -135,7 +134,8 @@ class ContactWalker:
         for foot, home in zip(self.feet, homes):
             foot.home = home
         self._stride, self._gait, self._ceiling = STILL, gait, envelope.lift
-        self.stepping, self.contacts.at_edge = True, False
+        self.stepping = True
+        self.contacts.set_off(None)
 
     def confine(self, envelope: Envelope) -> bool:
         if envelope.radius != self._radius:
@@ -187,7 +187,8 @@ class ContactWalker:
             legs = [leg for leg in legs if leg in away]
             self.stepping = bool(away)
         if legs:
-            self._retreating, self._drawn_back, self.contacts.hanging = False, [], []
+            self._retreating, self._drawn_back = False, []
+            self.contacts.forget_hanging()
             self._lift(legs)
 
     def _lift(self, legs: "Sequence[int]") -> None:
@@ -211,7 +212,7 @@ class ContactWalker:
     def _rise(self, part: float) -> None:
         for leg in self._legs:
             start = self.contacts.grounds[leg] - self._below_ground[leg]
-            self.contacts.heights[leg] = start + (self._top(leg) - start) * part
+            self.contacts.hold_up(leg, start + (self._top(leg) - start) * part)
         if part == 1.0:
             landings = self._starts if self._retreating else self._onward()
             self._starts = [foot.at for foot in self.feet]
@@ -261,8 +262,8 @@ class ContactWalker:
         """A standing foot was at the very edge of something. The lifted ones are needed down."""
         self._catches += 1
         if self._catches > _MOST_CATCHES:
-            self.contacts.find(NO_FLOOR, self.contacts.probing[0])
-            self._stride, self.contacts.at_edge = STILL, True
+            self.contacts.find_edge(self.contacts.probing[0])
+            self._stride = STILL
         if self._phase == _RISING:
             self.contacts.put_back()
             self._legs, self._beat = (), self._beat - 1
@@ -275,8 +276,8 @@ class ContactWalker:
     def _retreat(self, leg: int) -> None:
         """This foot has found no floor."""
         contacts = self.contacts
-        contacts.find(NO_FLOOR, leg)
-        self._stride, contacts.at_edge = STILL, True
+        contacts.find_edge(leg)
+        self._stride = STILL
         if self._phase != _DOWN:  # one retreat at a time
             return
         if leg in self._legs and not self._retreating:

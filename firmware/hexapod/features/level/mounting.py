@@ -2,19 +2,20 @@
 
 from math import radians, sqrt
 
+from hexapod.features.level.attitude import cross, dot, unit
+from hexapod.features.level.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 from hexapod.kinematics import Refusal
 from hexapod.motion.postures import LEVEL, Pose
 from hexapod.native import const
-from hexapod.senses.attitude import cross, dot, unit
-from hexapod.senses.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.kinematics import Numbers
+    from hexapod.robot import Robot
 
 _TILT = 5.0  # degrees: well above the servos' play, and within any robot's reach
 _TURN = 12.0
-POSES = (
+_POSES = (
     Pose(0, 0, 0, _TILT, 0, 0),
     Pose(0, 0, 0, -_TILT, 0, 0),
     Pose(0, 0, 0, 0, _TILT, 0),
@@ -23,6 +24,7 @@ POSES = (
     Pose(0, 0, 0, 0, 0, _TURN),
     LEVEL,
 )
+_MOVE_SECONDS = 0.6
 _SETTLING_TICKS = const(15)  # after the body has arrived at each
 _MEASURING_TICKS = const(20)
 
@@ -35,18 +37,29 @@ def _minus(a: "Numbers", b: "Numbers") -> "list[float]":
     return [a[i] - b[i] for i in range(3)]
 
 
-class Survey:
-    """Hold each of POSES in turn. `take` says when to go on to the next."""
+class MountingRoutine:
+    """It holds each pose in turn, and measures there."""
 
-    def __init__(self) -> None:
-        self.index = 0
+    def __init__(self, robot: "Robot") -> None:
+        self._robot, self._index = robot, 0
         self._ticks = 0
         self._sums = [0] * 6  # of the samples while it measures
         self._way, self._way_ticks = [0] * 3, 0  # of the gyro's, since it left the last pose
         self._pulls: list = []  # gravity in each pose, in g
         self._turns: list = []  # the turn into each pose, in radians about each axis
+        robot.pose(_POSES[0], _MOVE_SECONDS, False)
 
-    def take(self, sample: tuple, moving: bool, seconds: float) -> bool:
+    def take(self, sample: tuple, seconds: float) -> "list[float] | None":
+        """Called with each sample. At the end it gives what Attitude.mount takes, or refuses."""
+        if self._measure(sample, self._robot.body.posture.pose != _POSES[self._index], seconds):
+            self._index += 1
+            if self._index == len(_POSES):
+                return self._mounting()
+            self._robot.pose(_POSES[self._index], _MOVE_SECONDS, False)
+        return None
+
+    def _measure(self, sample: tuple, moving: bool, seconds: float) -> bool:
+        """True once this pose is done."""
         self._ticks = 0 if moving else self._ticks + 1
         if self._ticks <= _SETTLING_TICKS:
             self._way = [self._way[i] + sample[3 + i] * seconds for i in range(3)]
@@ -61,14 +74,12 @@ class Survey:
         self._turns.append([value / COUNTS_A_RADIAN for value in _minus(self._way, drift)])
         self._sums, self._way = [0] * 6, [0] * 3
         self._ticks = self._way_ticks = 0
-        self.index += 1
         return True
 
-    def mounting(self) -> "list[float]":
-        """What Attitude.mount takes, or a Refusal if the readings make no sense."""
+    def _mounting(self) -> "list[float]":
         right_low, right_high, nose_up, nose_down, _, _, _ = self._pulls
         right, forward = _minus(right_high, right_low), _minus(nose_up, nose_down)
-        turn = self._turns[POSES.index(Pose(0, 0, 0, 0, 0, _TURN))]
+        turn = self._turns[_POSES.index(Pose(0, 0, 0, 0, 0, _TURN))]
         for name, found, degrees in (
             ("roll", right, _TILT),
             ("pitch", forward, _TILT),

@@ -1,0 +1,22 @@
+"""How a robot answers the commands of senses that it lacks, so that a script suits any robot."""
+
+from hexapod.core.parse import on_or_off
+from hexapod.core.table import command
+from hexapod.kinematics import Refusal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.core.core import Core
+    from hexapod.core.link import Link
+
+
+@command("level", ("ON|OFF", on_or_off))
+def level(core: "Core", link: "Link", values: dict) -> None:
+    if values["ON|OFF"]:
+        raise Refusal("config", "the wiring file has no [imu]")
+
+
+@command("terrain", ("ON|OFF", on_or_off))
+def terrain(core: "Core", link: "Link", values: dict) -> None:
+    if values["ON|OFF"]:
+        raise Refusal("config", "the wiring file has no [feet]")

@@ -1,0 +1,76 @@
+"""Runs each link's commands in order, and gives each one its closing line."""
+
+from hexapod.core.link import MOST_UNREAD
+from hexapod.core.loop import Job
+from hexapod.kinematics import Refusal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.core.core import Core
+    from hexapod.core.link import Link
+    from hexapod.core.table import Request
+
+
+class Dispatcher:
+    """Reading a line and running it are two jobs, as a tick may have time for only one."""
+
+    # once
+    def __init__(self, core: "Core") -> None:
+        self._core = core
+        self._turn = 0  # the links take turns, so that a flood on one cannot hold up the others
+        self._reading = Job(0)
+        self._jobs: "dict[str, Job]" = {}  # one for each command, as their costs differ
+        self._line: object = None  # the one that has been read; it stays queued until it has run
+        self._request: "Request | None" = None
+
+    def serve(self, ms: int) -> None:
+        core, links = self._core, self._core.links
+        idle = 0  # links in a row with nothing to serve
+        while idle < len(links):
+            link = links[self._turn % len(links)]
+            if not (link.lines and len(link.unsent) < MOST_UNREAD):
+                idle, self._turn = idle + 1, (self._turn + 1) % len(links)
+                continue
+            idle, request, job = 0, self._request, self._reading
+            if request and link.lines[0] is self._line:
+                job = self._jobs[request.name] = self._jobs.get(request.name) or Job(0)
+            else:
+                self._request = None
+            if not core.offer(job, self._step, link):
+                return
+
+    def _step(self, link: "Link") -> None:
+        request, self._request = self._request, None
+        try:
+            if request:
+                self._run(request, link)
+            else:
+                self._read(link)
+        except Refusal as error:
+            link.send("err %s %s" % (error.code, error))
+        except Exception as error:
+            link.send("err state internal error, please report it: %r" % error)
+        finally:
+            if not self._request:
+                self._turn += 1
+
+    def _read(self, link: "Link") -> None:
+        line = self._line = link.lines[0]
+        try:
+            if isinstance(line, int):
+                message = "input overflowed and this line was dropped; send less at once"
+                raise Refusal("syntax", message)
+            self._request = self._core.read(line)
+        finally:
+            if not self._request:
+                link.take_line()
+
+    def _run(self, request: "Request", link: "Link") -> None:
+        core, command = self._core, request.command
+        link.take_line()
+        if command.states:
+            core.robot.allow(command.states)
+        fields = command.run(core, link, request.values)
+        if request.moves:
+            core.take_over(link, request.name)
+        link.send("ok " + fields if fields else "ok")

@@ -1,0 +1,185 @@
+"""The IMU: holding the pose against gravity, and noticing a robot that tips or is carried."""
+
+from math import asin, atan2, degrees
+
+from hexapod.core.loop import SENSE, Job
+from hexapod.core.parse import on_or_off
+from hexapod.core.table import command
+from hexapod.features.level.attitude import Attitude, unit
+from hexapod.features.level.mpu6050 import STARTING, WORKING, Mpu6050
+from hexapod.fixed import ONE
+from hexapod.kinematics import Refusal
+from hexapod.native import const
+from hexapod.robot import STANDING
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.core.core import Core
+    from hexapod.core.link import Link
+    from hexapod.features.ground import Ground
+    from hexapod.features.level.mounting import MountingRoutine
+
+_TIPPING = 0.45  # the sine of 27° away from the pose: steeper than any slope that it could level
+_ON_ITS_BACK = -0.3  # of "up", along the body's own
+_ON_ITS_BACK_MS = const(400)
+_LIMITED_MS = const(1500)  # longer than a step, each of which can take it off the limit and back
+_READING_PATIENCE = const(2)  # ticks; the gyro's turns in a longer gap would be missed
+
+# With no switches, a robot is being carried if levelling by this much makes it no more level.
+_IN_VAIN = 0.14  # 8°
+_TRY_AGAIN_MS = const(4000)
+_LEVEL_AGAIN = 0.025
+
+
+class Level:
+    # once
+    def __init__(self, wiring: dict, core: "Core", ground: "Ground") -> None:
+        self._core, self._robot, self._ground = core, core.robot, ground
+        self._imu = Mpu6050(core.robot.servos.bus, wiring["address"])
+        self._imu_state, self._unread_ms = STARTING, 0
+        self._reading = Job(_READING_PATIENCE)
+        self.attitude = Attitude()
+        self.is_on = wiring["on"]
+        self.routine: "MountingRoutine | None" = None  # `cal level`, while it runs
+        self._limited, self._limited_ms = False, 0
+        self._upturned_ms = self._carried_ms = 0
+        # The slope and the lean when levelling last did any good.
+        self._mark: "tuple[complex, float] | None" = None
+
+    def switch(self, on: bool) -> None:
+        if on:
+            self._need_imu()
+            if not self._robot.servos.mounting:
+                raise Refusal("config", "the IMU's mounting is unknown; stand, and send cal level")
+        self.is_on = on
+
+    def _need_imu(self) -> None:
+        state = self._imu.state
+        if state not in (WORKING, STARTING):
+            raise Refusal("hardware", "the IMU is %s. Check its wires and address" % state)
+
+    def fields(self) -> str:
+        state, up = self._imu.state, self.attitude.up
+        text = "imu=" + ("uncalibrated" if state == WORKING and not up else state)
+        if up and state == WORKING:
+            x, y, z = unit(up)
+            text += " tilt=%.1f,%.1f" % (degrees(atan2(-x, z)), degrees(asin(max(-1, min(y, 1)))))
+        return (
+            text + " level=" + ("off" if not self.is_on else "limited" if self._limited else "on")
+        )
+
+    # `cal level`.
+
+    def find_mounting(self) -> None:
+        from hexapod.features.level.mounting import MountingRoutine
+
+        self._need_imu()
+        self._robot.allow((STANDING,))
+        if self._robot.moving() or not self._robot.is_up():
+            raise Refusal("state", "wait until it stands still")
+        self.routine = MountingRoutine(self._robot)
+
+    def interrupt(self, link: "Link | None" = None, command: str = "") -> None:
+        if self.routine and command != "cal level":
+            self._end_routine("failed it was interrupted")
+
+    def _end_routine(self, outcome: str) -> None:
+        self.routine = None
+        self._core.events.announce("cal level=" + outcome)
+
+    # Each tick.
+
+    def tick(self, ms: int) -> None:
+        robot, ground = self._robot, self._ground
+        is_up = robot.is_up()
+        self._unread_ms += ms
+        self._core.offer(self._reading, self._read, ms)
+        is_usable = self._imu.state in (WORKING, STARTING)
+        if not (is_up and is_usable):
+            self.interrupt()
+        lean, is_tipping, up = None, False, self.attitude.up
+        if up and self._imu.state == WORKING:
+            self._notice_upturning(up, ms)
+            if is_up:
+                lean = self._lean(up)
+                is_tipping = abs(lean) > _TIPPING or up[2] < 0
+        if is_tipping:
+            robot.halt("unstable it is tipping over")
+        if not self.is_on or self.routine:
+            lean = None
+        if lean is None or ground.contact_walker:
+            self._mark, self._carried_ms = None, 0
+            ground.follow_lean(lean, is_tipping)
+        else:
+            ground.follow_lean(lean, self._is_carried(abs(lean), is_tipping, ms) or is_tipping)
+        self._notice_limit(ground.limited and lean is not None, ms)
+
+    def _read(self, ms: int) -> None:
+        imu, attitude, robot = self._imu, self.attitude, self._robot
+        if attitude.mounting is not robot.servos.mounting:
+            attitude.mount(robot.servos.mounting)
+        sample = imu.read(ms)
+        if imu.state != self._imu_state:
+            if self._imu_state != STARTING or imu.state != WORKING:
+                self._core.events.announce("sense imu=" + imu.state)
+            self._imu_state = imu.state
+            attitude.mount(robot.servos.mounting)
+        if sample:
+            seconds, self._unread_ms = min(self._unread_ms, 100) / 1000, 0
+            attitude.take(sample, seconds, robot.moving())
+            try:
+                if self.routine and (mounting := self.routine.take(sample, seconds)):
+                    robot.servos.mount_imu(mounting)
+                    self._end_routine("done")
+            except Refusal as refusal:
+                self._end_routine("failed %s" % refusal)
+
+    def _lean(self, up: "tuple[float, float, float]") -> complex:
+        """Where "up" points over the floor that plans assume: to the side that is too high."""
+        x, y, z = up
+        x, y, z, solver = int(x * ONE), int(y * ONE), int(z * ONE), self._robot.solver
+        return complex(solver.from_the_floor(0, x, y, z), solver.from_the_floor(1, x, y, z)) / ONE
+
+    def _notice_upturning(self, up: "tuple[float, float, float]", ms: int) -> None:
+        is_upturned = up[2] < _ON_ITS_BACK and self._robot.posed()
+        self._upturned_ms = self._upturned_ms + ms if is_upturned else 0
+        if self._upturned_ms > _ON_ITS_BACK_MS:
+            self._robot.fail("upturned", "it is on its back. If it is not, send cal unmount")
+
+    def _is_carried(self, lean: float, is_tipping: bool, ms: int) -> bool:
+        ground = self._ground
+        slope, marked_lean = self._mark or (ground.slope, lean)
+        if self._carried_ms > 0:
+            self._carried_ms = 0 if lean < _LEVEL_AGAIN else self._carried_ms - ms
+            ground.unwind(slope, ms)
+            self._mark = slope, lean
+            return True
+        if lean < _LEVEL_AGAIN or lean < marked_lean - _LEVEL_AGAIN:
+            self._mark = ground.slope, lean
+        else:
+            self._mark = slope, max(lean, marked_lean)
+            if abs(ground.slope - slope) > _IN_VAIN and not (is_tipping or ground.is_airborne):
+                self._carried_ms = _TRY_AGAIN_MS
+        return False
+
+    def _notice_limit(self, is_at_it: bool, ms: int) -> None:
+        self._limited_ms = _LIMITED_MS if is_at_it else max(0, self._limited_ms - ms)
+        if bool(self._limited_ms) != self._limited:
+            self._limited = not self._limited
+            self._core.events.announce("level limited=%d" % self._limited)
+
+
+@command("level", ("ON|OFF", on_or_off))
+def level(core: "Core", link: "Link", values: dict) -> None:
+    """Hold the pose against gravity. It needs an IMU, and cal level."""
+    core.features["level"].switch(values["ON|OFF"])
+
+
+# once
+def load(settings: dict, core: "Core") -> Level:
+    feature = Level(settings["imu"], core, core.load_feature("ground", settings))
+    core.add_task(SENSE, "senses", feature.tick)
+    core.status_fields.append(feature.fields)
+    core.activities.append(lambda link: bool(feature.routine))
+    core.on_takeover.append(feature.interrupt)
+    return feature

@@ -1,1 +1,0 @@
-"""The builder's own programs, run on the robot as one more link."""

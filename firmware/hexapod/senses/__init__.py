@@ -1,1 +1,0 @@
-"""The IMU and the foot switches. They report, and never command; reflexes.py acts on them."""
