@@ -117,6 +117,7 @@ class App(Core):
         """Only an error of the servos cuts the pulses. One of the motion holds them as they are."""
         robot = self.robot
         if part == "motion":
+            self.make_room(error)
             if robot.moving() or self.events.is_news(part, error):
                 robot.freeze()
                 robot.note_fault("internal", repr(error))
@@ -137,7 +138,7 @@ class App(Core):
             except KeyboardInterrupt:  # one that was already on its way
                 self.shut_down()
             kbd_intr(_CTRL_C)
-            self.take_over(self.links[0], "off")  # a program gives the prompt its `print` back
+            self.take_over(None, "off")  # a program gives the prompt its `print` back
 
     def shut_down(self) -> None:
         super().shut_down()

@@ -20,6 +20,7 @@ from hexapod.servos import Servos
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
+    from typing import Any
 
     from hexapod.motion.plans import Layer, Plan
     from hexapod.motion.postures import Pose, Stance
@@ -54,7 +55,7 @@ class Robot:
         self._build(settings["legs"], settings["belly"], None)
         self.stance = make_stance(self.shape, *settings["stance"])  # the one to stand in
         self.gait, self.lift = TRIPOD, 0.0  # those of the last walk
-        self._lease_holder: object = None  # the link that asked for the walk
+        self.walk_owner: "Any" = None  # the link that asked for the last walk
         self._lease_ms = self._slide_ms = 0
         self.off()
 
@@ -220,7 +221,7 @@ class Robot:
             body.walk(walk_plan, envelope_on_the_way)
             self.state = WALKING
         self.gait, self.lift = walk.gait, walk.lift
-        self._lease_holder, self._lease_ms = link, int(seconds * 1000)
+        self.walk_owner, self._lease_ms = link, int(seconds * 1000)
 
     def end_walk(self, why: str = "") -> None:
         if self.state == WALKING:
@@ -241,7 +242,7 @@ class Robot:
             self._announce("halted " + why)
 
     def link_lost(self, link: object) -> None:
-        if link is self._lease_holder:
+        if link is self.walk_owner:
             self.end_walk("link")
 
     def move_joints(self, angles: "Sequence[float]", seconds: float) -> None:

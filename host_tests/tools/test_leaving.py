@@ -64,6 +64,12 @@ def test_another_link_s_walk_goes_on(robot, ours):
     assert walking(robot)
 
 
+def test_a_takeover_at_the_same_speed_is_not_ours(robot):
+    robot.send(WALK)
+    robot.phone().send(WALK)
+    assert not robot.client.end_walk() and walking(robot)
+
+
 def test_a_walk_that_another_link_s_pose_has_slowed_is_still_ours(robot):
     granted = robot.send("walk vy=900 t=60")["vy"]
     assert robot.phone().send("pose y=40")["vy"] != granted

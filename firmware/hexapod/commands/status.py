@@ -6,6 +6,7 @@ import os
 from hexapod import __build__, __frozen__, __version__
 from hexapod.commands.replies import fields, listed, rows, speeds
 from hexapod.core.table import command
+from hexapod.robot import WALKING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ def summary(core: "Core", link: "Link") -> str:
     robot = core.robot
     pose = fields(_POSE, robot.body.posture.pose)
     parts = ["state=%s moving=%d" % (robot.state_name(), core.is_moving(link)), pose]
+    if robot.state == WALKING:
+        parts.append("owner=" + robot.walk_owner.name)
     if robot.fault:
         parts.append("fault=" + robot.fault.split()[0])
     for describe in core.status_fields:
@@ -40,7 +43,7 @@ def status(core: "Core", link: "Link", values: dict) -> str:
         link.send("# fault " + robot.fault)
     stance = robot.body.posture.stance
     numbers = [stance.hip, stance.leg, stance.reach, stance.height] + speeds(robot.walk_plan())
-    return "%s %s gait=%s servo_hz=%d tick_us=%d worst_us=%d overruns=%d free=%d" % (
+    return "%s %s gait=%s servo_hz=%d tick_us=%d worst_us=%d overruns=%d free=%d link=%s" % (
         details(core, link),
         fields(_STANCE_AND_SPEEDS, numbers),
         robot.gait.name,
@@ -49,6 +52,7 @@ def status(core: "Core", link: "Link", values: dict) -> str:
         core.worst_us,
         core.overruns,
         gc.mem_free(),
+        link.name,
     )
 
 

@@ -6,7 +6,9 @@ table.command, call `add_task`, announce `events`, and add functions to the list
 
 from hexapod.core import parse, table
 from hexapod.core.dispatcher import Dispatcher
+from hexapod.core.emergency import HEARD, OFF
 from hexapod.core.events import Events
+from hexapod.core.link import DROPPED
 from hexapod.core.loop import RECEIVE, SERVE, SPARE, TRANSMIT, Loop
 from hexapod.kinematics import Refusal
 from hexapod.native import import_module
@@ -34,8 +36,11 @@ class Core(Loop):
         self.status_fields: "list[Callable[[], str]]" = []
         # Each says whether it has more moves to make, for which the given link should wait.
         self.activities: "list[Callable[[Link], bool]]" = []
-        # Each is told that a link has moved the robot, and the name of the command.
-        self.on_takeover: "list[Callable[[Link, str], None]]" = []
+        # Each is told of a command that has moved the robot: its link if known, and its name.
+        self.on_takeover: "list[Callable[[Link | None, str], None]]" = []
+        # Each is told that the heap has run out, and gives back what it can.
+        self.on_no_memory: "list[Callable[[MemoryError], None]]" = []
+        self._stop_heard = 0  # STOP or OFF, until it has been acted on
 
         self.add_task(RECEIVE, "links", self._receive)
         self.add_task(SERVE, "commands", Dispatcher(self).serve)
@@ -49,41 +54,65 @@ class Core(Loop):
         return self.features[name]
 
     def read(self, line: bytes) -> "table.Request | None":
-        if (
-            self.problem
-            and (words := parse.split(line))
-            and words[0] not in ("help", "stop", "off")
-        ):
+        if self.problem and (words := parse.split(line)) and words[0] != "help":
             # With the word in it, as a client greets with a made-up one, and waits for that.
             raise Refusal(
                 self.problem.code, "%s ('%s' was not run)" % (self.problem, words[0][:24])
             )
-        if self.problem and line.strip() in (b"stop", b"off"):  # nothing moves
-            return table.Request("", table.Command(lambda *_: None, (), (), None, False), {}, False)
         return table.read(line)
 
     def is_moving(self, link: "Link") -> bool:
-        """The robot moves, or more moves are to follow by themselves."""
+        """The robot moves, or a move is queued, or more are to follow by themselves."""
+        for each in self.links:
+            if each.has_a_move():
+                return True
         for is_active in self.activities:
             if is_active(link):
                 return True
         return self.robot.moving()
 
-    def take_over(self, link: "Link", command: str) -> None:
+    def take_over(self, link: "Link | None", command: str) -> None:
         for listener in self.on_takeover:
             listener(link, command)
 
+    def make_room(self, error: Exception) -> None:
+        """Called with any error, before it is reported."""
+        if isinstance(error, MemoryError):
+            for listener in self.on_no_memory:
+                listener(error)
+
     def task_failed(self, part: str, error: Exception) -> None:
+        self.make_room(error)
         self.events.tell(part, error)
 
     def _receive(self, ms: int) -> None:
+        try:
+            for link in self.links:
+                try:
+                    link.receive(ms)
+                except Exception as error:
+                    self._link_failed(link, error)
+        finally:  # even with no heap to report that failure in
+            self._act_on_news()
+
+    def _act_on_news(self) -> None:
+        """`stop` and `off` act here, ahead of every queued line. Their replies wait their turn."""
         for link in self.links:
-            try:
-                link.receive(ms)
-            except Exception as error:
-                self._link_failed(link, error)
-            if link.news and link.take_news() and self.robot:
-                self.robot.link_lost(link)
+            if link.news:
+                news = link.take_news()
+                self._stop_heard |= news & HEARD
+                for other in self.links:
+                    if news & HEARD and other is not link:
+                        other.cancel_moves()
+                if news & DROPPED and self.robot:
+                    self.robot.link_lost(link)
+        if self._stop_heard and self.robot:
+            if self._stop_heard & OFF:
+                self.robot.off()
+            else:
+                self.robot.stop()
+            self._stop_heard = 0  # last, so that a lack of heap only puts the rest off by a tick
+            self.take_over(None, "stop")
 
     def _report(self, ms: int) -> None:
         for link in self.links:

@@ -1,6 +1,6 @@
 """Runs each link's commands in order, and gives each one its closing line."""
 
-from hexapod.core.link import MOST_UNREAD
+from hexapod.core.link import ACTED, MOST_UNREAD
 from hexapod.core.loop import Job
 from hexapod.kinematics import Refusal
 
@@ -49,6 +49,7 @@ class Dispatcher:
         except Refusal as error:
             link.send("err %s %s" % (error.code, error))
         except Exception as error:
+            self._core.make_room(error)
             link.send("err state internal error, please report it: %r" % error)
         finally:
             if not self._request:
@@ -60,14 +61,20 @@ class Dispatcher:
             if isinstance(line, int):
                 message = "input overflowed and this line was dropped; send less at once"
                 raise Refusal("syntax", message)
-            self._request = self._core.read(line)
+            if line is ACTED:
+                link.send("ok")
+            else:
+                self._request = self._core.read(line)
         finally:
             if not self._request:
                 link.take_line()
 
     def _run(self, request: "Request", link: "Link") -> None:
         core, command = self._core, request.command
+        is_cancelled = request.moves and link.cancelled
         link.take_line()
+        if is_cancelled and request.name not in ("stop", "off"):
+            raise Refusal("state", "cancelled, as a stop or off came after it")
         if command.states:
             core.robot.allow(command.states)
         fields = command.run(core, link, request.values)

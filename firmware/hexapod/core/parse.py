@@ -7,7 +7,6 @@ The kind is a Unit for a number, or else a function that reads the text.
 
 from collections import namedtuple
 
-from hexapod.core.link import MAX_LINE
 from hexapod.kinematics import LEGS, Refusal
 from hexapod.native import const, ptr8
 
@@ -16,6 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from hexapod.kinematics import Numbers
+
+MAX_LINE = const(200)  # bytes
 
 # What phones and word processors put in the place of a space, a minus and a degree sign.
 _SPACES = "\t\u00a0\u2009\u202f\ufeff"
@@ -57,7 +58,7 @@ def _is_tidy(line: object, length: int) -> bool:
                 return False
             values = in_value = 1
         elif byte == _SPACE:
-            if last == _EQUALS or values > in_value:
+            if last == _EQUALS or last == _POINT or values > in_value:
                 return False
             in_value = 0
         elif (byte < _A or byte > _Z) and (byte < _MINUS or byte > _NINE):

@@ -34,7 +34,7 @@ def command(
 
     arguments  each is (key, kind). `values` has those that were given: see parse.py
     states     those of robot.py that allow it; None for any
-    moves      it takes over from a program
+    moves      it takes over from a program, and a later `stop` or `off` cancels it
     """
 
     def define(run: "Any") -> "Any":
@@ -68,6 +68,18 @@ def unload() -> None:
         forget_module(module)
 
 
+def may_move(line: bytes) -> bool:
+    """A quick guess for `status`, from the first word of a line that has yet to be read."""
+    words = line.split(None, 1)
+    name = words[0].rstrip(b".,").lower() if words else b""
+    found = COMMANDS.get(name.decode()) if name.isalpha() else None
+    return bool(found) and _moves(found, words[1:])
+
+
+def _moves(command: "Any", words: list) -> bool:
+    return bool(words if command.moves == WITH_A_WORD else command.moves)
+
+
 def read(line: bytes) -> "Request | None":
     """What a line asks for; None for a blank line or a comment. Its mistakes raise a Refusal."""
     words = parse.split(line)
@@ -84,7 +96,7 @@ def read(line: bytes) -> "Request | None":
         if error.why != "usage":
             raise
         raise Refusal("syntax", "%s; %s" % (error, _hints().usage(name, found, words)))
-    return Request(name, found, values, bool(words if found.moves == WITH_A_WORD else found.moves))
+    return Request(name, found, values, _moves(found, words))
 
 
 def _find(name: str) -> Command:

@@ -31,11 +31,11 @@ class Button(Link):
         if self._pin.value() == self._pressed_level:
             self._held += 1
             if self._held == _PRESS_TICKS and self._core.features["programs"].playing():
-                self._queue(b"stop", False)
+                self._put(b"stop")
                 self._may_start = False
             return
         if self._may_start and _PRESS_TICKS <= self._held <= _LONGEST_TICKS:
-            self._queue(self._play, False)
+            self._put(self._play)
         self._held, self._may_start = 0, True
 
     def send(self, line: str) -> None:

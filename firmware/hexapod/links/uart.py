@@ -2,11 +2,11 @@
 
 from machine import UART
 
-from hexapod.core.link import SerialLink
+from hexapod.core.link import SERIAL_BUFFER, SerialLink
 from hexapod.native import const
 
+# The driver adds 120 bytes at a time, so this can be full from 392 on: just over SERIAL_BUFFER.
 _BUFFER = const(512)
-_NEARLY_FULL = const(384)  # the driver adds 120 bytes at a time, so it can be full from 392 on
 _MOST_WRITTEN = const(128)  # bytes in a tick; two such fit its transmit buffer
 
 
@@ -23,7 +23,7 @@ class Uart(SerialLink):
 
     def receive(self, ms: int) -> None:
         if self._full or self._uart.any():
-            self._take(self._uart.read(_NEARLY_FULL) or b"", _NEARLY_FULL)
+            self._take(self._uart.readinto(SERIAL_BUFFER) or 0, len(SERIAL_BUFFER))
 
     def transmit(self, ms: int) -> None:
         self.unsent = self.unsent[self._uart.write(self.unsent[: self._per_tick]) or 0 :]

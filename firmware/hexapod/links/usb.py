@@ -4,7 +4,7 @@ import select
 import sys
 from time import ticks_diff, ticks_us
 
-from hexapod.core.link import SerialLink
+from hexapod.core.link import SERIAL_BUFFER, SerialLink
 from hexapod.native import const
 
 _STDIN_BUFFER = const(259)
@@ -24,27 +24,26 @@ class Usb(SerialLink):
         super().__init__()
         self._poll = select.poll()
         self._poll.register(sys.stdin, select.POLLIN)
-        self._mute_ms = 0
+        self._byte, self._mute_ms = bytearray(1), 0
         self._in_fifo, self._written_at = 0, ticks_us()
 
     def receive(self, ms: int) -> None:
         for _ in self._poll.ipoll(0):
-            self._read()
-            return
-        self._full = False
+            return self._take(self._read(), _STDIN_BUFFER)
+        if self._full:
+            self._take(0, _STDIN_BUFFER)
 
     # native
-    def _read(self) -> None:
-        data, byte, ready = bytearray(), bytearray(1), self._poll.ipoll
-        read = sys.stdin.buffer.readinto
-        for _ in range(_STDIN_BUFFER):
-            for _ in ready(0):
-                read(byte)  # a longer read would block until it was filled
-                data += byte
+    def _read(self) -> int:
+        poll, stdin, byte, buffer = self._poll, sys.stdin.buffer, self._byte, SERIAL_BUFFER
+        for size in range(_STDIN_BUFFER):
+            for _ in poll.ipoll(0):
+                stdin.readinto(byte)  # a longer read would block until it was filled
+                buffer[size] = byte[0]
                 break
             else:
-                break
-        self._take(bytes(data), _STDIN_BUFFER)
+                return size
+        return _STDIN_BUFFER
 
     def transmit(self, ms: int) -> None:
         if self._mute_ms > 0:

@@ -168,7 +168,9 @@ class Servos:
             self.pulses[joint] = self._before[joint] = 0
 
     def off(self) -> None:
-        self.release(range(18))
+        """This needs no heap."""
+        for joint in range(18):
+            self.pulses[joint] = self._before[joint] = 0
         self.hold()
         if self._switch:
             self._switch.set(False)

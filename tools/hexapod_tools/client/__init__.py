@@ -154,11 +154,11 @@ class Client:
             with interrupts.held(), contextlib.suppress(LinkError, CommandError):
                 self._catch_up()
                 unconfirmed, self._unanswered = _starts_a_walk(self._unanswered), []
-                if not (unconfirmed or self._walk.granted or self._walk.program or and_moves):
+                if not (unconfirmed or self._walk.begun or self._walk.program or and_moves):
                     return False
                 status = {} if unconfirmed else self.send("status")
                 ours = unconfirmed or self._walk.is_in(status)
-                if ours or (and_moves and not walks.speeds_in(status)):
+                if ours or (and_moves and not walks.is_walking(status)):
                     self.send("stop")
                 return ours
             return False

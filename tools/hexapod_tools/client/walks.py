@@ -1,35 +1,18 @@
-"""Whose walk is it? The robot does not say, so a client follows what it was granted."""
+"""Following the walk or the program that one client began."""
 
-import math
 from collections.abc import Mapping
-from typing import NamedTuple
-
-from hexapod.motion.postures import AXES
 
 _ENDS_A_WALK = ("stop", "off", "sit", "stand")
-_SAME_HEADING = 0.01  # between unit vectors; replies are rounded to two decimals
 
 
-class Speeds(NamedTuple):
-    vx: float
-    vy: float
-    turn: float
-
-    def heading(self) -> list[float]:
-        return [each / math.hypot(*self) for each in self]
-
-
-def speeds_in(reply: Mapping) -> Speeds | None:
-    """None unless the reply is of a robot that walks."""
-    speeds = Speeds(*(reply.get(key, 0.0) for key in Speeds._fields))
-    return speeds if any(speeds) else None
+def is_walking(reply: Mapping) -> bool:
+    """By a reply to `walk` or `status`."""
+    return any(reply.get(key) for key in ("vx", "vy", "turn"))
 
 
 class OwnWalk:
-    """The walk that one link began, for as long as it may be under way."""
-
     def __init__(self) -> None:
-        self.granted: Speeds | None = None
+        self.begun = False  # it may still be under way
         self.program = ""  # one that this link started, which may walk too
 
     def note_reply(self, words: list[str], reply: Mapping) -> None:
@@ -37,14 +20,14 @@ class OwnWalk:
         command = "".join(words[:1])
         if command == "play" and words[1:]:
             self.program = words[1]
-        if command == "walk" or (command == "pose" and self.granted):
-            self.granted = speeds_in(reply)
-        elif command in _ENDS_A_WALK or (command == "status" and not speeds_in(reply)):
-            self.granted = None
+        if command == "walk":
+            self.begun = is_walking(reply)
+        elif command in _ENDS_A_WALK or (command == "status" and not is_walking(reply)):
+            self.begun = False
 
     def note_event(self, line: str) -> None:
         if line.startswith("evt walk ended"):
-            self.granted = None
+            self.begun = False
         elif line.startswith(f"evt play name={self.program} "):
             self.program = ""
 
@@ -52,10 +35,5 @@ class OwnWalk:
         """Whether the robot is still in that walk or program, with no other link taking over."""
         if self.program and self.program == status.get("program"):
             return True
-        now = speeds_in(status)
-        if not (now and self.granted):
-            return False
-        # A pose from another link changes the speed that is granted, but not the heading.
-        posed = any(status.get(axis) for axis in AXES)
-        same_way = math.dist(now.heading(), self.granted.heading()) < _SAME_HEADING
-        return now == self.granted or (posed and same_way)
+        # Older firmware gives neither field, and then the walk is taken to be ours.
+        return self.begun and is_walking(status) and status.get("owner") == status.get("link")

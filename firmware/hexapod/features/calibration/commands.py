@@ -3,7 +3,7 @@
 from hexapod.commands.replies import fields, listed
 from hexapod.core import storage
 from hexapod.core.parse import DEGREES, NUMBER, leg_number, updated
-from hexapod.core.table import ACTION, command
+from hexapod.core.table import ACTION, WITH_A_WORD, command
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 from hexapod.robot import CALIBRATING, OFF, SITTING
 from hexapod.servos import Calibration
@@ -32,7 +32,7 @@ def _segment(name: str, word: str) -> int:
 _JOINT = (("LEG", leg_number), ("JOINT", _segment))
 
 
-@command("cal", (ACTION, None))
+@command("cal", (ACTION, None), moves=WITH_A_WORD)
 def cal(core: "Core", link: "Link", values: dict) -> str:
     """Calibrate: see help cal."""
     return show(core, link, values)

@@ -1,7 +1,8 @@
 """The link that a program talks on. It gives the program its turns, and ends it."""
 
-from hexapod.core.link import MAX_LINE, MOST_UNREAD, Link
+from hexapod.core.link import MOST_UNREAD, Link
 from hexapod.core.loop import SPARE, Job
+from hexapod.core.parse import MAX_LINE
 from hexapod.features.programs.python import Python
 from hexapod.features.programs.script import Script
 from hexapod.native import const
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _FOLDER = "hexapod/programs"
 _MOST_EVENTS = const(16)  # kept for a program that does not read them
+_FREE_WORDS = const(128)  # of heap that a program must leave in one piece: enough for a reply
 _PATIENCE = const(2)  # ticks that a program's turn waits for spare time
 
 
@@ -38,6 +40,7 @@ class Player(Link):
         # To others a program counts as moving. To itself it must not, or it would wait for ever.
         core.activities.append(lambda link: bool(self.playing) and link is not self)
         core.on_takeover.append(self._give_way)
+        core.on_no_memory.append(self._run_out)
 
     def start(self, name: str, file: str) -> None:
         self.end("stopped")
@@ -52,8 +55,9 @@ class Player(Link):
             return
         name, self.playing = self.playing, ""
         # Its memory is freed first, as the lack of any may be what has ended it.
-        self._close()
         program, self._program = self._program, None
+        program.free_reserve()
+        self._close()
         program.unload()
         self._rtc.memory(b"")
         self._clear()
@@ -72,9 +76,12 @@ class Player(Link):
             pass
         self._coroutine = None
 
-    def _give_way(self, link: Link, command: str) -> None:
+    def _give_way(self, link: "Link | None", command: str) -> None:
         if link is not self and command != "play":  # which has ended the one before by itself
             self.end("stopped")
+
+    def _run_out(self, error: MemoryError) -> None:
+        self.end("error", error)
 
     def receive(self, ms: int) -> None:
         if self.playing and isinstance(self._until, int):
@@ -103,7 +110,9 @@ class Player(Link):
             self._until = until = self._coroutine.send(answer)
             if isinstance(until, bytes):
                 self._reply = "ok"  # a blank line or a comment gets none
-                self._queue(until[: MAX_LINE + 1], False)
+                self._queue(until[: MAX_LINE + 1], False)  # in turn, even if it is `stop`
+            # One that has filled the heap and lives on would leave the links none to hear with.
+            ([None] * _FREE_WORDS).clear()
         except (StopIteration, SystemExit):
             self.end("done")
         except KeyboardInterrupt:

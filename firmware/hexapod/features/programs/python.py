@@ -39,8 +39,10 @@ class Python:
         else:
             self._say(sep.join([str(value) for value in values]))
 
-    def unload(self) -> None:
+    def free_reserve(self) -> None:
         self._reserve = None
+
+    def unload(self) -> None:
         builtins.print = self._real_print
         if self._folder in sys.path:
             sys.path.remove(self._folder)

@@ -51,5 +51,7 @@ class Script:
     def unload(self) -> None:
         """It has loaded nothing."""
 
+    free_reserve = unload
+
     def describe(self, error: BaseException) -> str:
         return "%s line %s: %s" % (self._file, self._line, error)

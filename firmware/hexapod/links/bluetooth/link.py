@@ -2,6 +2,7 @@
 
 import bluetooth
 
+from hexapod.core.emergency import HEARD, OFF, SPOILT, scan
 from hexapod.core.link import DROPPED, Link
 from hexapod.links.bluetooth.pacer import Pacer
 from hexapod.links.bluetooth.pad import Pad
@@ -43,10 +44,10 @@ class Ble(Link):
 
     # once
     def __init__(self, wiring: dict) -> None:
-        # The handler runs on another thread, so it only adds to this list: bytes written, None
-        # for bytes lost, and (event, value) for the rest.
+        # The handler runs on another thread, so it only adds to this list: bytes written, the
+        # state of its own scan after bytes lost, and (event, value) for the rest.
         self._inbox: list = []
-        self._inbox_bytes = 0
+        self._inbox_bytes = self._all_scanned = 0
         self._pairing = None
         ble = bluetooth.BLE()
         self._ble: "Any" = ble  # the stubs take a connection handle for a memoryview
@@ -86,12 +87,7 @@ class Ble(Link):
         try:
             inbox = self._inbox
             if event == _WRITE:
-                written = self._ble.gatts_read(self._rx)
-                if self._inbox_bytes < _BUFFER and len(written) < _BUFFER:
-                    self._inbox_bytes += len(written) + _ITEM_BYTES
-                    inbox.append(written)
-                elif not inbox or inbox[-1] is not None:
-                    inbox.append(None)
+                self._keep(self._ble.gatts_read(self._rx))
             elif event in (_CONNECT, _DISCONNECT):
                 connection, _, _ = data
                 inbox.append((event, connection))
@@ -107,6 +103,20 @@ class Ble(Link):
             self._damaged = True
         return None
 
+    def _keep(self, written: bytes) -> None:
+        inbox = self._inbox
+        state = self._all_scanned = scan(self._all_scanned & ~HEARD, written, len(written))
+        if self._inbox_bytes < _BUFFER and len(written) < _BUFFER:
+            self._inbox_bytes += len(written) + _ITEM_BYTES
+            inbox.append(written)
+            return
+        if state & HEARD:  # of all that is lost, only this is saved
+            inbox.extend((SPOILT, b"\noff\n" if state & OFF else b"\nstop\n"))
+        if inbox and isinstance(inbox[-1], int):
+            inbox[-1] = state & ~HEARD
+        else:
+            inbox.append(state & ~HEARD)
+
     def transmit(self, ms: int) -> None:
         self.unsent = self.unsent[self._write(self.unsent) :]
 
@@ -116,8 +126,8 @@ class Ble(Link):
             item = self._inbox.pop(0)
             if isinstance(item, tuple):
                 self._on_change(*item)
-            elif item is None:
-                self._damaged = True
+            elif isinstance(item, int):
+                self._damaged, self._scanned = True, item
             elif self._trusted:
                 self._pause, self._asked = _PAUSE_MS, True
                 self._take(item)
@@ -127,7 +137,7 @@ class Ble(Link):
             if self._pause <= 0:
                 self._pad.drop_packet()
             if self._pause <= 0 and not self._ends_lines:
-                self._feed(b"\n")
+                self._feed(b"\n", 1)
         if self._wait > 0:
             self._wait -= ms
         elif self._connection is None:
@@ -175,12 +185,14 @@ class Ble(Link):
                 data, command = self._pad.feed(data)
                 if command is not None:
                     if command:
-                        self._queue(command, False)
+                        self._put(command)
                     continue
             end = data.replace(b"\r", b"\n").find(b"\n") + 1
             if end:
                 self._ends_lines = True
-            self._feed(data[: end or None])
+            elif not (self._ends_lines or self._part) and scan(scan(0, data, len(data)), b"\n", 1):
+                return self._feed(data + b"\n", len(data) + 1)  # a stop does not wait for a pause
+            self._feed(data, end or len(data))
             data = data[end:] if end else b""
 
     def _write(self, data: bytes) -> int:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hexapod.core.core import Core
 
 _MOST_PHONES = const(4)  # on the network, where each takes RAM; only one of them drives
+_MOST_READS = const(200)  # in a tick, if it has the time: enough for all that TCP lets wait
 _MOST_STEPS = const(5)  # of the server, in a tick
 _PATIENCE = const(8)  # ticks that the server waits for spare time, so that a busy robot is reached
 _LOOK_MS = const(100)  # between looks for a new connection or a name to answer, if there were none
@@ -51,6 +52,7 @@ class Wifi(Link):
         self._server = Server(self._take_over)
         self._core, self._look_in_ms = core, 0
         self._looking, self._serving = Job(_PATIENCE), Job(_PATIENCE)
+        self._reading = Job(0)
         core.add_task(SPARE, self.name, self._serve)
 
     def _clear(self) -> None:
@@ -69,15 +71,25 @@ class Wifi(Link):
 
     def receive(self, ms: int) -> None:
         self._look_in_ms -= ms
-        phone = self._phone
-        if phone and not phone.receive(ms, self._take):
-            phone = self._phone = self.watch = None
-        if not phone or phone.is_silent():
+        self._read(ms)
+        for _ in range(_MOST_READS):  # a `stop` may be behind what is left
+            if not (
+                self._phone
+                and self._phone.has_more
+                and self._core.offer(self._reading, self._read, 0)
+            ):
+                break
+        if not self._phone or self._phone.is_silent():
             self.news |= DROPPED  # at every tick, as a `walk` may still be among its lines
+
+    def _read(self, ms: int) -> None:
+        if self._phone and not self._phone.receive(ms, self._take):
+            self._phone = self.watch = None
 
     def _take(self, text: bytes, ends_message: bool) -> None:
         self._ends_lines = self._ends_lines or b"\n" in text or b"\r" in text
-        self._feed(text + b"\n" if ends_message and not self._ends_lines else text)
+        text += b"\n" if ends_message and not self._ends_lines else b""
+        self._feed(text, len(text))
 
     def transmit(self, ms: int) -> None:
         if not self._phone:

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 _NORMAL = const(1000)  # closing codes
 REPLACED = const(4000)  # tells a page not to connect again
 
-_READ_BYTES = const(128)  # in a tick
-_MOST_FRAMES = const(3)  # in a tick
+_READ_BYTES = const(128)  # at a call
+_MOST_FRAMES = const(3)
 # TCP would take minutes to notice that a phone has gone, so a quiet one is pinged.
 _PING_MS = const(200)
 _SILENT_MS = const(700)  # then its walk ends. A phone that saves power can take 300 ms to answer
@@ -36,6 +36,7 @@ class WebSocket:
         proof = b2a_base64(sha1(key + _SALT).digest()).strip()
         self._out = _HANDSHAKE + proof + b"\r\n\r\n"  # what the socket has yet to take
         self._silent_ms = self._unpinged_ms = 0
+        self.has_more = False  # the last `receive` may have left something
         self._may_hurry = False  # the phone has been heard since the last hurried packet
 
     def is_silent(self) -> bool:
@@ -77,6 +78,7 @@ class WebSocket:
         self._silent_ms += ms
         self._unpinged_ms += ms
         try:
+            self.has_more = False
             is_open = self._read()
             self._take_frames(on_text, is_open)
         except Closing as closing:
@@ -91,6 +93,7 @@ class WebSocket:
     def _read(self) -> bool:
         """False if no more will come."""
         if len(self._frames.data) >= _READ_BYTES:
+            self.has_more = True
             return True
         try:
             data = self._connection.recv(_READ_BYTES)
@@ -98,7 +101,7 @@ class WebSocket:
             return error.args[0] == EAGAIN and self._silent_ms < _GONE_MS
         self._frames.add(data)
         self._silent_ms = self._unpinged_ms = 0
-        self._may_hurry = True
+        self._may_hurry, self.has_more = True, len(data) == _READ_BYTES
         return data != b""
 
     def _take_frames(self, on_text: "Callable[[bytes, bool], None]", is_open: bool) -> None:
@@ -113,6 +116,7 @@ class WebSocket:
                 self._out += frame(PONG, payload)
             elif kind == CLOSE:
                 raise Closing(_NORMAL)
+        self.has_more = True
 
     def close(self, code: int) -> None:
         self._out += frame(CLOSE, code.to_bytes(2, "big"))

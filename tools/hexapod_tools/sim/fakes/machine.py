@@ -161,6 +161,11 @@ class UART:
     def read(self, count: int) -> "bytes | None":
         return self._wire.take(count) or None
 
+    def readinto(self, buffer: bytearray) -> "int | None":
+        data = self._wire.take(len(buffer))
+        buffer[: len(data)] = data
+        return len(data) or None
+
     def write(self, data: bytes) -> int:
         self._wire.transmit(chip(), data, 256)
         return len(data)
