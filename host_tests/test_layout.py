@@ -18,7 +18,8 @@ MAY_IMPORT = {
     "links": ("core",),
     "commands": ("core", "motion", "robot"),
     "features": ("core", "motion", "robot", "servos", "commands", "program", "features.ground"),
-    "app": ("core", "robot", "links.usb"),
+    "assembly": ("core", "robot", "commands", "features.calibration", "features.programs"),
+    "app": ("core", "assembly", "links.usb"),
 }
 # Plain records, which the one module or class that keeps them fills in.
 RECORDS = {"foot", "job", "visit"}

@@ -4,3 +4,4 @@ __version__ = "0.1.0"
 # The tools fill these in as they compile the firmware.
 __build__ = "source"
 __frozen__ = False
+__packed__ = False

@@ -1,4 +1,4 @@
-"""Start-up: builds the core and the robot, then loads what else the settings name."""
+"""Start-up: builds the core and its links, has the robot assembled, and runs the loop."""
 
 import machine
 from micropython import kbd_intr
@@ -6,7 +6,8 @@ from micropython import kbd_intr
 from hexapod import __frozen__, __version__
 from hexapod.core import heap, storage
 from hexapod.core.core import Core
-from hexapod.core.loop import MOVE, PULSES, keep_heap_compact
+from hexapod.core.events import traceback_of
+from hexapod.core.loop import keep_heap_compact
 from hexapod.core.table import on_demand
 from hexapod.kinematics import Refusal
 from hexapod.links.usb import Usb
@@ -18,16 +19,6 @@ _CTRL_C = const(3)
 # Modules of links/, each for the setting that its name starts with. A radio goes first: it needs
 # RAM from the pool that Python's heap grows into.
 _LINKS = "bluetooth.link wifi.link uart button"
-# Any setting but those and these is for the folder of its name in features/.
-_ROBOT_SETTINGS = "robot board belly stance legs joints outputs pca9685 chip i2c power"
-_RENAMED = {"imu": "level", "feet": "terrain"}
-
-
-# once
-def _feature_names(settings: dict) -> "list[str]":
-    others = (_ROBOT_SETTINGS + " " + _LINKS.replace(".", " ")).split()
-    named = [_RENAMED.get(key, key) for key in settings if settings[key] and key not in others]
-    return sorted(named + ["calibration", "programs"])
 
 
 # once
@@ -46,7 +37,7 @@ class App(Core):
     def __init__(self) -> None:
         machine.freq(_FASTEST_HZ)
         super().__init__()
-        on_demand("hexapod.core.help", "help")
+        on_demand("core.help", "help")
         self.links.append(Usb())
         self._greet("usb")
         try:
@@ -59,9 +50,10 @@ class App(Core):
                 "config", "this wiring needs more RAM than the board has. " + cure
             )
         except Exception as error:
-            self.problem = Refusal("config", "settings.json is unusable: %s" % error)
+            self.problem = Refusal("state", "start-up failed: " + self.events.explain(error))
         if self.problem:
-            self.events.announce("fault config %s" % self.problem)
+            name = "config" if self.problem.code == "config" else "internal"
+            self.events.announce("fault %s %s" % (name, self.problem))
         keep_heap_compact(False)
 
     def _greet(self, name: str) -> None:
@@ -77,26 +69,9 @@ class App(Core):
             is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
             self._placeholder = heap.claim(is_tight)
         keep_heap_compact(True)
-        # The code goes before the robot's data, as loading it needs room to spare.
-        import_module("hexapod.commands")
-        from hexapod.robot import Robot
+        from hexapod.assembly import assemble
 
-        robot = self.robot = Robot(settings, self.events.announce, link_fault)
-        self.add_task(PULSES, "servos", robot.servos.write)
-        self.add_task(MOVE, "motion", robot.tick)
-        for name in _feature_names(settings):
-            self.load_feature(name, settings)
-        if machine.reset_cause() == machine.WDT_RESET:
-            blame = self.features["programs"].watchdog_blame
-            robot.fail("watchdog", "the loop hung and the board restarted" + blame)
-        try:
-            robot.prepare()
-        except Refusal as error:
-            robot.fail(error.code, str(error))
-        try:
-            robot.think_ahead()
-        except Refusal:  # `stand` will say why
-            pass
+        assemble(settings, self, link_fault)
 
     # once
     def _start_links(self, settings: dict) -> str:
@@ -106,10 +81,10 @@ class App(Core):
             name = module.split(".")[0]
             try:
                 if settings.get(name):
-                    self.links.append(import_module("hexapod.links." + module).load(settings, self))
+                    self.links.append(import_module("links." + module).load(settings, self))
                     self._greet(name)
             except Exception as error:
-                fault = "hardware %s did not start: %r" % (name, error)
+                fault = "hardware %s did not start: %s" % (name, self.events.explain(error))
                 self.events.announce("fault " + fault)
         return fault
 
@@ -118,15 +93,15 @@ class App(Core):
         robot = self.robot
         if part == "motion":
             self.make_room(error)
-            if robot.moving() or self.events.is_news(part, error):
+            if self.events.is_news(part, error) or robot.moving():
                 robot.freeze()
-                robot.note_fault("internal", repr(error))
+                robot.note_fault("internal", self.events.explain(error))
         elif part != "servos" or isinstance(error, MemoryError):  # the next tick tries again
             super().task_failed(part, error)
         elif isinstance(error, Refusal):
             robot.fail(error.code, str(error))
         elif self.events.is_news(part, error) or any(robot.servos.pulses):
-            robot.fail("internal", repr(error))
+            robot.fail("internal", self.events.explain(error))
 
     def loop(self) -> None:
         try:
@@ -147,4 +122,7 @@ class App(Core):
 
 
 def run() -> None:
-    App().loop()
+    try:
+        App().loop()
+    except Exception as error:  # MicroPython's own traceback would have the packed file's lines
+        print(*import_module("core.tracing").read(traceback_of(error)), sep="\n")

@@ -12,6 +12,8 @@ A function marked `# once` is called only once. On the board it deletes itself, 
 
 import sys
 
+from hexapod import __packed__
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -28,14 +30,32 @@ def ptr32(items: "Any") -> "Any":
 ptr8 = ptr16 = ptr32
 
 
+def _name_on_board(name: str) -> str:
+    """Packing leaves no folders in `hexapod`."""
+    return "hexapod." + (name.replace(".", "_") if __packed__ else name)
+
+
 def import_module(name: str) -> "Any":
-    """For a module that no `import` statement names. Packing leaves such a one its public names."""
+    """One of the firmware's that no `import` statement names, such as "features.battery"."""
+    name = _name_on_board(name)
     __import__(name)
     return sys.modules[name]
 
 
 def forget_module(name: str) -> None:
     """Free its RAM. The next import loads it again."""
+    name = _name_on_board(name)
     package, _, last = name.rpartition(".")
     if sys.modules.pop(name, None):
         setattr(sys.modules[package], last, None)
+
+
+_open_files: list = []  # for good, as opening one takes much of a tick
+
+
+def stored_text(at: int, size: int) -> str:
+    """Packing leaves each message in a file, and puts a call of this in its place."""
+    if not _open_files:
+        _open_files.append(open("hexapod/messages.txt", "rb"))
+    _open_files[0].seek(at)
+    return _open_files[0].read(size).decode()

@@ -15,7 +15,7 @@ from hexapod.motion.solver import Solver
 from hexapod.motion.stride import STILL, Walk
 from hexapod.motion.workspace import Workspace
 from hexapod.native import const
-from hexapod.servos import Servos
+from hexapod.servos import Servos, shared
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -60,11 +60,11 @@ class Robot:
         self.off()
 
     def _build(self, legs: list, belly: float, old: "Solver | None") -> None:
-        limits = self.servos.limits
+        limits, sizes = self.servos.limits, shared([tuple(lengths) for _, _, lengths in legs])
         self.shape = Body(
             [
-                Leg(n, tuple(hip), axis, tuple(lengths), limits[3 * n : 3 * n + 3])
-                for n, (hip, axis, lengths) in enumerate(legs)
+                Leg(n, tuple(hip), axis, sizes[n], limits[3 * n : 3 * n + 3])
+                for n, (hip, axis, _) in enumerate(legs)
             ],
             belly,
         )

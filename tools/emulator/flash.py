@@ -133,8 +133,8 @@ def with_firmware(
             write_peer(tree)
         if main == MODULES_PROBE:
             names = (file.removesuffix(".py") for file in paths.firmware_sources())
-            modules = (name.removesuffix("/__init__").replace("/", ".") for name in names)
-            (tree / "modules.txt").write_text("\n".join(modules))
+            modules = (name.removesuffix("/__init__").split("/")[1:] for name in names)
+            (tree / "modules.txt").write_text("\n".join(".".join(each) for each in modules if each))
         if main in (BLE_PROBE, WIFI_PROBE):
             _write_probe(tree, "relay")
             _write_probe(tree, main.stem)

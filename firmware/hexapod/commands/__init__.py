@@ -3,5 +3,6 @@
 from hexapod.commands import moves, status, watch  # noqa: F401
 from hexapod.core.table import on_demand
 
-on_demand("hexapod.commands.solving", "solve", "ik", "fk")
-on_demand("hexapod.commands.unfitted", "level", "terrain")
+on_demand("commands.joint", "joint", moves=True)
+on_demand("commands.solving", "solve", "ik", "fk")
+on_demand("commands.unfitted", "level", "terrain")

@@ -13,14 +13,12 @@ from hexapod.robot import CALIBRATING, DIRECT, OFF, SITTING, STANDING, WALKING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from hexapod.core.core import Core
     from hexapod.core.link import Link
     from hexapod.motion.postures import Stance
     from hexapod.robot import Robot
 
-_MOVE_SECONDS = 0.5  # unless `t` is given
+MOVE_SECONDS = 0.5  # unless `t` is given
 _WALK_SECONDS = 3
 
 _UNLESS_FLAT = (OFF, STANDING, WALKING, SITTING, DIRECT, CALIBRATING)
@@ -84,7 +82,7 @@ def pose(core: "Core", link: "Link", values: dict) -> str:
     """
     robot = core.robot
     goal, fit = Pose(*updated(robot.body.target.pose, AXES, values)), bool(values.get("fit"))
-    plan = robot.pose(goal, values.get("t", _MOVE_SECONDS), fit)
+    plan = robot.pose(goal, values.get("t", MOVE_SECONDS), fit)
     reply, obstacle = [], plan.obstacle
     if fit:
         reply.append("reached=%.2f" % min(plan.reached, 0.99) if obstacle else "reached=1.00")
@@ -183,31 +181,4 @@ def foot(core: "Core", link: "Link", values: dict) -> None:
         raise Refusal("ground", "the foot would be %.2f mm in the floor" % -values["z"], leg)
     offsets = list(robot.body.target.offsets)
     offsets[leg] = Offset(*updated(offsets[leg], "xyz", values))
-    robot.move_feet(tuple(offsets), values.get("t", _MOVE_SECONDS))
-
-
-def _legs(name: str, word: str) -> "Sequence[int]":
-    return range(6) if word == "all" else (leg_number(name, word),)
-
-
-@command(
-    "joint",
-    *[("LEG", _legs)] + joint_arguments() + [("t", SECONDS)],
-    states=(STANDING, SITTING, DIRECT),
-    moves=True,
-)
-def joint(core: "Core", link: "Link", values: dict) -> None:
-    """Move joints directly.
-
-    LEG can also be all.
-    """
-    robot = core.robot
-    angles = robot.servos.degrees() if robot.posed() else list(robot.joints.target())
-    for leg in values["LEG"]:
-        if not robot.joints.is_live(3 * leg):
-            raise Refusal("state", "it is limp; send stand first", leg)
-        for i, name in enumerate(JOINTS):
-            if name in values:
-                robot.shape.legs[leg].check(i, values[name])
-                angles[3 * leg + i] = values[name]
-    robot.move_joints(angles, values.get("t", _MOVE_SECONDS))
+    robot.move_feet(tuple(offsets), values.get("t", MOVE_SECONDS))

@@ -12,8 +12,8 @@ def fields(pattern: str, values: "Numbers") -> str:
     return (pattern % tuple(values)).replace("-0.00", "0.00")
 
 
-def listed(values: "Numbers") -> str:
-    return fields(("%.2f," * len(values))[:-1], values)
+def listed(values: "Numbers", pattern: str = "%.2f,") -> str:
+    return fields((pattern * len(values))[:-1], values)
 
 
 def speeds(walk_plan: "WalkPlan | None") -> "list[float]":

@@ -47,10 +47,14 @@ class Core(Loop):
         self.add_task(SPARE, "report", self._report)
         self.add_task(TRANSMIT, "links", self._transmit)
 
+    # once
+    def drive(self, robot: "Robot") -> None:
+        self.robot = robot
+
     def load_feature(self, name: str, settings: dict) -> "Any":
         """A feature, loaded now unless it has been."""
         if name not in self.features:
-            self.features[name] = import_module("hexapod.features." + name).load(settings, self)
+            self.features[name] = import_module("features." + name).load(settings, self)
         return self.features[name]
 
     def read(self, line: bytes) -> "table.Request | None":

@@ -50,7 +50,8 @@ class Dispatcher:
             link.send("err %s %s" % (error.code, error))
         except Exception as error:
             self._core.make_room(error)
-            link.send("err state internal error, please report it: %r" % error)
+            explained = self._core.events.explain(error, link)
+            link.send("err state internal error, please report it: " + explained)
         finally:
             if not self._request:
                 self._turn += 1

@@ -8,7 +8,7 @@ The kind is a Unit for a number, or else a function that reads the text.
 from collections import namedtuple
 
 from hexapod.kinematics import LEGS, Refusal
-from hexapod.native import const, ptr8
+from hexapod.native import const, forget_module, import_module, ptr8
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,10 +18,7 @@ if TYPE_CHECKING:
 
 MAX_LINE = const(200)  # bytes
 
-# What phones and word processors put in the place of a space, a minus and a degree sign.
-_SPACES = "\t\u00a0\u2009\u202f\ufeff"
-_DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
-_DEGREES = "\u00b0\u00ba"
+_ODD_BYTES = "core.odd_bytes"
 _UNITS = ("mm/s", "deg/s", "mm", "deg", "s")
 _PLACES = {"front": "front f", "middle": "middle mid m", "back": "back rear hind b r"}
 
@@ -95,17 +92,8 @@ def _text(line: bytes) -> str:
     odd = min(line) < 32 or max(line) > 126
     too_long = len(line) > MAX_LINE
     if odd:
-        kept: list[int] = []
-        for byte in line:
-            if byte not in (8, 127):
-                kept.append(byte)
-            else:  # backspace takes a whole UTF-8 character
-                while kept and kept.pop() & 0xC0 == 0x80:
-                    pass
-        line = bytes(kept)
-        for characters, plain in ((_SPACES, b" "), (_DASHES, b"-"), (_DEGREES, b"deg")):
-            for character in characters:
-                line = line.replace(character.encode(), plain)
+        line = import_module(_ODD_BYTES).plain(line)
+        forget_module(_ODD_BYTES)
     if line.lstrip().startswith(b"#"):
         return ""
     if too_long:

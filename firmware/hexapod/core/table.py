@@ -112,4 +112,4 @@ def _find(name: str) -> Command:
 
 
 def _hints() -> "Any":
-    return load("hexapod.core.hints")
+    return load("core.hints")

@@ -7,7 +7,7 @@ from collections import namedtuple
 # interval        swings from one beat to the next
 # envelope_share  how much of the step envelope a stride may take. The rest is for changing course,
 #                 which a slow gait needs more of.
-Gait = namedtuple("Gait", ("name", "beats", "interval", "envelope_share"))
+Gait = namedtuple("Gait", ["name", "beats", "interval", "envelope_share"])
 
 TRIPOD = Gait("tripod", ((0, 2, 4), (1, 3, 5)), 1.0, 0.88)
 TETRAPOD = Gait("tetrapod", ((5, 3), (0, 2), (1, 4)), 1.0, 0.8)

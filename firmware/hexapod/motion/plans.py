@@ -39,15 +39,15 @@ SETTLING = "settling"  # stepping home after a walk
 STRIDING = "striding"  # a walk has begun, and goes on
 
 # Where a new plan starts: at `posture`, after the first `kept` of the stages that are waiting.
-Origin = namedtuple("Origin", ("posture", "kept", "feet"))
+Origin = namedtuple("Origin", ["posture", "kept", "feet"])
 
 # A stage that moves the body, or a foot, straight to `end` in `seconds`.
 #   quickest  the seconds that the whole way would take at the most speed that it may use
 #   envelope  what the feet must keep to, if they step meanwhile; None makes it wait for them
-Shift = namedtuple("Shift", ("end", "seconds", "quickest", "envelope"))
+Shift = namedtuple("Shift", ["end", "seconds", "quickest", "envelope"])
 # A stage in which the body keeps still, and each foot takes one step to its home in a new stance.
-Steps = namedtuple("Steps", ("start", "end", "envelope", "gait"))
+Steps = namedtuple("Steps", ["start", "end", "envelope", "gait"])
 
 # `walk_plan` is the walk that goes on through the plan, or None. A pose that had to be shortened
 # has the `obstacle` that it met, and the share of its way that it `reached`.
-Plan = namedtuple("Plan", ("kept", "stages", "walk_plan", "reached", "obstacle"))
+Plan = namedtuple("Plan", ["kept", "stages", "walk_plan", "reached", "obstacle"])

@@ -12,15 +12,15 @@ if TYPE_CHECKING:
 
 # The body, from its neutral place over the feet: mm and degrees.
 AXES = ("x", "y", "z", "roll", "pitch", "yaw")
-Pose = namedtuple("Pose", ("x", "y", "z", "roll", "pitch", "yaw"))
+Pose = namedtuple("Pose", ["x", "y", "z", "roll", "pitch", "yaw"])
 # One foot, from its home.
-Offset = namedtuple("Offset", ("x", "y", "z"))
+Offset = namedtuple("Offset", ["x", "y", "z"])
 # `hip` turns the corner legs toward the middle ones and `leg` is the femurs' slope, in degrees.
 # `reach` is from a hip out to its foot, and `height` from the floor up to the body.
 # `homes` holds the six points on which the feet stand. `form` says which figures were given; the
 # others are worked out from them.
-Stance = namedtuple("Stance", ("hip", "leg", "reach", "height", "form", "homes"))
-Posture = namedtuple("Posture", ("pose", "stance", "offsets"))
+Stance = namedtuple("Stance", ["hip", "leg", "reach", "height", "form", "homes"])
+Posture = namedtuple("Posture", ["pose", "stance", "offsets"])
 
 BY_LEG = "by leg"
 BY_REACH = "by reach"  # and height

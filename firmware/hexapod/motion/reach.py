@@ -1,15 +1,14 @@
 """A map of where each leg can put its foot, for finding the envelope.
 
 A leg's plane is cut into level rows, and each row holds the nearest and the furthest that the
-foot can be from the hip's axis. In that plane every limit is a circle: gamma's around p1, and
-beta's around the knee.
+foot can be from the hip's axis.
 """
 
 from array import array
-from math import cos, radians, sin, sqrt
 
 from hexapod.fixed import DEGREE, MM, sine
-from hexapod.native import const, ptr16, ptr32
+from hexapod.motion.solver import TABLES
+from hexapod.native import const, forget_module, import_module, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,10 +16,10 @@ if TYPE_CHECKING:
 
     from hexapod.kinematics import Leg
 
-_ROWS = const(144)  # from the leg's whole length below p1, to half of that above
-_ROWS_BELOW = const(96)
-_COARSE = const(2)  # the rows drop this many bits, to fit in 16
-_NOWHERE = const(0xFFFF)
+ROWS = const(144)  # from the leg's whole length below p1, to half of that above
+ROWS_BELOW = const(96)
+COARSE = const(2)  # the rows drop this many bits, to fit in 16
+NOWHERE = const(0xFFFF)
 _WIDEST_SWING = const((40 << 20) // 360)  # of a coxa: more would bring the foot near the hip's axis
 
 # A leg's row in `_legs`.
@@ -30,64 +29,6 @@ _LOW_ALPHA = const(2)
 _HIGH_ALPHA = const(3)
 _ROW = const(4)
 
-# Near a folded or a straight knee the joints would race, so steps keep gamma within these.
-_MOST_FOLDED, _MOST_OPEN = -70, 60
-
-
-class _Edges:
-    """The circles that bound a leg's reach. Points are (out, up) from p1."""
-
-    def __init__(self, leg: "Leg") -> None:
-        self._coxa, femur, self._tibia = leg.lengths
-        _, (lowest, highest), (folded, opened) = leg.limits
-        folded, opened = radians(max(folded, _MOST_FOLDED)), radians(min(opened, _MOST_OPEN))
-        lowest, highest = radians(max(lowest, -90)), radians(highest)
-        squares, product = femur * femur + self._tibia**2, 2 * femur * self._tibia
-        self._near2, self._far2 = squares + product * sin(folded), squares + product * sin(opened)
-        self._low_knee = femur * cos(lowest), femur * sin(lowest)
-        self._high_knee = femur * cos(highest), femur * sin(highest)
-        self._top = self._high_knee[1] - self._tibia * cos(min(highest + opened, 3.14))
-
-    def at(self, up: float) -> "tuple[float, float]":
-        """The nearest and the furthest from the hip's axis; the wrong way round if none."""
-        tibia2 = self._tibia * self._tibia
-        if up * up >= self._far2 or up > self._top:
-            return 1.0, 0.0
-        outer = sqrt(self._far2 - up * up)
-        inner = -min(self._coxa, outer)  # under the coxa, the same circle bounds it
-        if up * up < self._near2:
-            inner = sqrt(self._near2 - up * up)
-        # With the femur at its highest, the foot cannot come inside the tibia's circle.
-        knee_out, knee_up = self._high_knee
-        square = tibia2 - (up - knee_up) ** 2
-        if square > 0:
-            inner = max(inner, knee_out + sqrt(square))
-        # At its lowest, a foot that is under the femur's line cannot leave that circle.
-        knee_out, knee_up = self._low_knee
-        square = tibia2 - (up - knee_up) ** 2
-        if square > 0:
-            half = sqrt(square)
-            if up * knee_out < (knee_out - half) * knee_up:
-                inner = max(inner, knee_out - half)
-            if up * knee_out < (knee_out + half) * knee_up:
-                outer = min(outer, knee_out + half)
-        elif up < knee_up:
-            return 1.0, 0.0
-        return inner + self._coxa, outer + self._coxa
-
-
-def _map(leg: "Leg", pitch: int) -> array:
-    """The inner and the outer end of each row. A row keeps the worse of its two edges."""
-    rows, edges, scale = array("H"), _Edges(leg), MM >> _COARSE
-    inner, outer = 1.0, 0.0
-    for row in range(_ROWS):
-        next_inner, next_outer = edges.at((row + 1 - _ROWS_BELOW) * pitch / MM)
-        usable = inner < outer and next_inner < next_outer and row < _ROWS - 1
-        rows.append(int(max(inner, next_inner) * scale) + 1 if usable else _NOWHERE)
-        rows.append(int(min(outer, next_outer) * scale) if usable else 0)
-        inner, outer = next_inner, next_outer
-    return rows
-
 
 class Reach:
     def __init__(self, legs: "Sequence[Leg]") -> None:
@@ -95,22 +36,23 @@ class Reach:
         starts: dict = {}  # legs that are alike share a map
         for leg in legs:
             _, femur, tibia = leg.lengths
-            pitch = int((femur + tibia) * MM / _ROWS_BELOW) + 1
+            pitch = int((femur + tibia) * MM / ROWS_BELOW) + 1
             alpha, beta, gamma = leg.limits
             shape = tuple(leg.lengths) + tuple(beta) + tuple(gamma)
             if shape not in starts:
                 starts[shape] = len(self._rows)
-                self._rows.extend(_map(leg, pitch))
+                self._rows.extend(import_module(TABLES).rows_of(leg, pitch))
             row = [starts[shape], pitch] + [round(DEGREE * limit) for limit in alpha]
             self._legs.extend(array("i", row))
+        forget_module(TABLES)
         self.tightest = 0  # the leg that had least room at the last `radius`
 
     def nearest(self, leg: int, lowest: float, highest: float) -> float:
         """The least mm out at which a foot can go from `lowest` to `highest` above its hip."""
         start, pitch = self._legs[leg * _ROW + _START], self._legs[leg * _ROW + _PITCH]
-        first, last = [int(up * MM // pitch) + _ROWS_BELOW for up in (lowest, highest)]
-        rows = range(max(first, 0), min(last + 1, _ROWS))
-        return (max([self._rows[start + 2 * row] for row in rows] or [_NOWHERE]) << _COARSE) / MM
+        first, last = [int(up * MM // pitch) + ROWS_BELOW for up in (lowest, highest)]
+        rows = range(max(first, 0), min(last + 1, ROWS))
+        return (max([self._rows[start + 2 * row] for row in rows] or [NOWHERE]) << COARSE) / MM
 
     # viper
     def radius(self, solver: object, lowest: int, highest: int, lean: int) -> int:
@@ -124,7 +66,7 @@ class Reach:
         angles = ptr32(solver.angles)  # type: ignore
         spots = ptr32(solver.spots)  # type: ignore
         lean = lean + 2047 >> 11  # now in 256ths
-        least = _NOWHERE << _COARSE
+        least = NOWHERE << COARSE
         for n in range(6):
             # Sideways, the coxa's limits bound it.
             swing = _WIDEST_SWING
@@ -137,16 +79,16 @@ class Reach:
 
             # In and out, the rows do.
             pitch = legs[n * _ROW + _PITCH]
-            bottom = spots[2 * n + 1] + lowest + _ROWS_BELOW * pitch
+            bottom = spots[2 * n + 1] + lowest + ROWS_BELOW * pitch
             top = bottom + highest - lowest
-            if most < 0 or bottom < 0 or top >= _ROWS * pitch:
+            if most < 0 or bottom < 0 or top >= ROWS * pitch:
                 most = 0
             tipped = most * lean >> 8
             row = (bottom - tipped) // pitch if bottom > tipped else 0
-            while row < _ROWS and row * pitch <= top + tipped:
+            while row < ROWS and row * pitch <= top + tipped:
                 at = legs[n * _ROW + _START] + 2 * row
-                inward = out - (rows[at] << _COARSE)
-                outward = (rows[at + 1] << _COARSE) - out
+                inward = out - (rows[at] << COARSE)
+                outward = (rows[at + 1] << COARSE) - out
                 width = inward if inward < outward else outward
                 if width < most:
                     gap = row * pitch - top if row * pitch > top else bottom - (row + 1) * pitch

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from hexapod.motion.workspace import Workspace
 
 # The way from a stance down to rest: the steps that spread the feet, if any, and where it ends.
-Descent = namedtuple("Descent", ("steps", "rest"))
+Descent = namedtuple("Descent", ["steps", "rest"])
 
 # Shares of a leg's length.
 _LIFT = 0.07

@@ -5,10 +5,10 @@ marked `# viper` are flat because they are the hot spots; fixed.py has their uni
 """
 
 from array import array
-from math import atan2, floor, pi, sin, sqrt
+from math import floor
 
 from hexapod.fixed import DEGREE, LENGTH, MM, polar, sine, times, zeros
-from hexapod.native import const, ptr32
+from hexapod.native import const, forget_module, import_module, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
     from hexapod.kinematics import Body, Numbers, Rows
     from hexapod.motion.step import Foot
+
+TABLES = "motion.tables"  # the module that fills them in is loaded only for that
 
 # What `solve` gives if it fails: PER_LEG × the leg + the place of one of these.
 CAUSES = ("", "far", "near", "alpha", "beta", "gamma", "body", "coxa", "knee")
@@ -53,50 +55,41 @@ _TILT = const(12)
 _LEAN = const(13)  # the tilt's sine
 _FOOT = const(14)  # x, y and z of the foot that is being solved, seen from its hip
 
-_KNEE_STEPS = const(128)
+KNEE_STEPS = const(128)
 _KNEE_UNIT = const(32)  # the knee's inner angle at step n is n² of these, up to half a turn
-_KNEE_ROWS = const(_KNEE_STEPS + 1)
-
-
-def _knee_table(femur: float, tibia: float) -> "list[int]":
-    """For each opening of the knee: the foot's distance from p1, then the femur's angle above it.
-
-    The steps are closer near the folded end, where both change fastest.
-    """
-    spans, rises = [], []
-    for step in range(_KNEE_ROWS):
-        knee = pi * (step / _KNEE_STEPS) ** 2
-        along = femur - tibia + 2 * tibia * sin(knee / 2) ** 2
-        across = tibia * abs(sin(knee))
-        spans.append(round(MM * sqrt(along * along + across * across)))
-        rises.append(round(DEGREE * 180 / pi * atan2(across, along)))
-    return spans + rises
+KNEE_ROWS = const(KNEE_STEPS + 1)
 
 
 class Solver:
     """Set the body with `place` and the feet with `put`, then `solve` and read `angles`."""
 
     def __init__(self, body: "Body", other: "Solver | None" = None) -> None:
-        """With an `other` solver for the same lengths, it shares that one's tables."""
+        """With an `other` solver for the same lengths, it shares that one's tables.
+
+        Those include the result of `points`, which lasts until either is asked again.
+        """
         self._frame, self._feet = zeros(_FOOT + 3), zeros(18)
         self._homes = zeros(12)
         self.angles = zeros(18)
         self.spots = zeros(12)  # of each foot: how far out from its hip's axis, and up
-        self._points = zeros(72)
+        self._points = other._points if other else zeros(72)
         self._belly, self._depth = round(body.belly * MM), round(body.depth * MM)
         self._radius = round(body.radius * MM) + 1
         # Legs with the same femur and tibia share a table of knee angles.
         shapes = sorted({tuple(leg.lengths[1:]) for leg in body.legs})
         self._knees = other._knees if other else array("i")
         for shape in () if other else shapes:
-            self._knees.extend(array("i", _knee_table(*shape)))
+            self._knees.extend(array("i", import_module(TABLES).knee_table(*shape)))
+        forget_module(TABLES)
         self._legs = array("i")
         for leg in body.legs:
             row = [MM * value for value in leg.hip] + [DEGREE * leg.axis]
             row += [MM * length for length in leg.lengths]
             row += [DEGREE * limit for pair in leg.limits for limit in pair]
-            row.append(2 * _KNEE_ROWS * shapes.index(tuple(leg.lengths[1:])))
+            row.append(2 * KNEE_ROWS * shapes.index(tuple(leg.lengths[1:])))
             self._legs.extend(array("i", [round(value) for value in row]))
+        if other and other._legs == self._legs:
+            self._legs = other._legs
 
     # native
     def place(self, pose: "Numbers", height: float) -> None:
@@ -221,7 +214,7 @@ class Solver:
             if (x + _BEYOND | y + _BEYOND | z + _BEYOND) >> 19:
                 return failure if failure else PER_LEG * n + _FAR
             first = legs[leg + _KNEES_AT]
-            far = knees[first + _KNEE_STEPS]
+            far = knees[first + KNEE_STEPS]
             most = far + legs[leg + _COXA] + slack
             for k in range(3):
                 coarse = x * (m[k] >> 9) + y * (m[k + 3] >> 9) + z * (m[k + 6] >> 9)
@@ -261,7 +254,7 @@ class Solver:
                 cause = _NEAR if span < knees[first] - slack else 0
                 span = knees[first]
             step = 0
-            stride = _KNEE_STEPS >> 1
+            stride = KNEE_STEPS >> 1
             while stride:
                 if knees[first + step + stride] <= span:
                     step += stride
@@ -270,7 +263,7 @@ class Solver:
             gap = knees[row + 1] - knees[row]
             part = (span - knees[row] << 10) // gap if gap else 1024
             knee = _KNEE_UNIT * (step * step * 1024 + (2 * step + 1) * part) >> 10
-            row += _KNEE_ROWS
+            row += KNEE_ROWS
             rise = knees[row] + ((knees[row + 1] - knees[row]) * part >> 10)
             angles[i] = alpha
             angles[i + 1] = (slope + rise + _HALF & _WRAP) - _HALF

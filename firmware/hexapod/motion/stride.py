@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from hexapod.motion.workspace import Envelope, Workspace
 
 # The body's travel over the floor in one swing: `shift` in mm, and `turn` in radians to the left.
-Stride = namedtuple("Stride", ("shift", "turn"))
+Stride = namedtuple("Stride", ["shift", "turn"])
 # What was asked for. `velocity` is the Stride of a second, and a `lift` of 0 means the usual one.
-Walk = namedtuple("Walk", ("velocity", "gait", "lift"))
+Walk = namedtuple("Walk", ["velocity", "gait", "lift"])
 # What the robot makes of a walk: `rate` strides a second, within `envelope`. Only a walk by feel
 # has a `window`.
-WalkPlan = namedtuple("WalkPlan", ("walk", "stride", "rate", "envelope", "window"))
+WalkPlan = namedtuple("WalkPlan", ["walk", "stride", "rate", "envelope", "window"])
 
 STILL = Stride(0j, 0.0)
 EASY_SWING = 0.35  # seconds; slower walks keep to this, and shorten the stride

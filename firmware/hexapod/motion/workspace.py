@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from hexapod.motion.postures import Posture
 
 # The step envelope: a foot may go anywhere within `radius` of its home, at heights up to `lift`.
-Envelope = namedtuple("Envelope", ("radius", "lift"))
+Envelope = namedtuple("Envelope", ["radius", "lift"])
 # What a posture runs into. `why` is a Refusal's, and `code` is its code.
-Obstacle = namedtuple("Obstacle", ("code", "leg", "why"))
+Obstacle = namedtuple("Obstacle", ["code", "leg", "why"])
 
 ALL_FEET = (0, 1, 2, 3, 4, 5)
 _CODES = {"far": "reach", "near": "reach", "alpha": "limit", "beta": "limit", "gamma": "limit"}

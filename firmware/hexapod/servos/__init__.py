@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 # A joint, as the robot file has it: its limits, the pulses at the ends of its travel, and so on.
 Joint = namedtuple(
-    "Joint", ("low", "high", "shortest", "longest", "travel", "speed", "direction", "horn")
+    "Joint", ["low", "high", "shortest", "longest", "travel", "speed", "direction", "horn"]
 )
-Calibration = namedtuple("Calibration", ("trim", "direction", "scale"))
+Calibration = namedtuple("Calibration", ["trim", "direction", "scale"])
 
 # A joint's row in `_maps`. Pulses are in ns, and angles in the units of fixed.py.
 _MIDDLE = const(0)  # the angle half way between its limits
@@ -36,8 +36,8 @@ _GLITCHES = const(2)  # failed ticks in a row that are not yet a fault
 _RETRY_MS = const(500)  # between tries to cut the pulses after a fault
 
 
-def _shared(values: list) -> list:
-    """Most joints are alike; keeping one copy of each value saves RAM."""
+def shared(values: list) -> list:
+    """Most joints and legs are alike; keeping one copy of each value saves RAM."""
     return [values[values.index(value)] for value in values]
 
 
@@ -46,10 +46,10 @@ class Servos:
 
     # once
     def __init__(self, settings: dict) -> None:
-        self.joints = _shared([Joint(*joint) for joint in settings["joints"]])
+        self.joints = shared([Joint(*joint) for joint in settings["joints"]])
         self.bus = drivers.open_bus(settings)
         self._driver_of = drivers.make(settings, self.bus)
-        self.outputs = ",".join([drivers.output_name(*output) for output in settings["outputs"]])
+        self.outputs = drivers.output_names(settings["outputs"])
         # LEDC, the finest, goes first: no I2C transfer may shift its writes closer than a tick.
         self._drivers = sorted(set(self._driver_of), key=lambda driver: driver.resolution)
         self._switch = None
@@ -119,8 +119,8 @@ class Servos:
             maps.extend(array("i", [round(value) for value in row + ((high - low) / 2 * DEGREE,)]))
             limits.append((low, high))
             speeds.append(step * 50 / abs(gain))
-        self.calibration, self._maps = _shared(calibration), maps
-        self.limits, self.speeds = _shared(limits), _shared(speeds)
+        self.calibration, self._maps = shared(calibration), maps
+        self.limits, self.speeds = shared(limits), shared(speeds)
 
     def _degrees_in(self, joint: int, ns: int) -> float:
         return ns * float(1 << 17) / (self._maps[joint * _ROW + _GAIN] * DEGREE)

@@ -10,6 +10,7 @@ from machine import mem32
 from micropython import const
 
 from hexapod.app import App
+from hexapod.native import import_module
 
 _PROBE = const(0x3FF7F000)
 
@@ -32,7 +33,7 @@ report("booted")
 try:
     app.loop()
 except KeyboardInterrupt:
-    __import__("hexapod.features.calibration.commands")
+    import_module("features.calibration.commands")
     report("loaded")
-    __import__("hexapod.features.programs.player")
+    import_module("features.programs.player")
     report("with_player")

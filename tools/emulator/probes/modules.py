@@ -3,12 +3,13 @@
 import gc
 
 from hexapod.app import App
+from hexapod.native import import_module
 
 app = App()
 with open("modules.txt") as file:
     while name := file.readline().strip():
         try:
-            __import__(name)
+            import_module(name)
         except ImportError:  # packing has joined it to another, or it needs ulab
             pass
 gc.collect()

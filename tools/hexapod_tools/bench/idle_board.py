@@ -101,7 +101,7 @@ class _Port:
 class _Platform:
     """Stands in for all the modules that `install` names, at once."""
 
-    Pin = RMT = RTC = UART = I2C = ADC = BLE = poll = freq = _Part
+    Pin = WDT = RMT = RTC = UART = I2C = ADC = BLE = poll = freq = _Part
     WLAN = socket = _Network
     AF_INET = SOCK_DGRAM = SOL_SOCKET = SO_REUSEADDR = 1
     stdin = stdout = _Port

@@ -2,17 +2,18 @@
 
 import ast
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from hexapod.core import storage
 from hexapod_tools import files, paths
-from hexapod_tools.board import commands, mpy, ownership
+from hexapod_tools.board import commands, line_map, mpy, ownership
 from hexapod_tools.board.stamp import stamped
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
-from hexapod_tools.pack import once, pack
+from hexapod_tools.pack import AS_WRITTEN, flat, messages, once, pack
 from hexapod_tools.pack.modules import parse, place_of
 from hexapod_tools.programs import Programs
 from hexapod_tools.wifi import responses
@@ -69,35 +70,44 @@ def _for_the_board(source: str, path: str, arch: str | None, marks: str) -> ast.
 
 
 def _text(tree: ast.Module) -> str:
-    """ast.unparse, but not `a, b = (c, d)`: with the brackets, MicroPython would make a tuple."""
+    """ast.unparse, but not `a, b = (c, d)`: with the brackets, MicroPython would make a tuple.
+
+    Docstrings are cut to nothing, as each line that code skips can take RAM.
+    """
     for node in ast.walk(tree):
         match node:
+            case ast.Expr(ast.Constant(str()) as docstring):
+                docstring.value = ""
             case ast.Assign([ast.Tuple()], ast.Tuple([_, _, *_] as items)):
                 node.value = ast.Name(", ".join(map(ast.unparse, items)))
     return ast.unparse(tree)
 
 
-def _source_of(line: int, tree: ast.Module) -> str:
-    """The file and line that a line of the tree's text came from."""
-    both = (tree, ast.parse(_text(tree)))
-    old, new = ([n for n in ast.walk(each) if isinstance(n, ast.stmt)] for each in both)
-    before = [(b.lineno, place_of(a)) for a, b in zip(old, new, strict=True) if b.lineno <= line]
-    return max(before, default=(0, ""))[1]
+def _places(tree: ast.Module, text: str) -> list[str]:
+    """The "file:line" that each line of a tree's text came from, from line 0 on."""
+    trees = (tree, ast.parse(text))
+    old, new = ([n for n in ast.walk(each) if isinstance(n, ast.stmt)] for each in trees)
+    starts = {b.lineno: place_of(a) for a, b in zip(old, new, strict=True) if place_of(a)}
+    place = starts[min(starts)] if starts else ""  # for what the packer has put first
+    return [place := starts.get(line, place) for line in range(text.count("\n") + 2)]
 
 
-def _compile(tree: ast.Module, name: str, out: Path, arch: str | None) -> None:
-    """Compile to .mpy, without line numbers, which cost RAM."""
+def _compile(
+    tree: ast.Module, name: Callable[[list[str]], str], out: Path, arch: str | None
+) -> None:
+    """`name` gives what tracebacks are to call the file, from the places of its lines."""
+    text = _text(tree)
+    places = _places(tree, text)
     try:
-        compiled = mpy.compile_source(_text(tree), name, arch, mpy.NO_LINE_NUMBERS)
+        compiled = mpy.compile_source(text, name(places), arch, mpy.NO_ASSERTS)
     except mpy.CompileError as error:
-        place = error.line and _source_of(error.line, tree)
-        raise ToolError(f"{place or name}: mpy-cross failed: {error}") from error
+        raise ToolError(f"{places[error.line or 0]}: mpy-cross failed: {error}") from error
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_bytes(compiled + ownership.MARK)
 
 
 def compile_module(source: str, name: str, out: Path, arch: str | None = None) -> None:
-    _compile(_for_the_board(source, name, arch, mpy.ALL_MARKS), name, out, arch)
+    _compile(_for_the_board(source, name, arch, mpy.ALL_MARKS), lambda _: name, out, arch)
 
 
 def compile_package(
@@ -110,11 +120,27 @@ def compile_package(
         name = ".".join(("hexapod", *inside.with_suffix("").parts)).removesuffix(".__init__")
         found[name] = inside
         text = path.read_text("utf-8")
-        text = stamped(text, frozen=False) if name == "hexapod" else text
+        text = stamped(text, packed=packed) if name == "hexapod" else text
         trees[name] = _for_the_board(text, str(path), arch, marks)
-    for name, tree in (pack(trees) if packed else trees).items():
+    on_board = {str(source / inside): f"hexapod/{inside.as_posix()}" for inside in found.values()}
+    lines, texts = line_map.LineMap(on_board.values()), messages.Messages()
+
+    def mapped(places: list[str]) -> str:
+        pairs = (place.rpartition(":") for place in places if place)
+        return lines.add([(on_board[file], int(line)) for file, _, line in pairs])
+
+    trees = pack(trees) if packed else trees
+    for name, tree in trees.items():
         once.apply(tree, packed)
-        _compile(tree, found[name].name, out / found[name].with_suffix(".mpy"), arch)
+        file = found[name].with_suffix(".mpy")
+        if packed and name not in AS_WRITTEN:
+            texts.take_from(tree)
+            flat.flatten(tree, trees)
+            file = flat.flat_name(name).removeprefix("hexapod.") + ".mpy"
+        _compile(tree, mapped, out / file, arch)
+    (out / Path(line_map.FILE).name).write_bytes(lines.data)
+    if texts.data:
+        (out / Path(messages.FILE).name).write_bytes(texts.data)
 
 
 def _replace_package(new: Path, package: Path) -> list[Path]:

@@ -11,21 +11,24 @@ from hexapod_tools.errors import ToolError
 from hexapod_tools.sim.importer import Importer
 
 HELP_FILE = "hexapod/commands/help.txt"  # on the board
+_FIRST = ("hexapod.commands", "hexapod.features.programs")  # for the order of the help
+# The first only stands in for commands that features define, and the second needs ulab.
+_LEFT_OUT = ("hexapod/commands/unfitted", "hexapod/batch")
 
 
 @functools.cache
 def _firmware() -> tuple[ModuleType, dict]:
     """Its module core.table, and every command that any robot can have."""
     importer = Importer(paths.PACKAGE.parent, paths.PACKAGE.parent)
-    features = sorted(path.parent.name for path in paths.PACKAGE.glob("features/*/__init__.py"))
+    files = (
+        name.removesuffix(".py").removesuffix("/__init__") for name in paths.firmware_sources()
+    )
+    modules = [file.replace("/", ".") for file in files if file not in _LEFT_OUT]
     try:
-        for name in ("commands", *(f"features.{feature}" for feature in features)):
-            importer.load(f"hexapod.{name}")
+        # All of them, so that a mistake at the top of one is named here, before it is flashed.
+        for name in (*_FIRST, *modules):
+            importer.load(name)
         table = importer.load("hexapod.core.table")
-        for command in list(table.COMMANDS.values()):
-            if isinstance(command.run, str):
-                importer.load(command.run)
-        importer.load("hexapod.core.help")
     except Exception as error:
         lines = "".join(traceback.format_exception(error, limit=-1)[1:])
         raise ToolError(f"the firmware cannot be loaded:\n{lines.rstrip()}") from error

@@ -14,7 +14,6 @@ VIPER_MARK = "viper"
 # Levels of optimisation. Each leaves out what the one before does too.
 AS_WRITTEN = 0
 NO_ASSERTS = 2
-NO_LINE_NUMBERS = 3
 
 
 class CompileError(Exception):

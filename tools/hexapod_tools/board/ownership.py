@@ -2,13 +2,15 @@
 
 from hexapod_tools import paths
 from hexapod_tools.board.commands import HELP_FILE
+from hexapod_tools.board.line_map import FILE as LINE_MAP
+from hexapod_tools.pack.messages import FILE as MESSAGES
 from hexapod_tools.programs import FOLDER as PROGRAMS
 from hexapod_tools.wifi.responses import FILE as PAGE
 
 # Each module that a build compiles ends with this. MicroPython never reads so far.
 MARK = b"\nwritten by hexapod"
 ENDS = 200  # bytes; `ours` looks at no more than this at each end of a file
-_TEXTS = {HELP_FILE, PAGE}
+_TEXTS = {HELP_FILE, LINE_MAP, MESSAGES, PAGE}
 
 
 def _modules(names: str) -> set[str]:

@@ -15,7 +15,8 @@ def build_name() -> str:
     return f"{__version__}-{digest.hexdigest()[:8]}"
 
 
-def stamped(source: str, frozen: bool) -> str:
-    """The text of hexapod/__init__.py, with its two blanks filled in."""
+def stamped(source: str, frozen: bool = False, packed: bool = False) -> str:
+    """The text of hexapod/__init__.py, with its blanks filled in."""
     source = source.replace('__build__ = "source"', f'__build__ = "{build_name()}"')
-    return source.replace("__frozen__ = False", f"__frozen__ = {frozen}")
+    source = source.replace("__frozen__ = False", f"__frozen__ = {frozen}")
+    return source.replace("__packed__ = False", f"__packed__ = {packed}")

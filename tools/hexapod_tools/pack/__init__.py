@@ -6,6 +6,7 @@ MicroPython keeps every module, name and constant on its heap. So before it is c
   imported inside a function stays a file of its own, so a robot that never loads it pays nothing.
 - A constant is put in wherever it is used.
 - Globals, arguments and `_private` attributes get short names, the same few over and over.
+- Messages are left in a file (messages.py).
 
 What the code does is unchanged: where it would not be, the build stops (rules.py).
 """
@@ -22,7 +23,7 @@ from hexapod_tools.pack.names import Names
 from hexapod_tools.pack.scopes import name_in
 
 # The public library, and the names that the compiler has to see.
-_AS_WRITTEN = (
+AS_WRITTEN = (
     "hexapod",
     "hexapod.kinematics",
     "hexapod.batch",
@@ -30,7 +31,7 @@ _AS_WRITTEN = (
     "hexapod.native",
 )
 _BUSY_BUILTINS = "abs any bool complex int isinstance len list max min round tuple zip".split()
-_SHORT = r"(_|_g|a)\d+"
+_SHORT = r"(_|_g|_v|a)\d+"
 _CHEAP_NAMES = 120  # a file's first 128 names take one byte at each use, and the rest take two
 
 
@@ -44,12 +45,13 @@ def _declaration(name: str, value: ast.expr, source: ast.AST) -> ast.stmt:
     return statement
 
 
-def _speed_ups(body: list[ast.stmt]) -> list[ast.stmt]:
+def _speed_ups(body: list[ast.stmt], is_busy: bool) -> list[ast.stmt]:
     nodes = [node for top in body for node in ast.walk(top)]
     variables = [node.id for node in nodes if isinstance(node, ast.Name)]
-    busy = [name for name in variables if name in _BUSY_BUILTINS]
+    busy = [name for name in variables if name in _BUSY_BUILTINS] if is_busy else []
     names = [node.attr for node in nodes if isinstance(node, ast.Attribute)]
-    names += [each for each in variables if re.fullmatch(_SHORT, each)] + busy
+    lent = set(names)
+    names += [each for each in variables if each in lent or re.fullmatch(_SHORT, each)] + busy
     commonest = [name for name, _ in Counter(names).most_common(_CHEAP_NAMES)]
     # This does nothing but come first with the names that are used most.
     lines = [f"if not __name__: {'.'.join(['__name__', *commonest])}"]
@@ -85,9 +87,9 @@ def _check_folder(module: Module, file: Module) -> None:
 
 def pack(trees: dict[str, ast.Module]) -> dict[str, ast.Module]:
     """From the tree of each module, by its dotted name, to that of each one that remains."""
-    packed = sorted(set(trees) - set(_AS_WRITTEN))
+    packed = sorted(set(trees) - set(AS_WRITTEN))
     modules = {name: Module(name, trees[name], packed) for name in packed}
-    as_written = [Module(name, trees[name], packed) for name in _AS_WRITTEN]
+    as_written = [Module(name, trees[name], packed) for name in AS_WRITTEN]
     for module in (*modules.values(), *as_written):
         rules.check_imports(module, trees, module in as_written)
     file_of = layout(modules)
@@ -107,8 +109,9 @@ def pack(trees: dict[str, ast.Module]) -> dict[str, ast.Module]:
         for name, file in file_of.items()
         for constant, value in modules[name].constants.items()
     ]
-    files = {name: trees[name] for name in _AS_WRITTEN}
+    files = {name: trees[name] for name in AS_WRITTEN}
     for file in members:
         body = [changes[each.name].visit(line) for each in members[file] for line in each.body()]
-        files[file] = ast.Module(constants + _speed_ups(body) + imports[file] + body, [])
+        start = constants + _speed_ups(body, is_busy=len(members[file]) > 1) + imports[file]
+        files[file] = ast.Module(start + body, [])
     return files

@@ -7,7 +7,7 @@ from hexapod_tools.pack.modules import Module, PackError
 
 _START = "hexapod.app"  # main.py imports it
 # Every robot loads these, so they take what others share.
-_FIRST = (_START, "hexapod.robot", "hexapod.commands")
+_FIRST = (_START, "hexapod.assembly")
 _FEATURE = re.compile(r"hexapod\.features\.\w+")  # the core loads each of these by its name
 
 
@@ -33,7 +33,8 @@ def layout(modules: dict[str, Module]) -> dict[str, str]:
     at_the_top = {need.module for module in modules.values() for need in module.needs}
     later = {each.module for module in modules.values() for each in module.later}
     unused = {name for name in set(modules) - at_the_top - later if _has_code(modules[name])}
-    loaded = {name for name in modules if name in _FIRST or _FEATURE.fullmatch(name)}
+    always = {each for name in _FIRST for each in needed.get(name, ())}
+    loaded = {name for name in set(modules) - always if _FEATURE.fullmatch(name)}
     for name in unused - loaded:
         if any(other.startswith(name + ".") for other in modules):
             problem = "nothing imports this package by its own name, so this would never run"

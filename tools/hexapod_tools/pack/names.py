@@ -20,9 +20,9 @@ _BY_NAME = ("getattr", "setattr", "hasattr", "delattr")
 class _Pool(dict):
     """Gives each new key the next of a run of short names, except any that the source uses."""
 
-    def __init__(self, prefix: str, taken: Collection[str]) -> None:
+    def __init__(self, prefix: str, taken: Collection[str], first: Iterable[str] = ()) -> None:
         names = (f"{prefix}{n}" for n in itertools.count())
-        self._names = (name for name in names if name not in taken)
+        self._names = itertools.chain(first, (name for name in names if name not in taken))
 
     def __missing__(self, key: Hashable) -> str:
         return self.setdefault(key, next(self._names))
@@ -90,6 +90,16 @@ def _families(modules: dict[str, Module]) -> dict[str, frozenset[str]]:
     return family
 
 
+def _lendable(members: list[Module], everything: Iterable[str]) -> list[str]:
+    """A file's attributes whose names no variable of it has, nor any module."""
+    nodes = [(node, scope) for module in members for node, scope in module.scope_of.items()]
+    attributes = {node.attr for node, _ in nodes if isinstance(node, ast.Attribute)}
+    attributes -= {name_in(node) for node, scope in nodes if not scope.is_class}
+    attributes -= {node.id for node, _ in nodes if isinstance(node, ast.Name)}
+    attributes -= {part for name in everything for part in name.split(".")}
+    return sorted(name for name in attributes if not name.startswith("_"))
+
+
 class Names:
     def __init__(
         self, modules: dict[str, Module], file_of: dict[str, str], as_written: list[Module]
@@ -109,6 +119,11 @@ class Names:
         self._constants = _Pool("_CONSTANT_", taken)
         self._arguments = _Pool("a", taken)
         self._globals = defaultdict(lambda: _Pool("_", taken))  # for each file
+        # Errors show the names of classes only, so the rest can borrow ones that the board has.
+        self._variables: dict[str, _Pool] = {}
+        for file in set(file_of.values()):
+            members = [modules[name] for name in file_of if file_of[name] == file]
+            self._variables[file] = _Pool("_v", taken, _lendable(members, modules))
         # In the body of a class, a global must not be taken for an attribute.
         self._apart = _Pool("_g", taken)
         self._in_classes = {
@@ -130,7 +145,9 @@ class Names:
         elif symbol in self._in_classes:
             name = self._apart[symbol]
         else:
-            name = self._globals[file][symbol]
+            made_by = self._modules[symbol.module].top.bindings[symbol.name]
+            is_variable = not any(isinstance(node, ast.ClassDef) for node in made_by)
+            name = (self._variables if is_variable else self._globals)[file][symbol]
         self.used[file][symbol] = name
         return name
 

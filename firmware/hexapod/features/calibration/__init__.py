@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.core.core import Core
 
-on_demand("hexapod.features.calibration.commands", "cal", moves=WITH_A_WORD)
+on_demand("features.calibration.commands", "cal", moves=WITH_A_WORD)
 
 
 # once

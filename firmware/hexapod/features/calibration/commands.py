@@ -35,43 +35,41 @@ _JOINT = (("LEG", leg_number), ("JOINT", _segment))
 @command("cal", (ACTION, None), moves=WITH_A_WORD)
 def cal(core: "Core", link: "Link", values: dict) -> str:
     """Calibrate: see help cal."""
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 @command("cal show")
-def show(core: "Core", link: "Link", values: dict) -> str:
+def _cal_show(core: "Core", link: "Link", values: dict) -> str:
     """List all the values."""
     servos = core.robot.servos
     trims, directions, scales = zip(*servos.calibration)
     return "trim=%s direction=%s scale=%s horn=%s saved=%d outputs=%s%s" % (
         listed(trims),
-        ",".join(["%d" % direction for direction in directions]),
-        ",".join(["%.3f" % scale for scale in scales]),
+        listed(directions, "%d,"),
+        listed(scales, "%.3f,"),
         listed(_centres(core.robot)),
         not servos.unsaved() and not servos.bad_file,
         servos.outputs,
-        " imu=" + ",".join(["%.4f" % value for value in servos.mounting])
-        if servos.mounting
-        else "",
+        " imu=" + ("%.4f," * 9)[:-1] % tuple(servos.mounting) if servos.mounting else "",
     )
 
 
 @command("cal hold", states=_AT_REST, moves=True)
-def hold(core: "Core", link: "Link", values: dict) -> str:
+def _cal_hold(core: "Core", link: "Link", values: dict) -> str:
     """Wake all joints in the pose for fitting the horns."""
     _wake(core.robot, range(18))
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 @command("cal joint", *_JOINT, states=_AT_REST, moves=True)
-def one_joint(core: "Core", link: "Link", values: dict) -> str:
+def _cal_one_joint(core: "Core", link: "Link", values: dict) -> str:
     """Wake one joint alone. JOINT is coxa, femur or tibia."""
     _wake(core.robot, [_index(values)])
     return _describe(core.robot, _index(values))
 
 
 @command("cal trim", *_JOINT + (("by", DEGREES),), states=_AT_REST, moves=True)
-def nudge(core: "Core", link: "Link", values: dict) -> str:
+def _cal_nudge(core: "Core", link: "Link", values: dict) -> str:
     """Nudge its centre, in degrees."""
     joint = _awake(core.robot, values)
     trim, direction, scale = core.robot.servos.calibration[joint]
@@ -79,7 +77,7 @@ def nudge(core: "Core", link: "Link", values: dict) -> str:
 
 
 @command("cal test", *_JOINT + (("by", DEGREES),), states=_AT_REST, moves=True)
-def test(core: "Core", link: "Link", values: dict) -> str:
+def _cal_test(core: "Core", link: "Link", values: dict) -> str:
     """Move it from its centre, and say which way it should go."""
     robot, by = core.robot, values.get("by", 20)
     joint, angles = _awake(robot, values), _centres(robot)
@@ -93,7 +91,7 @@ def test(core: "Core", link: "Link", values: dict) -> str:
 
 
 @command("cal flip", *_JOINT, states=_AT_REST, moves=True)
-def flip(core: "Core", link: "Link", values: dict) -> str:
+def _cal_flip(core: "Core", link: "Link", values: dict) -> str:
     """Reverse its direction."""
     joint = _awake(core.robot, values)
     trim, direction, scale = core.robot.servos.calibration[joint]
@@ -102,7 +100,7 @@ def flip(core: "Core", link: "Link", values: dict) -> str:
 
 
 @command("cal scale", *_JOINT + (("measured", DEGREES),), states=_AT_REST, moves=True)
-def rescale(core: "Core", link: "Link", values: dict) -> str:
+def _cal_rescale(core: "Core", link: "Link", values: dict) -> str:
     """After a test, give the angle that it really moved."""
     robot = core.robot
     joint, angles = _awake(robot, values), list(robot.joints.target())
@@ -120,7 +118,7 @@ def rescale(core: "Core", link: "Link", values: dict) -> str:
     states=_AT_REST,
     moves=True,
 )
-def assign(core: "Core", link: "Link", values: dict) -> str:
+def _cal_assign(core: "Core", link: "Link", values: dict) -> str:
     """Set its values."""
     _need_legs_unloaded(core.robot)
     joint = _index(values)
@@ -130,16 +128,16 @@ def assign(core: "Core", link: "Link", values: dict) -> str:
 
 
 @command("cal level", moves=True)
-def level(core: "Core", link: "Link", values: dict) -> str:
+def _cal_level(core: "Core", link: "Link", values: dict) -> str:
     """Standing on a level floor, tilt a little to learn how the IMU is mounted."""
     if "level" not in core.features:
         raise Refusal("config", "the wiring file has no [imu]")
     core.features["level"].find_mounting()
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 @command("cal imu", *[(key, NUMBER) for key in _MOUNTING.split()], states=_AT_REST, moves=True)
-def mount(core: "Core", link: "Link", values: dict) -> str:
+def _cal_mount(core: "Core", link: "Link", values: dict) -> str:
     """Set that mounting, from a backup."""
     numbers = [values.get(key, 0.0) for key in _MOUNTING.split()]
     right, up, false_g = numbers[:3], numbers[3:6], numbers[6:]
@@ -149,18 +147,18 @@ def mount(core: "Core", link: "Link", values: dict) -> str:
     if max(errors) > 0.01 or max(map(abs, false_g)) > 0.5:
         raise Refusal("range", "that is no mounting; give the nine numbers of cal show")
     core.robot.servos.mount_imu(numbers)
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 @command("cal unmount", states=_AT_REST, moves=True)
-def unmount(core: "Core", link: "Link", values: dict) -> str:
+def _cal_unmount(core: "Core", link: "Link", values: dict) -> str:
     """Forget that mounting, after moving the IMU."""
     core.robot.servos.mount_imu(None)
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 @command("cal save")
-def save(core: "Core", link: "Link", values: dict) -> str:
+def _cal_save(core: "Core", link: "Link", values: dict) -> str:
     """Keep the values."""
     robot, servos = core.robot, core.robot.servos
     if servos.damage:
@@ -175,25 +173,25 @@ def save(core: "Core", link: "Link", values: dict) -> str:
     except OSError as error:
         raise Refusal("hardware", "calibration.json could not be written (%s)" % error)
     servos.note_saved()
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 @command("cal revert", states=_AT_REST, moves=True)
-def revert(core: "Core", link: "Link", values: dict) -> str:
+def _cal_revert(core: "Core", link: "Link", values: dict) -> str:
     """Go back to the saved values."""
     _need_legs_unloaded(core.robot)
     core.robot.servos.load_calibration()
     _start_over(core.robot)
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 @command("cal reset", states=_AT_REST, moves=True)
-def reset(core: "Core", link: "Link", values: dict) -> str:
+def _cal_reset(core: "Core", link: "Link", values: dict) -> str:
     """Go back to no calibration."""
     _need_legs_unloaded(core.robot)
     core.robot.servos.forget_calibration()
     _start_over(core.robot)
-    return show(core, link, values)
+    return _cal_show(core, link, values)
 
 
 def _index(values: dict) -> int:

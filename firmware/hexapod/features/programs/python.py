@@ -1,11 +1,11 @@
 """A program in Python: loading it, forgetting it again, and saying where it went wrong."""
 
 import builtins
-import io
 import sys
 
 from micropython import alloc_emergency_exception_buf
 
+from hexapod.core.events import traceback_of
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -52,10 +52,8 @@ class Python:
 
     def describe(self, error: "Any") -> str:
         """The last place in the builder's own files that the traceback names, and its message."""
-        traceback: "Any" = io.StringIO()  # the stubs lack its getvalue
-        sys.print_exception(error, traceback)
         place, message = self._file, []
-        for line in traceback.getvalue().split("\n"):
+        for line in traceback_of(error).split("\n"):
             _, ours, rest = line.partition('  File "%s/' % self._folder)
             if ours:  # the rest is: wave.py", line 12, in main
                 place = "".join(rest.replace('"', "").split(",")[:2])

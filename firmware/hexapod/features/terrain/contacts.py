@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from hexapod.motion.step import Foot
 
 # The heights that the feet keep between, and the one that they are kept around, in mm.
-Window = namedtuple("Window", ("bottom", "middle", "top"))
+Window = namedtuple("Window", ["bottom", "middle", "top"])
 # What a foot has found out, for whoever is in charge to take: `kind` is one of the three below.
-Finding = namedtuple("Finding", ("kind", "leg"))
+Finding = namedtuple("Finding", ["kind", "leg"])
 NO_FLOOR = "no floor"
 NEVER_CLOSES = "never closes"
 NEVER_OPENS = "never opens"

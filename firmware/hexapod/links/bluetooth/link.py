@@ -5,7 +5,6 @@ import bluetooth
 from hexapod.core.emergency import HEARD, OFF, SPOILT, scan
 from hexapod.core.link import DROPPED, Link
 from hexapod.links.bluetooth.pacer import Pacer
-from hexapod.links.bluetooth.pad import Pad
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -81,7 +80,7 @@ class Ble(Link):
         self._pacer = Pacer()
         self._pause = 0
         self._wait = 0  # ms until it advertises, shows a stranger out, or may notify
-        self._pad = Pad()
+        self._pad: "Any" = None  # its code is loaded at its first packet
 
     def _on_event(self, event: int, data: tuple) -> object:
         try:
@@ -134,7 +133,7 @@ class Ble(Link):
             self._inbox_bytes = 0
         if self._pause > 0:
             self._pause -= ms
-            if self._pause <= 0:
+            if self._pause <= 0 and self._pad:
                 self._pad.drop_packet()
             if self._pause <= 0 and not self._ends_lines:
                 self._feed(b"\n", 1)
@@ -181,7 +180,11 @@ class Ble(Link):
 
     def _take(self, data: bytes) -> None:
         while data:
-            if self._pad.packet or (data.startswith(b"!") and not self._part):
+            if (self._pad and self._pad.packet) or (data.startswith(b"!") and not self._part):
+                if not self._pad:
+                    from hexapod.links.bluetooth.pad import Pad
+
+                    self._pad = Pad()
                 data, command = self._pad.feed(data)
                 if command is not None:
                     if command:

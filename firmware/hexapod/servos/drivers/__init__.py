@@ -13,8 +13,11 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def output_name(device: str, channel: int) -> str:
-    return "gpio%d" % channel if device in ("pwm", "rmt") else "%s:%d" % (device, channel)
+# once
+def output_names(outputs: list) -> str:
+    """Such as "gpio14,0x40:3"."""
+    prefixes = {"pwm": "gpio", "rmt": "gpio"}
+    return ",".join([prefixes.get(device, device + ":") + str(n) for device, n in outputs])
 
 
 # once

@@ -1,0 +1,41 @@
+"""Reading a traceback. This is loaded for each error, and then freed again.
+
+Packing joins the firmware's files, so a build for stock MicroPython writes a map of its lines. A
+packed file is named "packed N", where N is the place in the map of its line 0. Each line has the
+place there of its source's name, and its number in that source.
+"""
+
+from struct import unpack
+
+from hexapod.native import const
+
+_MAP = "hexapod/lines.map"
+_ROW = "<HH"
+_ROW_BYTES = const(4)
+_LONGEST = const(160)  # of a message
+
+
+def _place(file: str, line: str) -> str:
+    kind, _, start = file.partition(" ")
+    if kind == "packed":
+        with open(_MAP, "rb") as rows:
+            rows.seek(int(start) + _ROW_BYTES * int(line))
+            name_at, line = unpack(_ROW, rows.read(_ROW_BYTES))
+            rows.seek(name_at)
+            file = rows.readline().decode().strip()
+    # The simulator's files are in some folder of the computer's.
+    file = file.replace("\\", "/")
+    return "%s line %s" % (file[max(0, file.rfind("hexapod/")) :], line)
+
+
+def read(traceback: str) -> "list[str]":
+    """A line of prose for each call, and then "FILE line N: NameError: ..." for the last."""
+    places, message = [], []
+    for text in traceback.split("\n")[1:]:
+        if text.startswith('  File "'):  # and then: robot.py", line 12, in stand
+            file, _, rest = text[len('  File "') :].partition('", line ')
+            places.append(_place(file, rest.split(",")[0]))
+        elif text:
+            message.append(text)
+    summary = ": ".join(places[-1:] + [" ".join(message)[:_LONGEST]])
+    return ["Traceback (most recent call last):"] + ["  " + place for place in places] + [summary]
