@@ -64,7 +64,9 @@ class App(Core):
 
     # once
     def _assemble(self, settings: dict) -> None:
+        keep_heap_compact(True)
         link_fault = self._start_links(settings)
+        keep_heap_compact(False)
         if not __frozen__:  # that image starts with a heap that is large enough
             is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
             self._placeholder = heap.claim(is_tight)

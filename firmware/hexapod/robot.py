@@ -344,20 +344,21 @@ class Robot:
 
     # Each tick.
 
-    def tick(self, ms: int) -> None:
-        """Work out the next pulses. Standing still, this allocates nothing."""
+    def tick(self, ms: int) -> bool:
+        """Work out the next pulses, and say if it moves. Standing still, this allocates nothing."""
         if self._slide_ms > 0:
             self._slide_ms -= ms
         if self.state == WALKING and self.body.walking:
             self._lease_ms -= ms
             if self._lease_ms <= 0:
                 self.end_walk("time")
+        is_moving = self.state == WALKING or self.moving()
         if self.joints.asleep:
             self.joints.wake_next(ms)
-        elif self.state == WALKING or self.moving() or self._adapting():
-            self._advance(
-                (ms if ms < _LONGEST_TICK_MS else _LONGEST_TICK_MS) * 0.001 * self.servos.pace
-            )
+        elif is_moving or self._adapting():
+            ms = ms if ms < _LONGEST_TICK_MS else _LONGEST_TICK_MS
+            self._advance(ms * 0.001 * self.servos.pace)
+        return is_moving
 
     def _adapting(self) -> bool:
         return self._ground is not None and self.posed() and self._ground.active()

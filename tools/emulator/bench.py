@@ -69,7 +69,7 @@ def page_script(pace: int = 1) -> str:
         # "ok" turns up in the reports' base64.
         return f"> {line}\n" + sleep(ms) + expect(reply)
 
-    script = BOOT + sleep(500) + send("~", "err") + send("hello", "err")
+    script = BOOT + sleep(500) + send("~", "err") + send("hello1a2b3c", "err")
     script += send("info", "limits=") + send("status", "free=") + send("watch hz=15 points=1")
     script += send("stand", "state=standing moving=0")
     # A thumb circles the stick, which is read every 50 ms. Then it holds still, and lets go.

@@ -7,7 +7,7 @@ from hexapod.core.parse import DEGREES, MM, SECONDS, Unit, flag, leg_number, upd
 from hexapod.core.table import command, unload
 from hexapod.kinematics import JOINTS, Refusal
 from hexapod.motion.gaits import GAIT_NAMES, GAITS
-from hexapod.motion.postures import AXES, BY_LEG, Offset, Pose, make_stance
+from hexapod.motion.postures import AXES, BY_LEG, Pose, make_stance, with_offset
 from hexapod.motion.stride import Stride, Walk
 from hexapod.robot import CALIBRATING, DIRECT, OFF, SITTING, STANDING, WALKING
 
@@ -179,6 +179,6 @@ def foot(core: "Core", link: "Link", values: dict) -> None:
     robot, leg = core.robot, values["LEG"]
     if values.get("z", 0) < 0:
         raise Refusal("ground", "the foot would be %.2f mm in the floor" % -values["z"], leg)
-    offsets = list(robot.body.target.offsets)
-    offsets[leg] = Offset(*updated(offsets[leg], "xyz", values))
-    robot.move_feet(tuple(offsets), values.get("t", MOVE_SECONDS))
+    offsets = robot.body.target.offsets
+    offsets = with_offset(offsets, leg, updated(offsets[leg], "xyz", values))
+    robot.move_feet(offsets, values.get("t", MOVE_SECONDS))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _USUAL_HZ = const(2)
 _LONGEST_MS = const(3600000)
 _TICK_MS = const(20)
-_PATIENCE = const(3)  # ticks that a report waits for spare time
+_PATIENCE = const(9)  # ticks that a report waits for spare time: a busy robot gives five a second
 
 
 @command("watch", ("hz", Unit((), 0, 25)), ("points", flag))

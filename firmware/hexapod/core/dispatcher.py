@@ -2,6 +2,7 @@
 
 from hexapod.core.link import ACTED, MOST_UNREAD
 from hexapod.core.loop import Job
+from hexapod.core.table import AGAIN
 from hexapod.kinematics import Refusal
 
 TYPE_CHECKING = False
@@ -40,45 +41,42 @@ class Dispatcher:
                 return
 
     def _step(self, link: "Link") -> None:
-        request, self._request = self._request, None
+        """Read the link's oldest line, or run it. It leaves the queue once it is answered."""
+        request, self._request, reply = self._request, None, None
+        line = self._line = link.lines[0]
         try:
             if request:
-                self._run(request, link)
+                reply = self._run(request, link)
+            elif line is ACTED:
+                reply = "ok"
+            elif isinstance(line, int):
+                reply = "err syntax input overflowed and this line was dropped; send less at once"
             else:
-                self._read(link)
+                self._request = self._core.read(line)
         except Refusal as error:
-            link.send("err %s %s" % (error.code, error))
+            reply = "err %s %s" % (error.code, error)
         except Exception as error:
             self._core.make_room(error)
-            explained = self._core.events.explain(error, link)
-            link.send("err state internal error, please report it: " + explained)
+            reply = "err state internal error, please report it: "
+            reply += self._core.events.explain(error, link)
         finally:
             if not self._request:
                 self._turn += 1
+                if link.lines:  # a program's own command can end it, and empty its link
+                    link.take_line()
+        if reply:
+            link.send(reply)
 
-    def _read(self, link: "Link") -> None:
-        line = self._line = link.lines[0]
-        try:
-            if isinstance(line, int):
-                message = "input overflowed and this line was dropped; send less at once"
-                raise Refusal("syntax", message)
-            if line is ACTED:
-                link.send("ok")
-            else:
-                self._request = self._core.read(line)
-        finally:
-            if not self._request:
-                link.take_line()
-
-    def _run(self, request: "Request", link: "Link") -> None:
+    def _run(self, request: "Request", link: "Link") -> "str | None":
         core, command = self._core, request.command
-        is_cancelled = request.moves and link.cancelled
-        link.take_line()
-        if is_cancelled and request.name not in ("stop", "off"):
+        if request.moves and link.cancelled and request.name not in ("stop", "off"):
             raise Refusal("state", "cancelled, as a stop or off came after it")
         if command.states:
             core.robot.allow(command.states)
         fields = command.run(core, link, request.values)
+        if fields == AGAIN:
+            self._request = request
+            return None
         if request.moves:
             core.take_over(link, request.name)
-        link.send("ok " + fields if fields else "ok")
+        return "ok " + fields if fields else "ok"

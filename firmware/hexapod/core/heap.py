@@ -5,6 +5,8 @@ all the RAM that the chip has left, and leave none for the radio, the I2C driver
 docs/memory.md has the measurements.
 """
 
+import gc
+
 import esp32
 
 from hexapod.native import const
@@ -19,11 +21,19 @@ _PLACEHOLDER_ITEMS = const(
 _LARGEST_FREE = const(2)  # of the figures for each region of RAM
 
 
+def _largest_block() -> int:
+    return max([region[_LARGEST_FREE] for region in esp32.idf_heap_info(esp32.HEAP_DATA)])
+
+
+def free_bytes() -> int:
+    """In the heap as it is. `mem_free` also counts the block that the heap could grow into."""
+    return gc.mem_free() - _largest_block()
+
+
 # once
 def claim(tight: bool) -> list:
     """Keep what this returns: MicroPython gives back a part of its heap that is empty."""
-    largest = max([region[_LARGEST_FREE] for region in esp32.idf_heap_info(esp32.HEAP_DATA)])
-    size = min(largest - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM), _MOST)
+    size = min(_largest_block() - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM), _MOST)
     items = [
         None
     ] * _PLACEHOLDER_ITEMS  # made first, as no collection may come between the last two steps

@@ -9,7 +9,8 @@ from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 
 from machine import WDT
 
-from hexapod.native import const
+from hexapod.core.heap import free_bytes
+from hexapod.native import const, import_module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,12 +30,20 @@ SPARE = const(6)
 TRANSMIT = const(7)
 
 _TICK_US = const(20000)
-_MARGIN_US = const(2500)  # of a tick, kept for sending and for a job that takes longer than before
-_UNKNOWN_US = const(12000)  # the cost of a job that has yet to run: that of planning a move
-# Work leaves about 0.6 KB of garbage a millisecond. Asking the heap itself would take 3 ms.
-_COLLECT_AFTER_US = const(15000)
-_TIGHT_HEAP_US = const(12000)  # this much work can fill what a radio leaves of the heap
+_MARGIN_US = const(2000)  # of a tick, kept for sending and for a job that takes longer than before
+_SETTING_OFF_US = const(5000)  # about what the first tick of a move takes
+_SLACK_US = const(600)  # the same at its end, for a collection, whose time hardly varies
+_UNKNOWN_US = const(12000)  # the cost of a job that has yet to run
+_UNKNOWN_URGENT_US = const(
+    16000
+)  # of one with no patience, such as a command: enough to plan a move
+# Asking the heap what is free takes 2 ms. So that is done rarely, and garbage is counted by the
+# time of the work that leaves it.
+_BYTES_A_MS = const(850)
+_COLLECTIONS_BETWEEN_LOOKS = const(8)
+_LEAST_ROOM_US = const(10000)
 _BYTES_BETWEEN_COLLECTIONS = const(7000)  # while code is loaded
+_ROOMY_BYTES = const(24000)  # with more than this free, it need not be
 _TICKS_IN_A_MEAN = const(50)
 
 _WATCHDOG_MS = const(3000)  # longer than a write to flash, or a transfer on a stuck bus
@@ -45,7 +54,8 @@ class Job:
     """The loop's record of some work that can wait. `patience` is for how many ticks it should."""
 
     def __init__(self, patience: int) -> None:
-        self.patience, self.waited, self.cost_us = patience, 0, _UNKNOWN_US
+        self.patience, self.waited = patience, 0
+        self.cost_us = _UNKNOWN_US if patience else _UNKNOWN_URGENT_US
 
 
 def keep_heap_compact(on: bool) -> None:
@@ -54,9 +64,18 @@ def keep_heap_compact(on: bool) -> None:
     Scattered among garbage, it would leave no gap for a long string. The heap would then grow into
     the RAM that a radio needs for its packets.
     """
+    gc.collect()
     gc.threshold(_BYTES_BETWEEN_COLLECTIONS if on else -1)
-    if not on:
-        gc.collect()
+
+
+def load_compactly(module: str) -> "Any":
+    if free_bytes() > _ROOMY_BYTES:
+        return import_module(module)
+    keep_heap_compact(True)
+    try:
+        return import_module(module)
+    finally:
+        gc.threshold(-1)
 
 
 class Loop:
@@ -67,14 +86,16 @@ class Loop:
         self._tasks: list[tuple] = []
         self._began: "Ticks" = ticks_us()
         self._move_us = self._reserved_us = 0
+        self._was_moving = False
         self._work_us = 0  # since the last collection
-        self._collection = Job(1)
-        self._wants_collection = True  # the first shows how long one takes
+        self._room_us = _LEAST_ROOM_US  # the work that would fill the heap
+        self._collection_us = self._look_in = 0
+        self._is_collection_due = True  # the first shows how long one takes
         self._has_run_a_job = False  # in this tick
         self._overdue: "Job | None" = None  # this tick's time is kept for it
         self._next_overdue: "Job | None" = None
 
-    def add_task(self, stage: int, part: str, run: "Callable[[int], None]") -> None:
+    def add_task(self, stage: int, part: str, run: "Callable[[int], Any]") -> None:
         """Call `run` at every tick, with the ms since the last. `part` names it if it raises."""
         place = len([0 for its_stage, _, _ in self._tasks if its_stage <= stage])
         self._tasks = self._tasks[:place] + [(stage, part, run)] + self._tasks[place:]
@@ -84,7 +105,7 @@ class Loop:
 
     def tick(self, ms: int) -> None:
         self._began = ticks_us()
-        self._reserved_us = self._move_us + _MARGIN_US
+        self._reserved_us = _MARGIN_US + (self._move_us if self._was_moving else 0)
         self._overdue, self._next_overdue = self._next_overdue, None
         self._has_run_a_job = False
         for stage, part, run in self._tasks:
@@ -98,23 +119,38 @@ class Loop:
                     self.task_failed(part, error)
             except MemoryError:  # no room even to say so
                 pass
-        if self._wants_collection or self._work_us > _COLLECT_AFTER_US:
-            self._reserved_us = 0
-            self.offer(self._collection, Loop._collect, self)
+        if self._is_collection_due or 3 * self._work_us > 2 * self._room_us:
+            self._collect_if_time(_SLACK_US)
 
-    def _move(self, run: "Callable[[int], None]", ms: int) -> None:
+    def _move(self, run: "Callable[[int], Any]", ms: int) -> None:
+        """`run` returns whether the robot moves. From rest, it can set off a tick later."""
         started, self._reserved_us = ticks_us(), _MARGIN_US
-        run(ms)
+        if self._has_run_a_job and not self._was_moving:
+            if ticks_diff(started, self._began) > _TICK_US - _SETTING_OFF_US - self._move_us // 2:
+                self._was_moving = True
+                return
+        self._was_moving = run(ms)
         took = ticks_diff(ticks_us(), started)
         self._move_us = (self._move_us + took) // 2
         self._work_us += took
 
-    def _collect(self) -> None:
+    def _collect_if_time(self, reserved_us: int) -> None:
+        started = ticks_us()
+        left_us = _TICK_US - reserved_us - ticks_diff(started, self._began) - self._collection_us
+        if left_us < 0 and self._has_run_a_job:
+            return
         gc.collect()
-        self._wants_collection = False
+        self._collection_us = ticks_diff(ticks_us(), started)
+        self._work_us, self._is_collection_due, self._has_run_a_job = 0, False, True
+        self._look_in -= 1
+        if self._look_in <= 0 and left_us > _MARGIN_US:
+            self._look_in = _COLLECTIONS_BETWEEN_LOOKS
+            self._room_us = max(_LEAST_ROOM_US, free_bytes() // _BYTES_A_MS * 1000)
 
     def offer(self, job: Job, work: "Callable[[Any], None]", argument: object) -> bool:
         """Call `work(argument)` if this tick has the time. If not, offer it again at the next."""
+        if self._is_collection_due and not self._has_run_a_job:
+            self._collect_if_time(0)
         started = ticks_us()
         if not self._admits(job, _TICK_US - self._reserved_us - ticks_diff(started, self._began)):
             job.waited += 1
@@ -129,23 +165,25 @@ class Loop:
             work(argument)
         finally:
             took = ticks_diff(ticks_us(), started)
-            is_new = job.cost_us == _UNKNOWN_US
+            is_new = job.cost_us in (_UNKNOWN_US, _UNKNOWN_URGENT_US)
             job.cost_us = took if is_new or took > job.cost_us else (job.cost_us + took) // 2
-            self._work_us = 0 if job is self._collection else self._work_us + took
+            self._work_us += took
         return True
 
     def _admits(self, job: Job, left_us: int) -> bool:
         overdue = self._overdue
-        if job is overdue:
+        left_us -= job.cost_us + (overdue.cost_us if overdue and overdue is not job else 0)
+        may_fill_the_heap = (
+            self._work_us > _MARGIN_US and self._work_us + job.cost_us > self._room_us
+        )
+        if may_fill_the_heap and left_us < self._collection_us and job.waited <= job.patience:
+            self._is_collection_due = True  # first, as it would make the job's tick late
+            return False
+        if left_us >= 0:
             return True
-        left_us -= job.cost_us + (overdue.cost_us if overdue else 0)
-        if job is not self._collection and self._work_us + job.cost_us > _TIGHT_HEAP_US:
-            left_us -= self._collection.cost_us  # as one may fall within it
-            if left_us < 0 and self._work_us > _MARGIN_US:
-                self._wants_collection = True
-                return False
-        # Waiting would not give an urgent job more time than being the first of this tick does.
-        return left_us >= 0 or not (job.patience or overdue or self._has_run_a_job)
+        # It fits no tick that is shared. One that has waited enough gets the next to itself.
+        is_its_turn = job is overdue or not (overdue or job.patience)
+        return is_its_turn and (not self._has_run_a_job or job.waited > job.patience + 1)
 
     def loop(self) -> None:
         watchdog = WDT(timeout=_WATCHDOG_MS)

@@ -8,7 +8,7 @@ The kind is a Unit for a number, or else a function that reads the text.
 from collections import namedtuple
 
 from hexapod.kinematics import LEGS, Refusal
-from hexapod.native import const, forget_module, import_module, ptr8
+from hexapod.native import const, import_module, ptr8
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -93,7 +93,6 @@ def _text(line: bytes) -> str:
     too_long = len(line) > MAX_LINE
     if odd:
         line = import_module(_ODD_BYTES).plain(line)
-        forget_module(_ODD_BYTES)
     if line.lstrip().startswith(b"#"):
         return ""
     if too_long:

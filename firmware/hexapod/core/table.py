@@ -3,6 +3,7 @@
 from collections import namedtuple
 
 from hexapod.core import parse
+from hexapod.core.loop import load_compactly
 from hexapod.kinematics import Refusal
 from hexapod.native import const, forget_module, import_module
 
@@ -17,6 +18,7 @@ Request = namedtuple("Request", ["name", "command", "values", "moves"])
 
 COMMANDS: "dict[str, Command]" = {}
 WITH_A_WORD = const(2)  # a `moves` for a command that alone only asks, as `play` does
+AGAIN = const(1)  # a command returns this if it has done only a part, to be run again
 ACTION = "[ACTION]"  # the key of a command such as `cal`, whose next word names another
 
 # A module of rare commands is loaded at their first use. It stays until another such is needed, or
@@ -57,6 +59,7 @@ def load(module: str) -> "Any":
     if module not in _loaded:
         unload()
         _loaded[module] = COMMANDS.copy()
+        return load_compactly(module)
     return import_module(module)
 
 

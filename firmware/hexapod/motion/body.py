@@ -3,7 +3,15 @@
 from hexapod.kinematics import Refusal
 from hexapod.motion.move import Move
 from hexapod.motion.plans import PLANTED, SETTLING, STRIDING, Origin, Shift, Steps
-from hexapod.motion.postures import AT_HOME, Offset, Pose, Posture, feet_home, with_pose
+from hexapod.motion.postures import (
+    AT_HOME,
+    NO_OFFSET,
+    Pose,
+    Posture,
+    feet_home,
+    with_offset,
+    with_pose,
+)
 from hexapod.motion.step import Foot
 from hexapod.motion.walker import Walker
 from hexapod.motion.workspace import narrowest, obstacle_of
@@ -45,15 +53,18 @@ class BodyController:
     def _rest_at(self, posture: Posture) -> None:
         self._take(posture)
         self._pose = Move(posture.pose)
-        # One for each foot, but only while any is away from its home.
-        self._offsets = [] if posture.offsets == AT_HOME else [Move(o) for o in posture.offsets]
+        self._offsets: "dict[int, Move]" = {}  # for each foot that is away from its home
+        for leg, offset in enumerate(posture.offsets):
+            if offset != NO_OFFSET:
+                self._offsets[leg] = Move(offset)
 
     def stepping(self) -> bool:
         return self._walker.stepping
 
     def shifting(self) -> bool:
-        if self._offsets and any([move.moving() for move in self._offsets]):
-            return True
+        for leg in self._offsets:
+            if self._offsets[leg].moving():
+                return True
         return self._pose.moving()
 
     def moving(self) -> bool:
@@ -64,7 +75,9 @@ class BodyController:
 
     def _lead(self) -> Posture:
         """Where the body would come to rest if it were held now."""
-        offsets = tuple([Offset(*move.lead) for move in self._offsets]) or AT_HOME
+        offsets = AT_HOME
+        for leg in self._offsets:
+            offsets = with_offset(offsets, leg, self._offsets[leg].lead)
         return Posture(Pose(*self._pose.lead), self.posture.stance, offsets)
 
     def origin(self, stances: "Sequence[Stance]") -> Origin:
@@ -126,8 +139,9 @@ class BodyController:
 
     def _hold(self) -> None:
         self._stage = None
-        for move in [self._pose] + self._offsets:
-            move.hold()
+        self._pose.hold()
+        for leg in self._offsets:
+            self._offsets[leg].hold()
 
     def advance(self, seconds: float) -> "array":
         """Go on by one tick, and return the joints' angles.
@@ -188,12 +202,14 @@ class BodyController:
 
     def _aim(self, shift: Shift) -> None:
         end, seconds = shift.end, shift.seconds
-        if end.offsets != AT_HOME and not self._offsets:
-            self._offsets = [Move(offset) for offset in AT_HOME]
         slope = self._pose.slope(end.pose, seconds, shift.quickest)
         self._pose.aim(end.pose, seconds, slope)
-        for move, offset in zip(self._offsets, end.offsets):
-            move.aim(offset, seconds, slope)
+        for leg in range(6) if self._offsets or end.offsets != AT_HOME else ():
+            offset = end.offsets[leg]
+            if leg not in self._offsets and offset != NO_OFFSET:
+                self._offsets[leg] = Move(NO_OFFSET)
+            if leg in self._offsets:
+                self._offsets[leg].aim(offset, seconds, slope)
 
     def _keep_walking(self, walk_plan: "WalkPlan", shifting: bool) -> None:
         if not (
@@ -212,15 +228,17 @@ class BodyController:
             self._walker.go(walk_plan)
 
     def _shift(self, seconds: float) -> None:
-        self._pose.advance(seconds)
-        offsets = AT_HOME
-        if self._offsets:
-            for move in self._offsets:
-                move.advance(seconds)
-            offsets = tuple([Offset(*move.now) for move in self._offsets])
-            if offsets == AT_HOME and not self.shifting():
-                self._offsets = []
-        self._take(Posture(Pose(*self._pose.now), self.posture.stance, offsets))
+        pose, stance, offsets = self.posture.pose, self.posture.stance, AT_HOME
+        if self._pose.moving():
+            self._pose.advance(seconds)
+            pose = Pose(*self._pose.now)
+        for leg in self._offsets:
+            move = self._offsets[leg]
+            move.advance(seconds)
+            offsets = with_offset(offsets, leg, move.now)
+        if self._offsets and offsets == AT_HOME and not self.shifting():
+            self._offsets = {}
+        self._take(Posture(pose, stance, offsets))
 
     def _take(self, posture: Posture) -> None:
         self.posture, self._placed = posture, False

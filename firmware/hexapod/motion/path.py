@@ -56,7 +56,8 @@ def _length(space: "Workspace", start: "Posture", end: "Posture") -> float:
             square += (way if axis < 3 else way * lever) ** 2
     if start.offsets != end.offsets:
         for old, new in zip(start.offsets, end.offsets):
-            square += (old.x - new.x) ** 2 + (old.y - new.y) ** 2 + (old.z - new.z) ** 2
+            if old is not new:
+                square += (old.x - new.x) ** 2 + (old.y - new.y) ** 2 + (old.z - new.z) ** 2
     _, femur, tibia = space.shape.legs[0].lengths
     return sqrt(square) / (femur + tibia)
 
@@ -75,8 +76,13 @@ class Path:
         self._standing, self._shuns_singularities = ALL_FEET, False
         self._steady = False  # only feet move, and the others are known to hold the body up
         if not start.offsets == end.offsets == AT_HOME:
-            pairs = enumerate(zip(start.offsets, end.offsets))
-            self._standing = tuple([n for n, (old, new) in pairs if old == new and not new.z])
+            self._standing, self._steady = (), start.pose == end.pose
+            for leg in range(6):
+                old, new = start.offsets[leg], end.offsets[leg]
+                if old == new and not new.z:
+                    self._standing += (leg,)
+                elif not old.z:  # else the body has been held up without this foot already
+                    self._steady = False
         self.part = 0.0  # of the way that is possible
         self.end = start  # the posture there
         self.obstacle: "Obstacle | None" = None  # what ended it early

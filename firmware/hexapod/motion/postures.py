@@ -45,6 +45,10 @@ def with_pose(posture: Posture, pose: Pose) -> Posture:
     return Posture(pose, posture.stance, posture.offsets)
 
 
+def with_offset(offsets: tuple, leg: int, offset: "Sequence[float]") -> tuple:
+    return offsets[:leg] + (Offset(*offset),) + offsets[leg + 1 :]
+
+
 def raised(posture: Posture, by: float) -> Posture:
     x, y, z, roll, pitch, yaw = posture.pose
     return with_pose(posture, Pose(x, y, z + by, roll, pitch, yaw))

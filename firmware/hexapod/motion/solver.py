@@ -8,6 +8,7 @@ from array import array
 from math import floor
 
 from hexapod.fixed import DEGREE, LENGTH, MM, polar, sine, times, zeros
+from hexapod.motion.postures import NO_OFFSET
 from hexapod.native import const, forget_module, import_module, ptr32
 
 TYPE_CHECKING = False
@@ -68,7 +69,7 @@ class Solver:
 
         Those include the result of `points`, which lasts until either is asked again.
         """
-        self._frame, self._feet = zeros(_FOOT + 3), zeros(18)
+        self._frame, self.feet = zeros(_FOOT + 3), zeros(18)
         self._homes = zeros(12)
         self.angles = zeros(18)
         self.spots = zeros(12)  # of each foot: how far out from its hip's axis, and up
@@ -107,7 +108,7 @@ class Solver:
     # native
     def put(self, feet: "Sequence[Foot]") -> None:
         """Where the six feet are: each `at` a point of the floor, and at a `height` above it."""
-        numbers, i = self._feet, 0
+        numbers, i = self.feet, 0
         for foot in feet:
             point, height = foot.at * MM, foot.height
             numbers[i] = floor(point.real)
@@ -117,10 +118,10 @@ class Solver:
 
     def move_feet(self, offsets: "Rows") -> None:
         """Add x, y and z to each foot that has been put."""
-        for leg, offset in enumerate(offsets):
-            if any(offset):
+        for leg in range(6):
+            if offsets[leg] is not NO_OFFSET:
                 for axis in range(3):
-                    self._feet[3 * leg + axis] += round(offset[axis] * MM)
+                    self.feet[3 * leg + axis] += round(offsets[leg][axis] * MM)
 
     def set_homes(self, homes: "Sequence[complex]") -> None:
         for leg in range(6):
@@ -131,21 +132,12 @@ class Solver:
     def put_near_homes(self, x: int, y: int, z: int, turn: int) -> int:
         """`put` every foot at its home, shifted and turned by a small angle, given as a sine."""
         homes = ptr32(self._homes)
-        feet = ptr32(self._feet)
+        feet = ptr32(self.feet)
         turn >>= 8
         for n in range(6):
             feet[3 * n] = homes[2 * n] + x - (homes[2 * n + 1] * turn >> 11)
             feet[3 * n + 1] = homes[2 * n + 1] + y + (homes[2 * n] * turn >> 11)
             feet[3 * n + 2] = z
-        return 0
-
-    # viper
-    def raise_feet(self, heights: object, along_x: int, along_y: int, sign: int) -> int:
-        """Add (or take away) each foot's own height, and that of a slope given as two sines."""
-        feet = ptr32(self._feet)
-        for n in range(6):
-            slope = feet[3 * n] * (along_x >> 7) + feet[3 * n + 1] * (along_y >> 7) >> 12
-            feet[3 * n + 2] += sign * (ptr32(heights)[n] + slope)
         return 0
 
     def from_the_floor(self, row: int, x: int, y: int, z: int) -> int:
@@ -195,7 +187,7 @@ class Solver:
         """
         m = ptr32(self._frame)
         legs = ptr32(self._legs)
-        feet = ptr32(self._feet)
+        feet = ptr32(self.feet)
         knees = ptr32(self._knees)
         angles = ptr32(self.angles)
         spots = ptr32(self.spots)

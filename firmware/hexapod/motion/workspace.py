@@ -116,7 +116,8 @@ class Workspace:
 
     def load(self, posture: "Posture") -> None:
         """Solve a posture that is known to be possible, to ask about it."""
-        self.obstacle(posture)
+        if posture is not self._checked:
+            self.obstacle(posture, None)
 
     def try_stride(self, shift: complex, turn: float, height: float) -> None:
         """Solve the same pose, with the feet where the floor would carry them back from."""

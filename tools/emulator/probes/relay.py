@@ -18,6 +18,7 @@ from micropython import const
 from hexapod.app import App
 
 _PROBE = const(0x3FF7F000)
+_OFF = const(2)  # as in the firmware's core/emergency.py
 _DEAF_TICKS = const(150)  # long enough for reports to fill every buffer on their way
 
 
@@ -41,6 +42,8 @@ class Relay(App):
             line = self.usb.take_line()
             if line in (b"#ram", b"#reload", b"#deaf", b"#load", b"#stall"):
                 self.steps = getattr(self, line[1:].decode())()
+            elif line == b"\n":  # the USB link has taken it for its own
+                self.send(b"off" if self.usb.take_news() & _OFF else b"stop")
             else:
                 self.send(line)
         self.poll()

@@ -13,7 +13,7 @@ from hexapod.motion.postures import AT_HOME
 from hexapod.motion.stride import EASY_SWING
 from hexapod.motion.walker import Walker
 from hexapod.motion.workspace import Envelope
-from hexapod.native import const
+from hexapod.native import const, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,6 +51,16 @@ _REPLAN_PATIENCE = const(10)  # ticks; the allowance has a step to spare meanwhi
 
 def shrunk(heights: "list[float]", share: float) -> "list[float]":
     return [height * share if abs(height * share) > _NO_HEIGHT else 0.0 for height in heights]
+
+
+# viper
+def _raise_feet(numbers: object, heights: object, along_x: int, along_y: int, sign: int) -> int:
+    """Add (or take away) each foot's own height, and that of a slope given as two sines."""
+    feet = ptr32(numbers)
+    for n in range(6):
+        slope = feet[3 * n] * (along_x >> 7) + feet[3 * n + 1] * (along_y >> 7) >> 12
+        feet[3 * n + 2] += sign * (ptr32(heights)[n] + slope)
+    return 0
 
 
 class Ground:
@@ -192,14 +202,14 @@ class Ground:
             for leg in range(6):
                 self._steps[leg] = int(heights[leg] * MM)
             slope = self.slope * ONE
-            solver.raise_feet(self._steps, int(slope.real), int(slope.imag), 1)
+            _raise_feet(solver.feet, self._steps, int(slope.real), int(slope.imag), 1)
             failure = solver.solve(slack)
             if not failure:
                 self._near_a_limit = solver.margin() < _NEAR_A_LIMIT or bool(
                     solver.nearly_singular(0)
                 )
                 return 0
-            solver.raise_feet(self._steps, int(slope.real), int(slope.imag), -1)
+            _raise_feet(solver.feet, self._steps, int(slope.real), int(slope.imag), -1)
             self.slope *= _SHRINK
             if self.contact_walker:
                 self.contact_walker.contacts.shrink(_SHRINK)

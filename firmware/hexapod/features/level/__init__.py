@@ -38,7 +38,7 @@ class Level:
         self._imu = Mpu6050(core.robot.servos.bus, wiring["address"])
         self._imu_state, self._unread_ms = STARTING, 0
         self._reading = Job(_READING_PATIENCE)
-        self.attitude = Attitude()
+        self.attitude, self._last_lean = Attitude(), 0j
         self.is_on = wiring["on"]
         self.routine: "MountingRoutine | None" = None  # `cal level`, while it runs
         self._limited, self._limited_ms = False, 0
@@ -93,7 +93,8 @@ class Level:
         robot, ground = self._robot, self._ground
         is_up = robot.is_up()
         self._unread_ms += ms
-        self._core.offer(self._reading, self._read, ms)
+        if self._core.offer(self._reading, self._read, ms) and self.attitude.up:
+            self._last_lean = self._lean(self.attitude.up)
         is_usable = self._imu.state in (WORKING, STARTING)
         if not (is_up and is_usable):
             self.interrupt()
@@ -101,7 +102,7 @@ class Level:
         if up and self._imu.state == WORKING:
             self._notice_upturning(up, ms)
             if is_up:
-                lean = self._lean(up)
+                lean = self._last_lean
                 is_tipping = abs(lean) > _TIPPING or up[2] < 0
         if is_tipping:
             robot.halt("unstable it is tipping over")

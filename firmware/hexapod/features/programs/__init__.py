@@ -2,14 +2,16 @@
 
 from machine import RTC
 
-from hexapod.core.table import WITH_A_WORD, command, unload
+from hexapod.core.loop import load_compactly
+from hexapod.core.table import AGAIN, WITH_A_WORD, command, unload
 from hexapod.kinematics import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from hexapod.core.core import Core
     from hexapod.core.link import Link
-    from hexapod.features.programs.player import Player
 
 
 class Programs:
@@ -17,7 +19,8 @@ class Programs:
     def __init__(self, files: str, core: "Core") -> None:
         """`files` is as the builder named them: "dance.txt wave.py"."""
         self._files, self._core = files, core
-        self._player: "Player | None" = None
+        self._player: "Any" = None
+        self._has_interface = False  # hexapod.program, which the player needs
         # The player keeps its program's name in the RTC's memory, which outlasts a reset.
         self._rtc = RTC()
         self.watchdog_blame = ""
@@ -32,22 +35,25 @@ class Programs:
     def playing(self) -> str:
         return self._player.playing if self._player else ""
 
-    def play(self, name: str) -> None:
+    def play(self, name: str) -> bool:
+        """False if it has yet to load more. Each file takes most of a tick, or more."""
         names = self.names()
         if name not in names:
             cure = "there are " + ", ".join(names) if names else "none was flashed"
             raise Refusal("range", "no program '%s'; %s" % (name[:24], cure))
         self._core.robot.check_interlocks()
         unload()  # a program needs the RAM
+        if not self._has_interface:
+            self._has_interface = bool(load_compactly("program"))
+            return False
         if not self._player:
-            from hexapod.features.programs.player import Player
-
-            self._player = Player(self._core, self._rtc)
+            self._player = load_compactly("features.programs.player").Player(self._core, self._rtc)
         self._player.start(name, self._files.split()[names.index(name)])
+        return True
 
 
 @command("play", ("[NAME]", None), moves=WITH_A_WORD)
-def play(core: "Core", link: "Link", values: dict) -> "str | None":
+def play(core: "Core", link: "Link", values: dict) -> "str | int | None":
     """Start one of your programs, or list them.
 
     stop, off, or a move from any other link ends it.
@@ -57,8 +63,7 @@ def play(core: "Core", link: "Link", values: dict) -> "str | None":
         return "programs=" + ",".join(programs.names())
     if len(words) > 1:
         raise Refusal("syntax", "unexpected '%s'; play takes one name" % words[1][:24])
-    programs.play(words[0])
-    return None
+    return None if programs.play(words[0]) else AGAIN
 
 
 # once

@@ -52,7 +52,7 @@ class Wifi(Link):
         self._server = Server(self._take_over)
         self._core, self._look_in_ms = core, 0
         self._looking, self._serving = Job(_PATIENCE), Job(_PATIENCE)
-        self._reading = Job(0)
+        self._reading, self._sending = Job(0), Job(0)
         core.add_task(SPARE, self.name, self._serve)
 
     def _clear(self) -> None:
@@ -95,13 +95,16 @@ class Wifi(Link):
         if not self._phone:
             self.unsent, self.watch = b"", None
         elif self._phone.is_ready():
-            # Whole lines, as a message must not end in the middle of a character.
-            unsent = self.unsent
-            end = unsent.rfind(b"\n", 0, _MESSAGE_BYTES) + 1 or unsent.find(b"\n") + 1
-            text = unsent[:end]
-            # Only events come unasked. Any other line is a reply, for which the phone is waiting.
-            self._phone.send_text(text, text.count(b"evt ") < text.count(b"\n"))
-            self.unsent = unsent[end:]
+            self._core.offer(self._sending, self._send, self._phone)
+
+    def _send(self, phone: WebSocket) -> None:
+        # Whole lines, as a message must not end in the middle of a character.
+        unsent = self.unsent
+        end = unsent.rfind(b"\n", 0, _MESSAGE_BYTES) + 1 or unsent.find(b"\n") + 1
+        text = unsent[:end]
+        # Only events come unasked. Any other line is a reply, for which the phone is waiting.
+        phone.send_text(text, text.count(b"evt ") < text.count(b"\n"))
+        self.unsent = unsent[end:]
 
     def _serve(self, ms: int) -> None:
         if self._look_in_ms <= 0:
