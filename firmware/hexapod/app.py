@@ -21,7 +21,6 @@ _CTRL_C = const(3)
 _LINKS = "bluetooth.link wifi.link uart button"
 
 
-# once
 def _read_settings() -> dict:
     try:
         settings = storage.load("settings.json")
@@ -41,7 +40,7 @@ class App(Core):
         self.links.append(Usb())
         self._greet("usb")
         try:
-            self._assemble(_read_settings())
+            self._assemble()
         except Refusal as refusal:
             self.problem = refusal
         except MemoryError:
@@ -63,17 +62,19 @@ class App(Core):
             )
 
     # once
-    def _assemble(self, settings: dict) -> None:
+    def _assemble(self) -> None:
         keep_heap_compact(True)
+        settings = _read_settings()
         link_fault = self._start_links(settings)
+        is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
+        settings.clear()  # read again below: loading the code needs all the room that there is
         keep_heap_compact(False)
         if not __frozen__:  # that image starts with a heap that is large enough
-            is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
             self._placeholder = heap.claim(is_tight)
         keep_heap_compact(True)
         from hexapod.assembly import assemble
 
-        assemble(settings, self, link_fault)
+        assemble(_read_settings(), self, link_fault)
 
     # once
     def _start_links(self, settings: dict) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from hexapod_tools import paths
 from hexapod_tools.board import mpy
 from hexapod_tools.board.stamp import stamped
+from hexapod_tools.image import constants
 from hexapod_tools.image.esp import ImageError
 from hexapod_tools.image.patch import STOCK_PREFIX
 
@@ -54,5 +55,7 @@ def compile_firmware() -> dict[str, bytes]:
     """Each module's .mpy, by the name of its source file."""
     sources = {name: path.read_text("utf-8") for name, path in paths.firmware_sources().items()}
     sources["hexapod/__init__.py"] = stamped(sources["hexapod/__init__.py"], frozen=True)
-    sources["_boot.py"] = _BOOT
+    dotted = {file: file[:-3].removesuffix("/__init__").replace("/", ".") for file in sources}
+    leaner = constants.inlined({dotted[file]: source for file, source in sources.items()})
+    sources = {file: leaner[dotted[file]] for file in sources} | {"_boot.py": _BOOT}
     return {name: compile_frozen(sources[name], name) for name in sorted(sources)}
