@@ -7,7 +7,6 @@ from hexapod import __frozen__, __version__
 from hexapod.core import heap, storage
 from hexapod.core.core import Core
 from hexapod.core.events import traceback_of
-from hexapod.core.loop import keep_heap_compact
 from hexapod.core.table import on_demand
 from hexapod.kinematics import Refusal
 from hexapod.links.usb import Usb
@@ -53,7 +52,7 @@ class App(Core):
         if self.problem:
             name = "config" if self.problem.code == "config" else "internal"
             self.events.announce("fault %s %s" % (name, self.problem))
-        keep_heap_compact(False)
+        self.end_start_up(not __frozen__ and "wifi" in [link.name for link in self.links])
 
     def _greet(self, name: str) -> None:
         if name in ("usb", "uart"):  # a radio has nobody to greet yet
@@ -63,15 +62,15 @@ class App(Core):
 
     # once
     def _assemble(self) -> None:
-        keep_heap_compact(True)
+        self.keep_heap_compact(True)
         settings = _read_settings()
         link_fault = self._start_links(settings)
         is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
         settings.clear()  # read again below: loading the code needs all the room that there is
-        keep_heap_compact(False)
+        self.keep_heap_compact(False)  # no collection may fall within `claim`
         if not __frozen__:  # that image starts with a heap that is large enough
             self._placeholder = heap.claim(is_tight)
-        keep_heap_compact(True)
+        self.keep_heap_compact(True)
         from hexapod.assembly import assemble
 
         assemble(_read_settings(), self, link_fault)
@@ -128,4 +127,4 @@ def run() -> None:
     try:
         App().loop()
     except Exception as error:  # MicroPython's own traceback would have the packed file's lines
-        print(*import_module("core.tracing").read(traceback_of(error)), sep="\n")
+        print(import_module("core.tracing").explain(traceback_of(error), None))

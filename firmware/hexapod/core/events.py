@@ -50,9 +50,7 @@ class Events:
         """An error with its file and line. Its traceback goes to `link`, or else to USB."""
         if isinstance(error, MemoryError):  # the line that met the heap's end is not to blame
             return "MemoryError: %s" % error
-        *frames, summary = import_module(_TRACING).read(traceback_of(error))
-        forget_module(_TRACING)
-        link = link or self._links[0]
-        for frame in frames if len(link.unsent) < _MOST_UNSENT else ():
-            link.send("# " + frame)
-        return summary
+        try:
+            return import_module(_TRACING).explain(traceback_of(error), link or self._links[0])
+        finally:
+            forget_module(_TRACING)

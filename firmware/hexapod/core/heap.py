@@ -27,7 +27,10 @@ def _largest_block() -> int:
 
 def free_bytes() -> int:
     """In the heap as it is. `mem_free` also counts the block that the heap could grow into."""
-    return gc.mem_free() - _largest_block()
+    try:
+        return gc.mem_free() - _largest_block()
+    except MemoryError:
+        return 0
 
 
 # once

@@ -10,7 +10,7 @@ from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 from machine import WDT
 
 from hexapod.core.heap import free_bytes
-from hexapod.native import const, import_module
+from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,9 +41,9 @@ _UNKNOWN_URGENT_US = const(
 # time of the work that leaves it.
 _BYTES_A_MS = const(850)
 _COLLECTIONS_BETWEEN_LOOKS = const(8)
-_LEAST_ROOM_US = const(10000)
-_BYTES_BETWEEN_COLLECTIONS = const(7000)  # while code is loaded
-_ROOMY_BYTES = const(24000)  # with more than this free, it need not be
+_LEAST_ROOM_US = const(10000)  # which is also that of a heap that is short of RAM
+_BYTES_BETWEEN_COLLECTIONS = const(7000)  # while the heap is kept compact
+_STARVED_TICKS = const(50)  # before it tries again to collect, on a heap with nothing to free
 _TICKS_IN_A_MEAN = const(50)
 
 _WATCHDOG_MS = const(3000)  # longer than a write to flash, or a transfer on a stuck bus
@@ -58,26 +58,6 @@ class Job:
         self.cost_us = _UNKNOWN_US if patience else _UNKNOWN_URGENT_US
 
 
-def keep_heap_compact(on: bool) -> None:
-    """For while code is loaded. Work is then slower, but what lasts lies together.
-
-    Scattered among garbage, it would leave no gap for a long string. The heap would then grow into
-    the RAM that a radio needs for its packets.
-    """
-    gc.collect()
-    gc.threshold(_BYTES_BETWEEN_COLLECTIONS if on else -1)
-
-
-def load_compactly(module: str) -> "Any":
-    if free_bytes() > _ROOMY_BYTES:
-        return import_module(module)
-    keep_heap_compact(True)
-    try:
-        return import_module(module)
-    finally:
-        gc.threshold(-1)
-
-
 class Loop:
     # once
     def __init__(self) -> None:
@@ -86,10 +66,10 @@ class Loop:
         self._tasks: list[tuple] = []
         self._began: "Ticks" = ticks_us()
         self._move_us = self._reserved_us = 0
-        self._was_moving = False
+        self._was_moving = self._is_short_of_ram = False
         self._work_us = 0  # since the last collection
         self._room_us = _LEAST_ROOM_US  # the work that would fill the heap
-        self._collection_us = self._look_in = 0
+        self._collection_us = self._look_in = self._starved_ticks = 0
         self._is_collection_due = True  # the first shows how long one takes
         self._has_run_a_job = False  # in this tick
         self._overdue: "Job | None" = None  # this tick's time is kept for it
@@ -99,6 +79,20 @@ class Loop:
         """Call `run` at every tick, with the ms since the last. `part` names it if it raises."""
         place = len([0 for its_stage, _, _ in self._tasks if its_stage <= stage])
         self._tasks = self._tasks[:place] + [(stage, part, run)] + self._tasks[place:]
+
+    def keep_heap_compact(self, on: bool) -> None:
+        """While this is on, collections come early, so what lasts lies together.
+
+        Scattered among garbage, it would leave no gap for a long string. The heap would then grow
+        into the RAM that a radio needs for its packets.
+        """
+        gc.threshold(_BYTES_BETWEEN_COLLECTIONS if on else -1)
+
+    # once
+    def end_start_up(self, is_short_of_ram: bool) -> None:
+        self._is_short_of_ram = is_short_of_ram
+        self.keep_heap_compact(False)
+        gc.collect()
 
     def task_failed(self, part: str, error: Exception) -> None:
         raise error
@@ -118,8 +112,14 @@ class Loop:
                 except Exception as error:
                     self.task_failed(part, error)
             except MemoryError:  # no room even to say so
-                pass
-        if self._is_collection_due or 3 * self._work_us > 2 * self._room_us:
+                # Each allocation that fails would first collect in vain, and `off` would wait.
+                gc.disable()
+                self._starved_ticks = self._starved_ticks or _STARVED_TICKS
+        if self._starved_ticks:
+            self._starved_ticks -= 1
+            if not self._starved_ticks:
+                gc.enable()
+        elif self._is_collection_due or 3 * self._work_us > 2 * self._room_us:
             self._collect_if_time(_SLACK_US)
 
     def _move(self, run: "Callable[[int], Any]", ms: int) -> None:
@@ -143,7 +143,7 @@ class Loop:
         self._collection_us = ticks_diff(ticks_us(), started)
         self._work_us, self._is_collection_due, self._has_run_a_job = 0, False, True
         self._look_in -= 1
-        if self._look_in <= 0 and left_us > _MARGIN_US:
+        if self._look_in <= 0 and left_us > _MARGIN_US and not self._is_short_of_ram:
             self._look_in = _COLLECTIONS_BETWEEN_LOOKS
             self._room_us = max(_LEAST_ROOM_US, free_bytes() // _BYTES_A_MS * 1000)
 
@@ -161,9 +161,15 @@ class Loop:
         if job is self._overdue:
             self._overdue = None
         job.waited, self._has_run_a_job = 0, True
+        # A long job may load code, or plan something that lasts.
+        is_compact = self._is_short_of_ram and job.cost_us >= _UNKNOWN_URGENT_US
+        if is_compact:
+            self.keep_heap_compact(True)
         try:
             work(argument)
         finally:
+            if is_compact:
+                self.keep_heap_compact(False)
             took = ticks_diff(ticks_us(), started)
             is_new = job.cost_us in (_UNKNOWN_US, _UNKNOWN_URGENT_US)
             job.cost_us = took if is_new or took > job.cost_us else (job.cost_us + took) // 2
@@ -202,6 +208,7 @@ class Loop:
     def shut_down(self) -> None:
         # The watchdog outlives Ctrl-C and cannot be stopped. A day leaves mpremote in peace.
         WDT(timeout=_A_DAY_MS)
+        gc.enable()
 
     def _record(self, worked_us: int) -> None:
         if worked_us > self.worst_us:

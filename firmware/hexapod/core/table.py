@@ -3,7 +3,6 @@
 from collections import namedtuple
 
 from hexapod.core import parse
-from hexapod.core.loop import load_compactly
 from hexapod.kinematics import Refusal
 from hexapod.native import const, forget_module, import_module
 
@@ -59,7 +58,6 @@ def load(module: str) -> "Any":
     if module not in _loaded:
         unload()
         _loaded[module] = COMMANDS.copy()
-        return load_compactly(module)
     return import_module(module)
 
 

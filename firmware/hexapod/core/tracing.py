@@ -7,7 +7,12 @@ place there of its source's name, and its number in that source.
 
 from struct import unpack
 
+from hexapod.core.link import MOST_UNREAD
 from hexapod.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hexapod.core.link import Link
 
 _MAP = "hexapod/lines.map"
 _ROW = "<HH"
@@ -28,8 +33,8 @@ def _place(file: str, line: str) -> str:
     return "%s line %s" % (file[max(0, file.rfind("hexapod/")) :], line)
 
 
-def read(traceback: str) -> "list[str]":
-    """A line of prose for each call, and then "FILE line N: NameError: ..." for the last."""
+def explain(traceback: str, link: "Link | None") -> str:
+    """Gives "FILE line N: NameError: ...". Each call is sent to `link`, or else printed."""
     places, message = [], []
     for text in traceback.split("\n")[1:]:
         if text.startswith('  File "'):  # and then: robot.py", line 12, in stand
@@ -37,5 +42,9 @@ def read(traceback: str) -> "list[str]":
             places.append(_place(file, rest.split(",")[0]))
         elif text:
             message.append(text)
-    summary = ": ".join(places[-1:] + [" ".join(message)[:_LONGEST]])
-    return ["Traceback (most recent call last):"] + ["  " + place for place in places] + [summary]
+    say = link.send if link else print
+    if not link or len(link.unsent) < MOST_UNREAD:
+        say("# Traceback (most recent call last):")
+        for place in places:
+            say("#   " + place)
+    return ": ".join(places[-1:] + [" ".join(message)[:_LONGEST]])

@@ -64,6 +64,8 @@ class Joints:
 
     def advance(self, seconds: float) -> None:
         self._move.advance(seconds)
+        if not self._move.moving():
+            self._move = Move(self._move.now)  # which frees the RAM of its way there
 
     def stop(self) -> None:
         self.asleep = []

@@ -47,7 +47,7 @@ _LIMITS = const(7)  # low and high of alpha, beta and gamma
 _KNEES_AT = const(13)  # where its table starts in `_knees`
 _ROW = const(14)
 
-# `_frame` starts with the body's rotation, row by row. Its last row is "up" seen from the body.
+# `frame` starts with the body's rotation, row by row. Its last row is "up" seen from the body.
 _UP = const(6)
 _X = const(9)
 _Y = const(10)
@@ -69,7 +69,7 @@ class Solver:
 
         Those include the result of `points`, which lasts until either is asked again.
         """
-        self._frame, self.feet = zeros(_FOOT + 3), zeros(18)
+        self.frame, self.feet = zeros(_FOOT + 3), zeros(18)
         self._homes = zeros(12)
         self.angles = zeros(18)
         self.spots = zeros(12)  # of each foot: how far out from its hip's axis, and up
@@ -99,7 +99,7 @@ class Solver:
         floor() does the rounding, as round() takes twice as long.
         """
         x, y, z, roll, pitch, yaw = pose
-        frame = self._frame
+        frame = self.frame
         frame[_X], frame[_Y] = floor(x * MM + 0.5), floor(y * MM + 0.5)
         frame[_Z] = floor((height + z) * MM + 0.5)
         roll, pitch = floor(roll * DEGREE + 0.5), floor(pitch * DEGREE + 0.5)
@@ -140,22 +140,17 @@ class Solver:
             feet[3 * n + 2] = z
         return 0
 
-    def from_the_floor(self, row: int, x: int, y: int, z: int) -> int:
-        """The x (row 0) or y (row 1) of a direction that is given as the body sees it."""
-        m, i = self._frame, 3 * row
-        return times(x, m[i]) + times(y, m[i + 1]) + times(z, m[i + 2])
-
     def centre(self) -> "tuple[int, int]":
-        return self._frame[_X], self._frame[_Y]
+        return self.frame[_X], self.frame[_Y]
 
     def lean(self) -> int:
         """The sine of the body's tilt."""
-        return self._frame[_LEAN]
+        return self.frame[_LEAN]
 
     # viper
     def _turn(self, roll: int, pitch: int, yaw: int) -> int:
         """Rx(pitch)·Ry(roll)·Rz(yaw), from the sine and cosine of each. Returns the tilt."""
-        m = ptr32(self._frame)
+        m = ptr32(self.frame)
         sr = int(sine(roll))
         cr = int(sine(roll + _QUARTER))
         sp = int(sine(pitch))
@@ -185,7 +180,7 @@ class Solver:
         A foot may be `slack` out of reach, and a joint 20 times that past its limit, which is as
         far at 130 mm. Such a joint is left at its limit.
         """
-        m = ptr32(self._frame)
+        m = ptr32(self.frame)
         legs = ptr32(self._legs)
         feet = ptr32(self.feet)
         knees = ptr32(self._knees)
@@ -282,7 +277,7 @@ class Solver:
 
     def _least_height(self) -> int:
         """No part of the body or of a coxa is lower than this."""
-        return self._frame[_Z] - self._depth - times(self._radius, self._frame[_LEAN])
+        return self.frame[_Z] - self._depth - times(self._radius, self.frame[_LEAN])
 
     def too_low(self, clearance: int) -> int:
         """After `solve`: as that, for a body or coxa that is nearer to the floor than this."""
@@ -290,7 +285,7 @@ class Solver:
 
     # native
     def _below(self, level: int, last_part: int) -> int:
-        points, upward = self.points(self.angles), self._frame[_UP + 2]
+        points, upward = self.points(self.angles), self.frame[_UP + 2]
         for n in range(6):
             hang = max(0, self._legs[n * _ROW + _HIP_Z] + self._belly)
             for part in range(last_part - _BODY + 1):
@@ -306,7 +301,7 @@ class Solver:
 
     # viper
     def _forward(self, joints: object) -> int:
-        m = ptr32(self._frame)
+        m = ptr32(self.frame)
         legs = ptr32(self._legs)
         angles = ptr32(joints)
         points = ptr32(self._points)

@@ -7,7 +7,7 @@ from hexapod.core.parse import on_or_off
 from hexapod.core.table import command
 from hexapod.features.level.attitude import Attitude, unit
 from hexapod.features.level.mpu6050 import STARTING, WORKING, Mpu6050
-from hexapod.fixed import ONE
+from hexapod.fixed import ONE, times
 from hexapod.kinematics import Refusal
 from hexapod.native import const
 from hexapod.robot import STANDING
@@ -138,8 +138,10 @@ class Level:
     def _lean(self, up: "tuple[float, float, float]") -> complex:
         """Where "up" points over the floor that plans assume: to the side that is too high."""
         x, y, z = up
-        x, y, z, solver = int(x * ONE), int(y * ONE), int(z * ONE), self._robot.solver
-        return complex(solver.from_the_floor(0, x, y, z), solver.from_the_floor(1, x, y, z)) / ONE
+        x, y, z, rotation = int(x * ONE), int(y * ONE), int(z * ONE), self._robot.solver.frame
+        right = times(x, rotation[0]) + times(y, rotation[1]) + times(z, rotation[2])
+        ahead = times(x, rotation[3]) + times(y, rotation[4]) + times(z, rotation[5])
+        return complex(right, ahead) / ONE
 
     def _notice_upturning(self, up: "tuple[float, float, float]", ms: int) -> None:
         is_upturned = up[2] < _ON_ITS_BACK and self._robot.posed()

@@ -2,16 +2,15 @@
 
 from machine import RTC
 
-from hexapod.core.loop import load_compactly
 from hexapod.core.table import AGAIN, WITH_A_WORD, command, unload
 from hexapod.kinematics import Refusal
+from hexapod.native import import_module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from hexapod.core.core import Core
     from hexapod.core.link import Link
+    from hexapod.features.programs.player import Player
 
 
 class Programs:
@@ -19,7 +18,7 @@ class Programs:
     def __init__(self, files: str, core: "Core") -> None:
         """`files` is as the builder named them: "dance.txt wave.py"."""
         self._files, self._core = files, core
-        self._player: "Any" = None
+        self._player: "Player | None" = None
         self._has_interface = False  # hexapod.program, which the player needs
         # The player keeps its program's name in the RTC's memory, which outlasts a reset.
         self._rtc = RTC()
@@ -44,10 +43,12 @@ class Programs:
         self._core.robot.check_interlocks()
         unload()  # a program needs the RAM
         if not self._has_interface:
-            self._has_interface = bool(load_compactly("program"))
+            self._has_interface = bool(import_module("program"))
             return False
         if not self._player:
-            self._player = load_compactly("features.programs.player").Player(self._core, self._rtc)
+            from hexapod.features.programs.player import Player
+
+            self._player = Player(self._core, self._rtc)
         self._player.start(name, self._files.split()[names.index(name)])
         return True
 

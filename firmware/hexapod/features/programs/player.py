@@ -64,7 +64,11 @@ class Player(Link):
         self._events.clear()
         self._core.robot.link_lost(self)
         if error is not None:
-            self._core.events.announce("error program " + _one_line(program.describe(error)))
+            try:
+                place_and_message = _one_line(program.describe(error))
+            except MemoryError:  # what it took has outlived it
+                place_and_message = name + ": MemoryError"
+            self._core.events.announce("error program " + place_and_message)
         self._core.events.announce("play name=%s ended=%s" % (name, how))
 
     def _close(self) -> None:

@@ -9,3 +9,10 @@ def mem_free() -> int:
 
 def threshold(amount: int) -> None:
     """Nor does it need telling when to collect."""
+
+
+def disable() -> None:
+    """Nor when not to."""
+
+
+enable = disable
