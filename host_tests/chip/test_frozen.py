@@ -72,7 +72,7 @@ def test_no_file_hides_the_frozen_firmware_after_any_kind_of_reset():
         "hexapod.py",
         "hexapod/__init__.py",
         "hexapod/app.py",
-        "hexapod/features/calibration/commands.py",
+        "hexapod/assembly.py",
     ):
         with disk.open(name, "w") as file:
             file.write("raise SystemExit")

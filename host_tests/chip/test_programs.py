@@ -5,7 +5,7 @@ import re
 import pytest
 
 import guide
-from emulator.script import do, expect, mark, send, sleep
+from emulator.script import do, mark, send, sleep
 from rig import no_radio_text, programs_from
 
 HEAP = """
@@ -30,7 +30,7 @@ GREEDY = """
 
 
 def play(name):
-    return send(f"play {name}") + expect("ended=") + sleep(100)
+    return send(f"play {name}", f"name={name} ended=") + sleep(100)
 
 
 @pytest.mark.parametrize(

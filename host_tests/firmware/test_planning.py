@@ -33,7 +33,9 @@ class Bench:
         self.standing = neutral(self.stance)
 
     def move(self, goal, start=None, fit=False, seconds=0.5):
-        return self.planner.move(Origin(start or self.standing, 0, PLANTED), goal, seconds, fit, None)
+        return self.planner.move(
+            Origin(start or self.standing, 0, PLANTED), goal, seconds, fit, None
+        )
 
     def lifted(self, feet):
         offsets = AT_HOME
@@ -50,7 +52,9 @@ class Bench:
         ]
         try:
             self.shape.place(posture.pose, feet, floor, [0.0] * 18)
-            self.shape.balance(posture.pose, feet, [n for n in range(6) if not posture.offsets[n].z])
+            self.shape.balance(
+                posture.pose, feet, [n for n in range(6) if not posture.offsets[n].z]
+            )
         except Refusal:
             return False
         return True
@@ -91,7 +95,9 @@ def test_every_point_of_a_random_chain_of_accepted_moves_can_be_held(bench):
     rng, here, accepted = random.Random(0), bench.standing, 0
     for _ in range(300):
         if rng.random() < 0.3:
-            goal = here._replace(pose=LEVEL._replace(x=rng.uniform(-70, 70), y=rng.uniform(-70, 70)))
+            goal = here._replace(
+                pose=LEVEL._replace(x=rng.uniform(-70, 70), y=rng.uniform(-70, 70))
+            )
         else:
             offset = rng.choice([(0, 0, 0), [rng.uniform(1, 50) for _ in "xyz"]])
             goal = here._replace(offsets=with_offset(here.offsets, rng.randrange(6), offset))
@@ -111,7 +117,9 @@ def test_sitting_down_and_standing_up_are_unbroken_chains(name):
     here = bench.standing
     for sit in (True, False):
         for stage in bench.planner.stand(Origin(here, 0, PLANTED), bench.stance, sit).stages:
-            assert stage.start == here if isinstance(stage, Steps) else stage.end.stance == here.stance
+            assert (
+                stage.start == here if isinstance(stage, Steps) else stage.end.stance == here.stance
+            )
             here = stage.end
         assert here == (bench.planner.descent(bench.stance).rest if sit else bench.standing)
 

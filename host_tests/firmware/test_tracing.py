@@ -10,7 +10,7 @@ from hexapod_tools import paths
 from hexapod_tools.board.build import build
 from rig import read_robot, read_wiring
 
-KINDS = ["cpython", "packed", "unpacked"]
+KINDS = ["cpython", "packed", "with lines"]
 # A file, and a line of it to put a mistake before.
 AT_START_UP = ("motion/workspace.py", "        self.earlier = zeros(18)")
 IN_A_COMMAND = ("motion/planner.py", "        middle = Pose(*[new if new == old")
@@ -28,11 +28,15 @@ def edited(make_rig, monkeypatch, tmp_path):
         for file, line in places:
             before, after = (package / file).read_text().split(line, 1)
             (package / file).write_text(f"{before}        mistyped\n{line}{after}")
-            named.append(f"hexapod/{file} line {before.count(chr(10)) + 1}: NameError: name 'mis")
+            place = f" line {before.count(chr(10)) + 1}"
+            if kind == "packed":
+                start = before[: before.rindex("    def ")].count("\n") + 1
+                place = f", in the function at line {start}"
+            named.append(f"hexapod/{file}{place}: NameError: name 'mistyped'")
         if kind == "cpython":
             return make_rig(), *named
         out = tmp_path / "build"
-        build(read_robot("default"), read_wiring("esp32-direct"), out, packed=kind == "packed")
+        build(read_robot("default"), read_wiring("esp32-direct"), out, lines=kind != "packed")
         return make_rig(micropython=True, folder=out), *named
 
     return make
@@ -44,13 +48,13 @@ def test_at_start_up(edited, kind):
     rig.sleep(0.3)
     (fault,) = rig.events()
     assert fault.startswith(f"evt fault internal start-up failed: {named}")
-    calls = [line.split()[1] for line in rig.lines if line.startswith("#   ")]
+    calls = [line.split()[1].rstrip(",") for line in rig.lines if line.startswith("#   ")]
     assert calls[-3:] == ["hexapod/robot.py", "hexapod/robot.py", "hexapod/motion/workspace.py"]
     assert rig.refused("stand").startswith(f"err state start-up failed: {named}")
     assert rig.send("help") == rig.send("off") == {} and rig.limp()
 
 
-@pytest.mark.parametrize("kind", KINDS[:2])
+@pytest.mark.parametrize("kind", KINDS)
 def test_in_a_command_and_in_the_motion(edited, kind):
     rig, in_a_command, in_the_motion = edited(kind, IN_A_COMMAND, IN_THE_MOTION)
     rig.do("stand")

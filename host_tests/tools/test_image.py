@@ -73,19 +73,18 @@ def test_it_replaces_its_own_output_and_no_other_file(hexapod, download):
 @pytest.mark.parametrize(
     "source, problem",
     [
-        ("def f(:", "hexapod/heap.py:1: mpy-cross failed"),
+        ("def f(:", "core/heap.py:1: invalid syntax"),
         (
             "TABLE = b'abcd'\n# viper\ndef f():\n    p = ptr8(TABLE)\n    p[0] = 1",
-            "hexapod/heap.py:5: frozen bytes cannot be changed",
+            "hexapod/core/heap.py:5: frozen bytes cannot be changed",
         ),
-        (f"TABLE = b'{400_000 * 'x'}'", "bytes too large for the image"),
+        (f"table = b'{400_000 * 'x'}'", "bytes too large for the image"),
     ],
     ids=["syntax", "a write to flash", "too much data"],
 )
 def test_an_edit_that_cannot_be_frozen_is_named(hexapod, download, monkeypatch, source, problem):
-    Path("edited").mkdir()
-    shutil.copy(paths.PACKAGE / "__init__.py", "edited")
-    Path("edited/heap.py").write_text(source)
+    shutil.copytree(paths.PACKAGE, "edited")
+    Path("edited/core/heap.py").write_text(f"{source}\n{Path('edited/core/heap.py').read_text()}")
     monkeypatch.setattr(paths, "PACKAGE", Path("edited"))
     status, _, error = hexapod("image", download, "--out", "out.bin")
     assert status == 1 and problem in error and not Path("out.bin").exists(), error
@@ -116,7 +115,7 @@ def test_a_build_for_the_frozen_image_has_no_code_but_the_programs(hexapod):
     assert hexapod("build")[0] == 0 and hexapod("build", "--frozen")[0] == 0
     left = {path.relative_to("build").as_posix() for path in Path("build").rglob("*.*")}
     others = {name for name in left if not name.startswith("hexapod/programs/")}
-    assert others == {"main.py", "settings.json", "hexapod/commands/help.txt"}
+    assert others == {"main.py", "settings.json", "hexapod/commands/help.txt", "hexapod/lines.map"}
     assert "hexapod/programs/wave.mpy" in left
     status, _, error = hexapod("build", "--frozen", "--board", "esp32s3-pca9685")
     assert status == 2 and "no frozen image for an esp32s3" in error

@@ -9,7 +9,7 @@ from hexapod.core.dispatcher import Dispatcher
 from hexapod.core.emergency import HEARD, OFF
 from hexapod.core.events import Events
 from hexapod.core.link import DROPPED
-from hexapod.core.loop import RECEIVE, SERVE, SPARE, TRANSMIT, Loop
+from hexapod.core.loop import RECEIVE, SERVE, TRANSMIT, Loop
 from hexapod.kinematics import Refusal
 from hexapod.native import import_module
 
@@ -44,7 +44,6 @@ class Core(Loop):
 
         self.add_task(RECEIVE, "links", self._receive)
         self.add_task(SERVE, "commands", Dispatcher(self).serve)
-        self.add_task(SPARE, "report", self._report)
         self.add_task(TRANSMIT, "links", self._transmit)
 
     # once
@@ -90,13 +89,17 @@ class Core(Loop):
         self.events.tell(part, error)
 
     def _receive(self, ms: int) -> None:
-        try:
-            for link in self.links:
+        has_news = self._stop_heard
+        for link in self.links:
+            try:
+                link.receive(ms)
+            except Exception as error:
                 try:
-                    link.receive(ms)
-                except Exception as error:
                     self._link_failed(link, error)
-        finally:  # even with no heap to report that failure in
+                except MemoryError:  # a `stop` must be acted on even so
+                    pass
+            has_news |= link.news
+        if has_news:
             self._act_on_news()
 
     def _act_on_news(self) -> None:
@@ -118,13 +121,13 @@ class Core(Loop):
             self._stop_heard = 0  # last, so that a lack of heap only puts the rest off by a tick
             self.take_over(None, "stop")
 
-    def _report(self, ms: int) -> None:
-        for link in self.links:
-            if link.watch:
-                link.watch.tick(ms)
-
     def _transmit(self, ms: int) -> None:
         for link in self.links:
+            if link.watch:
+                try:
+                    link.watch.tick(ms)
+                except Exception as error:
+                    self.task_failed("report", error)
             if link.unsent:
                 try:
                     link.transmit(ms)

@@ -25,6 +25,11 @@ class Dispatcher:
         self._request: "Request | None" = None
 
     def serve(self, ms: int) -> None:
+        for link in self._core.links:
+            if link.lines:
+                return self._serve_in_turn()
+
+    def _serve_in_turn(self) -> None:
         core, links = self._core, self._core.links
         idle = 0  # links in a row with nothing to serve
         while idle < len(links):

@@ -44,6 +44,7 @@ _COLLECTIONS_BETWEEN_LOOKS = const(8)
 _LEAST_ROOM_US = const(10000)  # which is also that of a heap that is short of RAM
 _BYTES_BETWEEN_COLLECTIONS = const(7000)  # while the heap is kept compact
 _STARVED_TICKS = const(50)  # before it tries again to collect, on a heap with nothing to free
+_TICKS_BETWEEN_TIMINGS = const(5)
 _TICKS_IN_A_MEAN = const(50)
 
 _WATCHDOG_MS = const(3000)  # longer than a write to flash, or a transfer on a stuck bus
@@ -98,17 +99,19 @@ class Loop:
         raise error
 
     def tick(self, ms: int) -> None:
-        self._began = ticks_us()
-        self._reserved_us = _MARGIN_US + (self._move_us if self._was_moving else 0)
+        self._began, self._reserved_us = ticks_us(), _MARGIN_US + self._move_us * self._was_moving
         self._overdue, self._next_overdue = self._next_overdue, None
         self._has_run_a_job = False
         for stage, part, run in self._tasks:
             try:
                 try:
-                    if stage == MOVE:
-                        self._move(run, ms)
-                    else:
+                    if stage != MOVE:
                         run(ms)
+                    elif self._has_run_a_job or not self._ticks % _TICKS_BETWEEN_TIMINGS:
+                        self._time_the_move(run, ms)
+                    else:  # most ticks, which timing would slow by a twentieth
+                        self._was_moving, self._reserved_us = run(ms), _MARGIN_US
+                        self._work_us += self._move_us if self._work_us < self._room_us else 0
                 except Exception as error:
                     self.task_failed(part, error)
             except MemoryError:  # no room even to say so
@@ -119,10 +122,12 @@ class Loop:
             self._starved_ticks -= 1
             if not self._starved_ticks:
                 gc.enable()
-        elif self._is_collection_due or 3 * self._work_us > 2 * self._room_us:
+        elif (
+            self._is_collection_due or self._has_run_a_job and 3 * self._work_us > 2 * self._room_us
+        ):
             self._collect_if_time(_SLACK_US)
 
-    def _move(self, run: "Callable[[int], Any]", ms: int) -> None:
+    def _time_the_move(self, run: "Callable[[int], Any]", ms: int) -> None:
         """`run` returns whether the robot moves. From rest, it can set off a tick later."""
         started, self._reserved_us = ticks_us(), _MARGIN_US
         if self._has_run_a_job and not self._was_moving:

@@ -62,9 +62,8 @@ class BodyController:
         return self._walker.stepping
 
     def shifting(self) -> bool:
-        for leg in self._offsets:
-            if self._offsets[leg].moving():
-                return True
+        if self._offsets and any([move.moving() for move in self._offsets.values()]):
+            return True
         return self._pose.moving()
 
     def moving(self) -> bool:

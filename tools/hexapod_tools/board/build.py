@@ -8,6 +8,7 @@ from pathlib import Path
 from hexapod.core import storage
 from hexapod_tools import files, paths
 from hexapod_tools.board import commands, line_map, mpy, ownership
+from hexapod_tools.board.coarse_lines import coarsened
 from hexapod_tools.board.stamp import stamped
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.files import outputs, overwrite
@@ -83,64 +84,93 @@ def _text(tree: ast.Module) -> str:
     return ast.unparse(tree)
 
 
-def _places(tree: ast.Module, text: str) -> list[str]:
-    """The "file:line" that each line of a tree's text came from, from line 0 on."""
+def _places(tree: ast.Module, text: str, exact: bool) -> list[line_map.Place]:
+    """Where each line of a tree's text came from, from line 0 on."""
     trees = (tree, ast.parse(text))
     old, new = ([n for n in ast.walk(each) if isinstance(n, ast.stmt)] for each in trees)
-    starts = {b.lineno: place_of(a) for a, b in zip(old, new, strict=True) if place_of(a)}
-    place = starts[min(starts)] if starts else ""  # for what the packer has put first
-    return [place := starts.get(line, place) for line in range(text.count("\n") + 2)]
+    found: dict[int, line_map.Place] = {}
+    for source, node in zip(old, new, strict=True):  # outermost first
+        file, _, line = place_of(source).rpartition(":")
+        if file and (exact or node.lineno not in found):
+            found[node.lineno] = line_map.Place(file, int(line), True)
+            if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef) and not exact:
+                body = range(node.lineno + 1, (node.end_lineno or 0) + 1)
+                found |= dict.fromkeys(body, line_map.Place(file, int(line), False))
+    place = found[min(found)] if found else line_map.Place("", 0, True)  # the packer's own lines
+    return [place := found.get(line, place) for line in range(text.count("\n") + 2)]
 
 
 def _compile(
-    tree: ast.Module, name: Callable[[list[str]], str], out: Path, arch: str | None
-) -> None:
+    tree: ast.Module, name: Callable[[list[line_map.Place]], str], arch: str | None, exact: bool
+) -> bytes:
     """`name` gives what tracebacks are to call the file, from the places of its lines."""
     text = _text(tree)
-    places = _places(tree, text)
     try:
-        compiled = mpy.compile_source(text, name(places), arch, mpy.NO_ASSERTS)
+        compiled = mpy.compile_source(text, name(_places(tree, text, exact)), arch, mpy.NO_ASSERTS)
     except mpy.CompileError as error:
-        raise ToolError(f"{places[error.line or 0]}: mpy-cross failed: {error}") from error
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_bytes(compiled + ownership.MARK)
+        file, line, _ = _places(tree, text, True)[error.line or 0]
+        raise ToolError(f"{file}:{line}: mpy-cross failed: {error}") from error
+    return (compiled if exact else coarsened(compiled)) + ownership.MARK
 
 
 def compile_module(source: str, name: str, out: Path, arch: str | None = None) -> None:
-    _compile(_for_the_board(source, name, arch, mpy.ALL_MARKS), lambda _: name, out, arch)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    tree = _for_the_board(source, name, arch, mpy.ALL_MARKS)
+    out.write_bytes(_compile(tree, lambda _: name, arch, exact=False))
 
 
-def compile_package(
-    source: Path, out: Path, arch: str | None, packed: bool, marks: str = mpy.ALL_MARKS
-) -> None:
-    """Compile the folder of the package `hexapod` into the folder `out`."""
+def compiled_package(
+    source: Path, arch: str | None, packed: bool, marks: str, lines: bool, frozen: bool = False
+) -> dict[str, bytes]:
+    """The files that the package `hexapod` becomes, by their names inside its folder.
+
+    Without `lines`, an error names only the line at which its function starts.
+    """
     found, trees = {}, {}
     for path in sorted(source.rglob("*.py")):
         inside = path.relative_to(source)
         name = ".".join(("hexapod", *inside.with_suffix("").parts)).removesuffix(".__init__")
         found[name] = inside
         text = path.read_text("utf-8")
-        text = stamped(text, packed=packed) if name == "hexapod" else text
+        text = stamped(text, frozen, packed) if name == "hexapod" else text
         trees[name] = _for_the_board(text, str(path), arch, marks)
-    on_board = {str(source / inside): f"hexapod/{inside.as_posix()}" for inside in found.values()}
-    lines, texts = line_map.LineMap(on_board.values()), messages.Messages()
-
-    def mapped(places: list[str]) -> str:
-        pairs = (place.rpartition(":") for place in places if place)
-        return lines.add([(on_board[file], int(line)) for file, _, line in pairs])
-
+    places = line_map.LineMap({str(source / each): each.as_posix() for each in found.values()})
+    made, texts = {}, messages.Messages()
     trees = pack(trees) if packed else trees
     for name, tree in trees.items():
         once.apply(tree, packed)
-        file = found[name].with_suffix(".mpy")
+        file = found[name].with_suffix(".mpy").as_posix()
         if packed and name not in AS_WRITTEN:
-            texts.take_from(tree)
+            if not frozen:  # where they are in flash as they are
+                texts.take_from(tree)
             flat.flatten(tree, trees)
             file = flat.flat_name(name).removeprefix("hexapod.") + ".mpy"
-        _compile(tree, mapped, out / file, arch)
-    (out / Path(line_map.FILE).name).write_bytes(lines.data)
-    if texts.data:
-        (out / Path(messages.FILE).name).write_bytes(texts.data)
+        made[file] = _compile(tree, places.add, arch, lines)
+    made[Path(line_map.FILE).name] = places.data
+    return made | ({Path(messages.FILE).name: texts.data} if texts.data else {})
+
+
+def frozen_package() -> dict[str, bytes]:
+    # `# native` code is larger than bytecode. Frozen, it crowds the flash's cache and is slower.
+    return compiled_package(paths.PACKAGE, mpy.ESP32, True, mpy.VIPER_MARK, True, frozen=True)
+
+
+def _write_all(files: dict[str, bytes], out: Path) -> None:
+    for name, data in files.items():
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        (out / name).write_bytes(data)
+
+
+def compile_package(
+    source: Path,
+    out: Path,
+    arch: str | None,
+    packed: bool,
+    marks: str = mpy.ALL_MARKS,
+    lines: bool = False,
+) -> None:
+    """Compile the folder of the package `hexapod` into the folder `out`."""
+    _write_all(compiled_package(source, arch, packed, marks, lines), out)
 
 
 def _replace_package(new: Path, package: Path) -> list[Path]:
@@ -169,6 +199,7 @@ def build(
     packed: bool = True,
     programs: Programs | None = None,
     frozen: bool = False,
+    lines: bool = False,
 ) -> list[Path]:
     """Write the tree, and return its files relative to `out`, with main.py last.
 
@@ -184,15 +215,15 @@ def build(
     with tempfile.TemporaryDirectory() as scratch:  # a failed compile leaves the last build whole
         new = Path(scratch, "hexapod")
         (new / "commands").mkdir(parents=True)
-        if not frozen:
+        if frozen:
+            Path(scratch, line_map.FILE).write_bytes(frozen_package()[Path(line_map.FILE).name])
+        else:
             marks = _MARKS_WITH_WIFI if wiring.file.wifi else mpy.ALL_MARKS
-            compile_package(paths.PACKAGE, new, arch, packed, marks)
+            compile_package(paths.PACKAGE, new, arch, packed, marks, lines)
         if wiring.file.wifi:
             Path(scratch, responses.FILE).write_bytes(responses.responses())
         Path(scratch, commands.HELP_FILE).write_bytes(commands.help_text())
-        for name, data in programs.board_files().items():
-            Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
-            Path(scratch, name).write_bytes(data)
+        _write_all(programs.board_files(), Path(scratch))
         written = _replace_package(new, package)
     overwrite.write(out / "settings.json", settings, outputs.is_settings)
     overwrite.write(out / "main.py", paths.MAIN.read_bytes(), outputs.is_main)

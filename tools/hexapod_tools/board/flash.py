@@ -148,6 +148,7 @@ def flash(
     native: bool = True,
     packed: bool = True,
     programs: Programs | None = None,
+    lines: bool = False,
 ) -> None:
     port = port or transports.find_port()
     port_now = transports.follow_port(port)
@@ -155,7 +156,8 @@ def flash(
     with Repl(port) as board, tempfile.TemporaryDirectory() as scratch:
         machine, micropython, arch = _check_board(board, wiring)
         frozen, tree = _has_frozen_image(board), Path(scratch)
-        names = build(robot, wiring, tree, arch if native else None, packed, programs, frozen)
+        arch = arch if native else None
+        names = build(robot, wiring, tree, arch, packed, programs, frozen, lines)
         sync(board, {name.as_posix(): (tree / name).read_bytes() for name in names})
     ram = fit.on_board(wiring, frozen, packed, machine, micropython)
     # First, as a robot that does not fit may never answer.

@@ -13,6 +13,10 @@ from hexapod_tools.cli.options import BOARD, ROBOT, Folder, Port, find_programs,
 Pack = Annotated[bool, Option(help="Join modules and shorten names, to save the board's RAM.")]
 _FROZEN = "Leave out the firmware's code, for a board that has it in its image."
 _OFFICIAL = "MicroPython 1.27.0 for the ESP32_GENERIC, as micropython.org has it."
+_Lines = Annotated[
+    bool,
+    Option("--lines", help="Have errors name their line, not just their function. It takes RAM."),
+]
 
 
 def build(
@@ -23,6 +27,7 @@ def build(
     pack: Pack = True,
     folder: Folder = None,
     frozen: Annotated[bool, Option("--frozen", help=_FROZEN)] = False,
+    lines: _Lines = False,
 ) -> None:
     """Write the files for a board, ready for `mpremote cp -r`."""
     from hexapod_tools.board import fit
@@ -31,7 +36,8 @@ def build(
 
     description, wiring = read_files(robot, board)
     programs = find_programs(folder, robot, board, wiring)
-    written = build(description, wiring, out, mpy.ESP32 if native else None, pack, programs, frozen)
+    arch = mpy.ESP32 if native else None
+    written = build(description, wiring, out, arch, pack, programs, frozen, lines)
     print(f"Wrote {len(written)} files to {out}.")
     if frozen:
         print(f"They are for the frozen image whose `info` gives build={build_name()}.")
@@ -56,6 +62,7 @@ def flash(
     native: Annotated[bool, Option(help="Compile the hot paths to machine code.")] = True,
     pack: Pack = True,
     folder: Folder = None,
+    lines: _Lines = False,
 ) -> None:
     """Copy the firmware, your settings and your programs to a board. Its calibration is kept."""
     from hexapod_tools.board.flash import flash
@@ -63,7 +70,9 @@ def flash(
     if robot == "default":
         warn(["these are a generic robot's lengths; give your own with --robot (hexapod init)"])
     description, wiring = read_files(robot, board)
-    flash(description, wiring, port, native, pack, find_programs(folder, robot, board, wiring))
+    flash(
+        description, wiring, port, native, pack, find_programs(folder, robot, board, wiring), lines
+    )
 
 
 def bench(

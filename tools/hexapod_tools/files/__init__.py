@@ -6,6 +6,10 @@ from typing import Any
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 
+# Of the wiring file's keys. Any other table goes to the board as it is, if the file has it.
+_ALWAYS_GIVEN = {"chip", "i2c", "uart", "battery", "power"}
+_GIVEN_APART = {"format", "servos", "pca9685", "bluetooth"}
+
 
 def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict[str, Any]:
     """The content of the board's settings.json. `programs` are the files that `play` can start."""
@@ -20,8 +24,8 @@ def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict
         ],
         "outputs": wiring.outputs,
         "pca9685": wiring.oscillators,
-        **wiring.file.model_dump(include={"chip", "i2c", "uart", "battery", "power"}),
-        **wiring.file.model_dump(include={"imu", "feet", "button", "wifi"}, exclude_none=True),
+        **wiring.file.model_dump(include=_ALWAYS_GIVEN),
+        **wiring.file.model_dump(exclude=_ALWAYS_GIVEN | _GIVEN_APART, exclude_none=True),
         **({"programs": " ".join(programs)} if programs else {}),
         "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,
     }

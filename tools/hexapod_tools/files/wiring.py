@@ -22,6 +22,7 @@ from hexapod_tools.files.wiring_tables import Output, Pca9685, WiringFile
 _IMU_FASTEST_BUS = 400_000  # Hz
 _FEET = "feet.pins"
 _BUTTON = "button.pin"
+_OUTPUTS = ("servos.", "i2c.", "uart.tx", "power.")  # how their keys start; other pins are inputs
 _SENSE_KEYS = ("i2c", "i2c.sda", "i2c.scl", _FEET)  # where a lack of pins for the senses shows
 _NO_PINS = (
     "Direct wiring leaves no pins for an IMU or foot switches:"
@@ -67,7 +68,8 @@ def _uses(file: WiringFile) -> list[Use]:
             raise BadKey(f"servos.{leg}", "is missing")
         for segment, output in zip(SEGMENTS, file.servos[leg], strict=True):
             uses.append(Use(f"servos.{leg}", f"{leg} {segment}", output))
-    for key in ("i2c.sda", "i2c.scl", "uart.rx", "uart.tx", "battery.pin", "power.pin", _BUTTON):
+    with_a_pin = [f"{name}.pin" for name, part in file if hasattr(part, "pin")]
+    for key in ("i2c.sda", "i2c.scl", "uart.rx", "uart.tx", *with_a_pin):
         table, field = key.split(".")
         if part := getattr(file, table):
             what = key.removesuffix(".pin").replace(".", " ")
@@ -88,7 +90,7 @@ def _check_pin(use: Use, name: str) -> None:
     if use.key == "battery.pin":
         if pin not in chip.adc:
             raise BadKey(use.key, f"should be on ADC1: GPIO {chip.adc[0]} to {chip.adc[-1]}")
-    elif pin in chip.input_only and use.key not in ("uart.rx", _FEET, _BUTTON):
+    elif pin in chip.input_only and use.key.startswith(_OUTPUTS):
         raise BadKey(use.key, f"{use.place} is input-only, so it cannot drive the {use.what}")
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from hexapod_tools.board.mpy_file import Constant, Emitter, Function, Kind, Module
 from hexapod_tools.image import official
 from hexapod_tools.image.esp import Image, words
-from hexapod_tools.image.mpy_file import Constant, Emitter, Function, Kind, Module
 from hexapod_tools.image.qstrs import append_pool, read_names, text_hash
 
 # An object is one word. Its lowest bits say whether it is a value of its own, or else an address.

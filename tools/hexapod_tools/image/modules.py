@@ -1,12 +1,11 @@
-"""Compiling the firmware to be frozen. Flash is not short, so names and line numbers all stay."""
+"""Compiling the firmware to be frozen. It is packed, as even a frozen module's globals take RAM."""
 
 import ast
 from collections.abc import Iterator
 
 from hexapod_tools import paths
 from hexapod_tools.board import mpy
-from hexapod_tools.board.stamp import stamped
-from hexapod_tools.image import constants
+from hexapod_tools.board.build import frozen_package
 from hexapod_tools.image.esp import ImageError
 from hexapod_tools.image.patch import STOCK_PREFIX
 
@@ -40,22 +39,19 @@ def _writes_to_literals(tree: ast.Module) -> Iterator[ast.Subscript]:
 
 
 def compile_frozen(source: str, name: str) -> bytes:
-    # `# native` code is larger than bytecode. Frozen, it crowds the flash's cache and is slower.
-    marked = mpy.with_decorators(source, mpy.VIPER_MARK)
-    try:
-        compiled = mpy.compile_source(marked, name, mpy.ESP32, mpy.NO_ASSERTS)
-    except mpy.CompileError as error:
-        raise ImageError(f"{name}:{error.line or 1}: mpy-cross failed: {error}") from error
-    for node in _writes_to_literals(ast.parse(source)):
-        raise ImageError(f"{name}:{node.lineno}: frozen bytes cannot be changed; use a bytearray")
-    return compiled
+    return mpy.compile_source(
+        mpy.with_decorators(source, mpy.VIPER_MARK), name, mpy.ESP32, mpy.NO_ASSERTS
+    )
 
 
 def compile_firmware() -> dict[str, bytes]:
-    """Each module's .mpy, by the name of its source file."""
-    sources = {name: path.read_text("utf-8") for name, path in paths.firmware_sources().items()}
-    sources["hexapod/__init__.py"] = stamped(sources["hexapod/__init__.py"], frozen=True)
-    dotted = {file: file[:-3].removesuffix("/__init__").replace("/", ".") for file in sources}
-    leaner = constants.inlined({dotted[file]: source for file, source in sources.items()})
-    sources = {file: leaner[dotted[file]] for file in sources} | {"_boot.py": _BOOT}
-    return {name: compile_frozen(sources[name], name) for name in sorted(sources)}
+    """Each module's .mpy, by the name that a source file for it would have."""
+    files = frozen_package()
+    for name, path in paths.firmware_sources().items():
+        for node in _writes_to_literals(ast.parse(path.read_text("utf-8"))):
+            raise ImageError(
+                f"{name}:{node.lineno}: frozen bytes cannot be changed; use a bytearray"
+            )
+    modules = {name.removesuffix(".mpy"): files[name] for name in files if name.endswith(".mpy")}
+    found = {f"hexapod/{name}.py": data for name, data in sorted(modules.items())}
+    return {"_boot.py": compile_frozen(_BOOT, "_boot.py")} | found

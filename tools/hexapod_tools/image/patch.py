@@ -1,9 +1,9 @@
 """Adding frozen modules to the official image: append their tables, and change seven words."""
 
+from hexapod_tools.board.mpy_file import Module, read_mpy
 from hexapod_tools.image import official
 from hexapod_tools.image.esp import Image, ImageError
 from hexapod_tools.image.frozen import Tables, read_modules, source_of
-from hexapod_tools.image.mpy_file import read_mpy
 from hexapod_tools.image.official import Word
 from hexapod_tools.image.qstrs import read_names
 
@@ -41,19 +41,19 @@ def freeze(file: bytes, compiled: dict[str, bytes]) -> bytes:
     for word, value in changes.items():
         image.set_word(word.at, value)
     result = image.file()
-    _check_modules(Image(result), list(modules))
+    _check_modules(Image(result), modules)
     _check_the_rest(Image(result), Image(file), list(changes))
     return result
 
 
-def _check_modules(result: Image, files: list[bytes]) -> None:
+def _check_modules(result: Image, modules: dict[bytes, Module]) -> None:
     """Follow the changed words as MicroPython will, and find each module under its own name."""
     names = read_names(result, result.word(official.LAST_POOL.at))
     index = read_modules(
         result, result.word(official.MODULE_NAMES.at), result.word(official.MODULES.at)
     )
-    for file in files:
-        if file not in index or source_of(result, index[file], names) != file:
+    for file, module in modules.items():
+        if file not in index or source_of(result, index[file], names) != module.names[0]:
             raise ImageError(f"{file.decode()} cannot be found in the new image")
 
 

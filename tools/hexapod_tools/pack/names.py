@@ -12,6 +12,7 @@ from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 from hexapod_tools.pack.modules import Module, PackError, Symbol, origin
+from hexapod_tools.pack.rom_names import ROM_NAMES
 from hexapod_tools.pack.scopes import Scope, name_in, rename
 
 _BY_NAME = ("getattr", "setattr", "hasattr", "delattr")
@@ -115,7 +116,8 @@ class Names:
         self._keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
         self._own_attributes = _own_attributes(modules.values(), as_written)
         self._family = _families(modules)
-        self._attributes = defaultdict(lambda: _Pool("_", taken))  # for each family
+        spare = [name for name in ROM_NAMES if name not in taken]
+        self._attributes = defaultdict(lambda: _Pool("_", taken, spare))  # for each family
         self._constants = _Pool("_CONSTANT_", taken)
         self._arguments = _Pool("a", taken)
         self._globals = defaultdict(lambda: _Pool("_", taken))  # for each file
@@ -123,7 +125,7 @@ class Names:
         self._variables: dict[str, _Pool] = {}
         for file in set(file_of.values()):
             members = [modules[name] for name in file_of if file_of[name] == file]
-            self._variables[file] = _Pool("_v", taken, _lendable(members, modules))
+            self._variables[file] = _Pool("_v", taken, _lendable(members, modules) + spare)
         # In the body of a class, a global must not be taken for an attribute.
         self._apart = _Pool("_g", taken)
         self._in_classes = {

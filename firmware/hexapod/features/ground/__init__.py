@@ -160,7 +160,7 @@ class Ground:
         return 0.0 if self._allowance - 2 * step < needed <= self._allowance else needed + step
 
     def allow_for(self, allowance: float) -> None:
-        self._allowance = allowance
+        self._allowance = allowance or self._allowance
 
     def advance(self, seconds: float, posture: "Posture", busy: bool) -> None:
         tip, holding = 0j, self._is_held or self.is_airborne
@@ -221,7 +221,8 @@ class Ground:
 
 # once
 def load(settings: dict, core: "Core") -> Ground:
-    ground, robot, replanning = Ground(), core.robot, Job(_REPLAN_PATIENCE)
+    ground, robot = Ground(), core.robot
+    urgent, patient = Job(0), Job(_REPLAN_PATIENCE)
     robot.stand_on(ground)
 
     def replan(allowance: float) -> None:
@@ -230,10 +231,11 @@ def load(settings: dict, core: "Core") -> Ground:
 
     def keep_the_walk_fit(ms: int) -> None:
         if plan := robot.walk_plan():
-            if not ground.is_of_its_kind(plan):
-                robot.replan_walk()
-            elif allowance := ground.new_allowance(robot.body.target):
-                core.offer(replanning, replan, allowance)
+            allowance = ground.new_allowance(robot.body.target)
+            if not ground.is_of_its_kind(plan):  # the body halts the other kind of walker meanwhile
+                core.offer(urgent, replan, allowance)
+            elif allowance:
+                core.offer(patient, replan, allowance)
 
     core.add_task(REPLAN, "senses", keep_the_walk_fit)
     core.status_fields.append(lambda: "ground=%d,%d,%d,%d,%d,%d" % tuple(ground.under_feet()))

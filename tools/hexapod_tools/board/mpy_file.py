@@ -7,10 +7,11 @@ import enum
 import io
 from typing import NamedTuple
 
-from hexapod_tools.image.esp import ImageError
+from hexapod_tools.errors import ToolError
 
 _BYTECODE_HEADER = b"M\x06\x00"
 _XTENSA_HEADER = b"M\x06\x2b"  # the architecture xtensawin, and the minor version 3
+_HEADER_BYTES = 4  # one of those, and the bits of a small int
 _GENERATOR = 0x40  # in the second byte of a signature
 _MORE = 0x80  # another byte follows
 
@@ -64,17 +65,20 @@ class Module(NamedTuple):
 
 
 def read_mpy(data: bytes) -> Module:
-    reader = _Reader(data)
-    header, _small_int_bits = reader.read(3), reader.read(1)
-    if header not in (_BYTECODE_HEADER, _XTENSA_HEADER):
-        raise ImageError("mpy-cross did not write version 6.3 for the ESP32; reinstall the tools")
-    name_count, constant_count = reader.number(), reader.number()
-    names = [reader.name() for _ in range(name_count)]
-    constants = [reader.constant() for _ in range(constant_count)]
-    return Module(names, constants, reader.function())
+    if not data.startswith((_BYTECODE_HEADER, _XTENSA_HEADER)):
+        raise ToolError("mpy-cross did not write version 6.3 for the ESP32; reinstall the tools")
+    reader = Reader(data)
+    return Module(*reader.tables(), reader.function())
 
 
-class _Reader(io.BytesIO):
+class Reader(io.BytesIO):
+    def tables(self) -> tuple[list[bytes | int], list[Constant]]:
+        """The names and the constants, with which a file starts."""
+        self.seek(_HEADER_BYTES)
+        name_count, constant_count = self.number(), self.number()
+        names = [self.name() for _ in range(name_count)]
+        return names, [self.constant() for _ in range(constant_count)]
+
     def number(self) -> int:
         """Seven bits in each byte, the highest first."""
         value = 0
@@ -110,6 +114,6 @@ class _Reader(io.BytesIO):
         if emitter == Emitter.VIPER:
             self.number()  # flags, which only matter to modules written in C
         elif emitter != Emitter.BYTECODE:
-            raise ImageError(f"{emitter.name.lower()} code cannot be frozen; use `# viper`")
+            raise ToolError(f"{emitter.name.lower()} code cannot be frozen; use `# viper`")
         children = [self.function() for _ in range(self.number())] if has_children else []
         return Function(emitter, code, children)
