@@ -2,7 +2,7 @@
 
 from hexapod.core.link import ACTED, MOST_UNREAD
 from hexapod.core.loop import Job
-from hexapod.core.table import AGAIN
+from hexapod.core.table import AGAIN, load
 from hexapod.kinematics import Refusal
 
 TYPE_CHECKING = False
@@ -50,7 +50,10 @@ class Dispatcher:
         request, self._request, reply = self._request, None, None
         line = self._line = link.lines[0]
         try:
-            if request:
+            if request and isinstance(request.command.run, str):
+                load(request.command.run)
+                self._request = self._core.read(line)
+            elif request:
                 reply = self._run(request, link)
             elif line is ACTED:
                 reply = "ok"

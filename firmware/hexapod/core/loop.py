@@ -148,7 +148,7 @@ class Loop:
         self._collection_us = ticks_diff(ticks_us(), started)
         self._work_us, self._is_collection_due, self._has_run_a_job = 0, False, True
         self._look_in -= 1
-        if self._look_in <= 0 and left_us > _MARGIN_US and not self._is_short_of_ram:
+        if self._look_in <= 0 and left_us > 2 * _MARGIN_US and not self._is_short_of_ram:
             self._look_in = _COLLECTIONS_BETWEEN_LOOKS
             self._room_us = max(_LEAST_ROOM_US, free_bytes() // _BYTES_A_MS * 1000)
 

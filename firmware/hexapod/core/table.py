@@ -82,12 +82,17 @@ def _moves(command: "Any", words: list) -> bool:
 
 
 def read(line: bytes) -> "Request | None":
-    """What a line asks for; None for a blank line or a comment. Its mistakes raise a Refusal."""
+    """What a line asks for; None for a blank line or a comment. Its mistakes raise a Refusal.
+
+    If the command's `run` is the name of a module, `load` that and read the line again.
+    """
     words = parse.split(line)
     if not words:
         return None
     name = words.pop(0)
     found = _find(name)
+    if isinstance(found.run, str):
+        return Request(found.run, found, {}, False)
     if words and ACTION in found.keys:
         name += " " + words.pop(0)
         found = _find(name)
@@ -107,8 +112,6 @@ def _find(name: str) -> Command:
         names = list(COMMANDS)
         hint = _hints().nearest(name, names) if is_a_word else "try help"
         raise Refusal("syntax", "no command '%s'; %s" % (name[:28], hint))
-    if isinstance(COMMANDS[name].run, str):
-        load(COMMANDS[name].run)
     return COMMANDS[name]
 
 

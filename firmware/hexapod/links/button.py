@@ -18,6 +18,7 @@ _LONGEST_TICKS = const(100)
 class Button(Link):
     name = "button"
 
+    # once
     def __init__(self, wiring: dict, core: "Core") -> None:
         super().__init__()
         self._pressed_level = int(wiring["active"] == "high")

@@ -16,6 +16,7 @@ _PEAK = 1.5  # an S-curve's greatest speed, over its mean
 
 
 class Joints:
+    # once
     def __init__(self, servos: "Servos") -> None:
         self._servos = servos
         self._move = Move([0.0] * 18)

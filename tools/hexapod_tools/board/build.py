@@ -138,11 +138,11 @@ def compiled_package(
     made, texts = {}, messages.Messages()
     trees = pack(trees) if packed else trees
     for name, tree in trees.items():
-        once.apply(tree, packed)
+        once.apply(tree)
         file = found[name].with_suffix(".mpy").as_posix()
+        if not frozen and name not in AS_WRITTEN:  # frozen, they are in flash as they are
+            texts.take_from(tree)
         if packed and name not in AS_WRITTEN:
-            if not frozen:  # where they are in flash as they are
-                texts.take_from(tree)
             flat.flatten(tree, trees)
             file = flat.flat_name(name).removeprefix("hexapod.") + ".mpy"
         made[file] = _compile(tree, places.add, arch, lines)

@@ -19,12 +19,12 @@ def _take_mark(node: ast.stmt) -> bool:
     return bool(marks)
 
 
-def apply(tree: ast.Module, deleting: bool) -> None:
-    """Remove the marks. With `deleting`, each such function starts by clearing its name."""
+def apply(tree: ast.Module) -> None:
+    """Remove the marks. Each such function starts by clearing its name."""
     classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
     for owner in (tree, *classes):
         for node in owner.body:
-            if isinstance(node, ast.FunctionDef) and _take_mark(node) and deleting:
+            if isinstance(node, ast.FunctionDef) and _take_mark(node):
                 # Not `del`, after which MicroPython's table would still point at the function.
                 if isinstance(owner, ast.ClassDef):
                     forgetting = f"{owner.name}.{node.name} = None"

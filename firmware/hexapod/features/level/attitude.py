@@ -34,6 +34,7 @@ def unit(a: "Numbers") -> "list[float]":
 
 
 class Attitude:
+    # once
     def __init__(self) -> None:
         self.gyro_zero = [0.0] * 3  # counts; it can be 20 °/s, and differs each day
         self._first_ticks = 0

@@ -35,6 +35,7 @@ _RETRY_MS = const(2000)
 
 
 class Mpu6050:
+    # once
     def __init__(self, bus: "Bus", address: int) -> None:
         self._bus, self._address = bus, address
         self.state = STARTING

@@ -6,6 +6,7 @@ from machine import Pin
 class Switches:
     """A contact counts at once, as a probing foot must stop. Bounce can only delay a release."""
 
+    # once
     def __init__(self, wiring: dict) -> None:
         self._pressed = 1 if wiring["active"] == "high" else 0
         pull = Pin.PULL_DOWN if self._pressed else Pin.PULL_UP

@@ -28,6 +28,7 @@ class Stuck(Exception):
 class Bus:
     """`write` and `read` raise Stuck, or OSError if only that chip does not answer."""
 
+    # once
     def __init__(self, wiring: dict) -> None:
         self._sda, self._scl, self._freq = Pin(wiring["sda"]), Pin(wiring["scl"]), wiring["freq"]
         self._hangs = 0  # slow failures in a row

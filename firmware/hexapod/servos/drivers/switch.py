@@ -4,6 +4,7 @@ from machine import Pin
 
 
 class Switch:
+    # once
     def __init__(self, wiring: dict) -> None:
         self._high = wiring["active"] == "high"
         self._pin = Pin(wiring["pin"], Pin.OUT, value=not self._high)
