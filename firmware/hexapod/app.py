@@ -15,10 +15,6 @@ from hexapod.native import const, import_module
 _FASTEST_HZ = const(240000000)
 _CTRL_C = const(3)
 
-# Modules of links/, each for the setting that its name starts with. A radio goes first: it needs
-# RAM from the pool that Python's heap grows into.
-_LINKS = "bluetooth.link wifi.link uart button"
-
 
 def _read_settings() -> dict:
     try:
@@ -37,9 +33,10 @@ class App(Core):
         super().__init__()
         on_demand("core.help", "help")
         self.links.append(Usb())
-        self._greet("usb")
+        greeting = "# hexapod %s: the servos are limp. Try help, or stand" % __version__
+        self.links[0].send(greeting)
         try:
-            self._assemble()
+            self._assemble(greeting)
         except Refusal as refusal:
             self.problem = refusal
         except MemoryError:
@@ -52,19 +49,13 @@ class App(Core):
         if self.problem:
             name = "config" if self.problem.code == "config" else "internal"
             self.events.announce("fault %s %s" % (name, self.problem))
-        self.end_start_up(not __frozen__ and "wifi" in [link.name for link in self.links])
-
-    def _greet(self, name: str) -> None:
-        if name in ("usb", "uart"):  # a radio has nobody to greet yet
-            self.links[-1].send(
-                "# hexapod %s: the servos are limp. Try help, or stand" % __version__
-            )
+        self.end_start_up("wifi" in [link.name for link in self.links])
 
     # once
-    def _assemble(self) -> None:
+    def _assemble(self, greeting: str) -> None:
         self.keep_heap_compact(True)
         settings = _read_settings()
-        link_fault = self._start_links(settings)
+        link_fault = self._start_links(settings, greeting)
         is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
         settings.clear()  # read again below: loading the code needs all the room that there is
         self.keep_heap_compact(False)  # no collection may fall within `claim`
@@ -76,15 +67,18 @@ class App(Core):
         assemble(_read_settings(), self, link_fault)
 
     # once
-    def _start_links(self, settings: dict) -> str:
+    def _start_links(self, settings: dict, greeting: str) -> str:
         """Returns the fault of any that does not start."""
         fault = ""
-        for module in _LINKS.split():
+        # Modules of links/, each for the setting that its name starts with. A radio goes first: it
+        # needs RAM from the pool that Python's heap grows into.
+        for module in ["bluetooth.link", "wifi.link", "uart", "button"]:
             name = module.split(".")[0]
             try:
                 if settings.get(name):
                     self.links.append(import_module("links." + module).load(settings, self))
-                    self._greet(name)
+                    if name == "uart":  # a radio has nobody to greet yet
+                        self.links[-1].send(greeting)
             except Exception as error:
                 fault = "hardware %s did not start: %s" % (name, self.events.explain(error))
                 self.events.announce("fault " + fault)

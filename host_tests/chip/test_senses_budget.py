@@ -24,7 +24,7 @@ class Case(NamedTuple):
 CASES = {
     "stock with no radio": Case(no_radio_text(SENSES), False, bench.TICK_MS, 119.5),
     # Frozen code is slower, and misses the aim of no late tick. This keeps the miss from growing.
-    "frozen with Bluetooth": Case(SENSES, True, 21.5, 55),
+    "frozen with Bluetooth": Case(SENSES, True, 21.5, 53),
 }
 
 

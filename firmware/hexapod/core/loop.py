@@ -41,7 +41,7 @@ _UNKNOWN_URGENT_US = const(
 # time of the work that leaves it.
 _BYTES_A_MS = const(850)
 _COLLECTIONS_BETWEEN_LOOKS = const(8)
-_LEAST_ROOM_US = const(10000)  # which is also that of a heap that is short of RAM
+_LEAST_ROOM_US = const(10000)
 _BYTES_BETWEEN_COLLECTIONS = const(7000)  # while the heap is kept compact
 _STARVED_TICKS = const(50)  # before it tries again to collect, on a heap with nothing to free
 _TICKS_BETWEEN_TIMINGS = const(5)
@@ -60,6 +60,8 @@ class Job:
 
 
 class Loop:
+    """A subclass adds `task_failed(part, error)`."""
+
     # once
     def __init__(self) -> None:
         self.mean_us = self.worst_us = self.overruns = 0  # for `status`
@@ -95,9 +97,6 @@ class Loop:
         self.keep_heap_compact(False)
         gc.collect()
 
-    def task_failed(self, part: str, error: Exception) -> None:
-        raise error
-
     def tick(self, ms: int) -> None:
         self._began, self._reserved_us = ticks_us(), _MARGIN_US + self._move_us * self._was_moving
         self._overdue, self._next_overdue = self._next_overdue, None
@@ -113,7 +112,7 @@ class Loop:
                         self._was_moving, self._reserved_us = run(ms), _MARGIN_US
                         self._work_us += self._move_us if self._work_us < self._room_us else 0
                 except Exception as error:
-                    self.task_failed(part, error)
+                    self.task_failed(part, error)  # type: ignore
             except MemoryError:  # no room even to say so
                 # Each allocation that fails would first collect in vain, and `off` would wait.
                 gc.disable()
@@ -148,9 +147,12 @@ class Loop:
         self._collection_us = ticks_diff(ticks_us(), started)
         self._work_us, self._is_collection_due, self._has_run_a_job = 0, False, True
         self._look_in -= 1
-        if self._look_in <= 0 and left_us > 2 * _MARGIN_US and not self._is_short_of_ram:
+        if self._look_in <= 0 and left_us > 2 * _MARGIN_US:
             self._look_in = _COLLECTIONS_BETWEEN_LOOKS
-            self._room_us = max(_LEAST_ROOM_US, free_bytes() // _BYTES_A_MS * 1000)
+            room = free_bytes() // (
+                2 if self._is_short_of_ram else 1
+            )  # the rest stays in one piece
+            self._room_us = max(_LEAST_ROOM_US, room // _BYTES_A_MS * 1000)
 
     def offer(self, job: Job, work: "Callable[[Any], None]", argument: object) -> bool:
         """Call `work(argument)` if this tick has the time. If not, offer it again at the next."""

@@ -19,6 +19,7 @@ COMMANDS: "dict[str, Command]" = {}
 WITH_A_WORD = const(2)  # a `moves` for a command that alone only asks, as `play` does
 AGAIN = const(1)  # a command returns this if it has done only a part, to be run again
 ACTION = "[ACTION]"  # the key of a command such as `cal`, whose next word names another
+_HINTS = "core.hints"
 
 # A module of rare commands is loaded at their first use. It stays until another such is needed, or
 # until `unload`. This has its name, and the table as it was without it.
@@ -101,7 +102,7 @@ def read(line: bytes) -> "Request | None":
     except Refusal as error:
         if error.why != "usage":
             raise
-        raise Refusal("syntax", "%s; %s" % (error, _hints().usage(name, found, words)))
+        raise Refusal("syntax", "%s; %s" % (error, load(_HINTS).usage(name, found, words)))
     return Request(name, found, values, _moves(found, words))
 
 
@@ -110,10 +111,6 @@ def _find(name: str) -> Command:
         # A client greets with words that are like none, and it must not cost a tick to say so.
         is_a_word = len(name) < 11 and name.isalpha() or " " in name
         names = list(COMMANDS)
-        hint = _hints().nearest(name, names) if is_a_word else "try help"
+        hint = load(_HINTS).nearest(name, names) if is_a_word else "try help"
         raise Refusal("syntax", "no command '%s'; %s" % (name[:28], hint))
     return COMMANDS[name]
-
-
-def _hints() -> "Any":
-    return load("core.hints")

@@ -15,7 +15,7 @@ from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.pack import AS_WRITTEN, flat, messages, once, pack
-from hexapod_tools.pack.modules import parse, place_of
+from hexapod_tools.pack.modules import Module, parse, place_of
 from hexapod_tools.programs import Programs
 from hexapod_tools.wifi import responses
 
@@ -67,6 +67,15 @@ def _for_the_board(source: str, path: str, arch: str | None, marks: str) -> ast.
         if isinstance(node, ast.FunctionDef):
             if "micropython.viper" in map(ast.unparse, node.decorator_list):
                 _SignedItems(node).visit(node)
+    return tree
+
+
+def _with_consts(name: str, tree: ast.Module) -> ast.Module:
+    """With each private constant as a const(), which the compiler puts in wherever it is used."""
+    for statement in Module(name, tree, ()).constant_lines:
+        match statement:
+            case ast.Assign([ast.Name(constant)], ast.Constant() as value) if constant[0] == "_":
+                statement.value = ast.Call(ast.Name("const"), [value], [])
     return tree
 
 
@@ -136,7 +145,7 @@ def compiled_package(
         trees[name] = _for_the_board(text, str(path), arch, marks)
     places = line_map.LineMap({str(source / each): each.as_posix() for each in found.values()})
     made, texts = {}, messages.Messages()
-    trees = pack(trees) if packed else trees
+    trees = pack(trees) if packed else {name: _with_consts(name, trees[name]) for name in trees}
     for name, tree in trees.items():
         once.apply(tree)
         file = found[name].with_suffix(".mpy").as_posix()

@@ -139,12 +139,11 @@ def _cal_level(core: "Core", link: "Link", values: dict) -> str:
 @command("cal imu", *[(key, NUMBER) for key in _MOUNTING.split()], states=_AT_REST, moves=True)
 def _cal_mount(core: "Core", link: "Link", values: dict) -> str:
     """Set that mounting, from a backup."""
-    numbers = [values.get(key, 0.0) for key in _MOUNTING.split()]
+    numbers = updated([0.0] * 9, _MOUNTING.split(), values)
     right, up, false_g = numbers[:3], numbers[3:6], numbers[6:]
     # The two axes must be of length 1, and at right angles.
-    checks = (right, right, 1), (up, up, 1), (right, up, 0)
-    errors = [abs(sum([a * b for a, b in zip(u, v)]) - dot) for u, v, dot in checks]
-    if max(errors) > 0.01 or max(map(abs, false_g)) > 0.5:
+    error = max(abs(_dot(right, right) - 1), abs(_dot(up, up) - 1), abs(_dot(right, up)))
+    if error > 0.01 or max(map(abs, false_g)) > 0.5:
         raise Refusal("range", "that is no mounting; give the nine numbers of cal show")
     core.robot.servos.mount_imu(numbers)
     return _cal_show(core, link, values)
@@ -192,6 +191,10 @@ def _cal_reset(core: "Core", link: "Link", values: dict) -> str:
     core.robot.servos.forget_calibration()
     _start_over(core.robot)
     return _cal_show(core, link, values)
+
+
+def _dot(a: list, b: list) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 def _index(values: dict) -> int:

@@ -65,7 +65,8 @@ def _raise_feet(numbers: object, heights: object, along_x: int, along_y: int, si
 
 class Ground:
     # once
-    def __init__(self) -> None:
+    def __init__(self, core: "Core") -> None:
+        self._core, self._switching, self._adjusting = core, Job(0), Job(_REPLAN_PATIENCE)
         self._lean: "complex | None" = None
         self._feeling = False  # wanted; the walker changes once the feet are at rest
         self._is_held = self.is_airborne = False  # with either, there is nothing to learn
@@ -149,18 +150,25 @@ class Ground:
         lift = flat.lift if walk.lift else flat.lift * max(radius / flat.radius, _LEAST_LIFT)
         return stride.plan_walk(space, posture, walk, Envelope(radius, lift))
 
-    def is_of_its_kind(self, plan: "WalkPlan") -> bool:
-        """Whether a walk was planned by feel if that is wanted, and blind if not."""
-        return bool(plan.window) == self._feeling
+    def fields(self) -> str:
+        return "ground=%d,%d,%d,%d,%d,%d" % tuple(self.under_feet())
 
-    def new_allowance(self, posture: "Posture") -> float:
-        """What a walk should now leave for the slope; 0 if what it leaves will do."""
-        step = _ALLOWANCE_STEP * self._space.length
-        needed = abs(self.slope) * abs(posture.stance.homes[0]) if self.slope else 0.0
-        return 0.0 if self._allowance - 2 * step < needed <= self._allowance else needed + step
+    def keep_the_walk_fit(self, ms: int) -> None:
+        """Plan it afresh if feeling has been switched, or the slope has outgrown its allowance."""
+        robot = self._core.robot
+        if plan := robot.walk_plan():
+            step = _ALLOWANCE_STEP * self._space.length
+            needed = abs(self.slope) * abs(robot.body.target.stance.homes[0]) if self.slope else 0.0
+            is_enough = self._allowance - 2 * step < needed <= self._allowance
+            allowance = self._allowance if is_enough else needed + step
+            if bool(plan.window) != self._feeling:  # the body halts the other walker meanwhile
+                self._core.offer(self._switching, self._replan, allowance)
+            elif not is_enough:
+                self._core.offer(self._adjusting, self._replan, allowance)
 
-    def allow_for(self, allowance: float) -> None:
-        self._allowance = allowance or self._allowance
+    def _replan(self, allowance: float) -> None:
+        self._allowance = allowance
+        self._core.robot.replan_walk()
 
     def advance(self, seconds: float, posture: "Posture", busy: bool) -> None:
         tip, holding = 0j, self._is_held or self.is_airborne
@@ -221,22 +229,8 @@ class Ground:
 
 # once
 def load(settings: dict, core: "Core") -> Ground:
-    ground, robot = Ground(), core.robot
-    urgent, patient = Job(0), Job(_REPLAN_PATIENCE)
-    robot.stand_on(ground)
-
-    def replan(allowance: float) -> None:
-        ground.allow_for(allowance)
-        robot.replan_walk()
-
-    def keep_the_walk_fit(ms: int) -> None:
-        if plan := robot.walk_plan():
-            allowance = ground.new_allowance(robot.body.target)
-            if not ground.is_of_its_kind(plan):  # the body halts the other kind of walker meanwhile
-                core.offer(urgent, replan, allowance)
-            elif allowance:
-                core.offer(patient, replan, allowance)
-
-    core.add_task(REPLAN, "senses", keep_the_walk_fit)
-    core.status_fields.append(lambda: "ground=%d,%d,%d,%d,%d,%d" % tuple(ground.under_feet()))
+    ground = Ground(core)
+    core.robot.stand_on(ground)
+    core.add_task(REPLAN, "senses", ground.keep_the_walk_fit)
+    core.status_fields.append(ground.fields)
     return ground
