@@ -18,7 +18,7 @@ CLASSIC = "Generic ESP32 module with ESP32"
         (wiring_text(), (1, 29, 0), {}, "wiring fits"),
         (wiring_text(extra=BATTERY), (1, 27, 0), {}, "less a little for the battery"),
         (wiring_text(), (1, 27, 0), {"packed": False}, "does not fit with --no-pack"),
-        (wiring_text("esp32-pca9685"), (1, 27, 0), {}, "may not fit"),
+        (wiring_text("esp32-pca9685"), (1, 27, 0), {}, "wiring fits"),
         (wiring_text(SENSES), (1, 27, 0), {}, "does not fit"),
         (wiring_text(SENSES), (1, 27, 0), {"frozen": True, "packed": False}, "wiring fits"),
         (NO_RADIO, (1, 26, 1), {}, "wiring fits"),

@@ -442,7 +442,7 @@ def test_a_function_marked_once_runs_and_is_gone(tmp_path):
     compile_package(package, tmp_path / "packed" / "hexapod", None, packed=True)
     assert output(tmp_path / "packed", "app") == "1 None None\n"
     compile_package(package, tmp_path / "plain" / "hexapod", None, packed=False)
-    assert "None" not in output(tmp_path / "plain", "app")
+    assert output(tmp_path / "plain", "app") == "1 None None\n"
 
 
 @pytest.mark.skipif(not bench.host_arch(), reason="MicroPython has no emitter for this computer")

@@ -1,6 +1,7 @@
 """Turning the firmware and a robot's files into the tree that goes on a board."""
 
 import ast
+import functools
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -135,12 +136,25 @@ def compiled_package(
 
     Without `lines`, an error names only the line at which its function starts.
     """
+    sources = tuple((path, path.read_text("utf-8")) for path in sorted(source.rglob("*.py")))
+    return dict(_compiled(source, sources, arch, packed, marks, lines, frozen))
+
+
+@functools.lru_cache(16)  # it takes seconds, and the tests ask for the same few again and again
+def _compiled(
+    source: Path,
+    sources: tuple[tuple[Path, str], ...],
+    arch: str | None,
+    packed: bool,
+    marks: str,
+    lines: bool,
+    frozen: bool,
+) -> dict[str, bytes]:
     found, trees = {}, {}
-    for path in sorted(source.rglob("*.py")):
+    for path, text in sources:
         inside = path.relative_to(source)
         name = ".".join(("hexapod", *inside.with_suffix("").parts)).removesuffix(".__init__")
         found[name] = inside
-        text = path.read_text("utf-8")
         text = stamped(text, frozen, packed) if name == "hexapod" else text
         trees[name] = _for_the_board(text, str(path), arch, marks)
     places = line_map.LineMap({str(source / each): each.as_posix() for each in found.values()})

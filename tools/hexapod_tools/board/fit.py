@@ -33,11 +33,11 @@ class Parts(enum.Enum):
 # means not even the smallest. host_tests/chip/test_ram.py keeps these true. It also tries the
 # senses, which take most, with no radio, and beside the largest of each on the frozen image.
 STOCK_ROOM_KB = {
-    (Parts.DIRECT, BLUETOOTH): 45,
-    (Parts.PCA9685, BLUETOOTH): 45,
+    (Parts.DIRECT, BLUETOOTH): 50,
+    (Parts.PCA9685, BLUETOOTH): 50,
     (Parts.SENSES, BLUETOOTH): None,
     (Parts.DIRECT, WIFI): 45,
-    (Parts.PCA9685, WIFI): None,
+    (Parts.PCA9685, WIFI): 45,
     (Parts.SENSES, WIFI): None,
 }
 

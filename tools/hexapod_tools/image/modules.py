@@ -8,6 +8,7 @@ from hexapod_tools.board import mpy
 from hexapod_tools.board.build import frozen_package
 from hexapod_tools.image.esp import ImageError
 from hexapod_tools.image.patch import STOCK_PREFIX
+from hexapod_tools.pack.modules import parse
 
 # MicroPython runs this at every reset, and its own mounts the file system. A folder `hexapod` there
 # would hide the frozen package from then on, so the package is imported first.
@@ -46,12 +47,12 @@ def compile_frozen(source: str, name: str) -> bytes:
 
 def compile_firmware() -> dict[str, bytes]:
     """Each module's .mpy, by the name that a source file for it would have."""
-    files = frozen_package()
     for name, path in paths.firmware_sources().items():
-        for node in _writes_to_literals(ast.parse(path.read_text("utf-8"))):
+        for node in _writes_to_literals(parse(path.read_text("utf-8"), name)):
             raise ImageError(
                 f"{name}:{node.lineno}: frozen bytes cannot be changed; use a bytearray"
             )
+    files = frozen_package()
     modules = {name.removesuffix(".mpy"): files[name] for name in files if name.endswith(".mpy")}
     found = {f"hexapod/{name}.py": data for name, data in sorted(modules.items())}
     return {"_boot.py": compile_frozen(_BOOT, "_boot.py")} | found

@@ -11,8 +11,7 @@ _LEAST_LETTERS = 11  # a shorter text becomes a name, which takes less RAM than 
 def _is_prose(node: ast.Constant) -> bool:
     """Not a pattern for the fields of a report, which must be quick to make."""
     text = node.value
-    is_long = isinstance(text, str) and len(text) >= _LEAST_LETTERS
-    return is_long and not re.search("=%|=$", text)
+    return isinstance(text, str) and len(text) >= _LEAST_LETTERS and not re.search("=%|=$", text)
 
 
 class Messages(ast.NodeTransformer):
