@@ -16,6 +16,7 @@ _NORMAL = const(1000)  # closing codes
 REPLACED = const(4000)  # tells a page not to connect again
 
 _READ_BYTES = const(128)  # at a call
+_BACKLOG_BYTES = const(256)  # or if more waits: a call takes 1 ms, and `off` may be at the end
 _MOST_FRAMES = const(3)
 # TCP would take minutes to notice that a phone has gone, so a quiet one is pinged.
 _PING_MS = const(200)
@@ -78,8 +79,8 @@ class WebSocket:
         self._silent_ms += ms
         self._unpinged_ms += ms
         try:
-            self.has_more = False
-            is_open = self._read()
+            size, self.has_more = _BACKLOG_BYTES if self.has_more else _READ_BYTES, False
+            is_open = self._read(size)
             self._take_frames(on_text, is_open)
         except Closing as closing:
             self.close(closing.args[0])
@@ -90,18 +91,18 @@ class WebSocket:
             self._flush()
         return True
 
-    def _read(self) -> bool:
+    def _read(self, size: int) -> bool:
         """False if no more will come."""
         if len(self._frames.data) >= _READ_BYTES:
             self.has_more = True
             return True
         try:
-            data = self._connection.recv(_READ_BYTES)
+            data = self._connection.recv(size)
         except OSError as error:
             return error.args[0] == EAGAIN and self._silent_ms < _GONE_MS
         self._frames.add(data)
         self._silent_ms = self._unpinged_ms = 0
-        self._may_hurry, self.has_more = True, len(data) == _READ_BYTES
+        self._may_hurry, self.has_more = True, len(data) == size
         return data != b""
 
     def _take_frames(self, on_text: "Callable[[bytes, bool], None]", is_open: bool) -> None:
