@@ -137,7 +137,8 @@ def test_from_stock_to_frozen_and_back_nothing_of_the_owner_s_is_lost():
     assert_works(content, frozen=1)
     gone = at_first.keys() - files_on(content).keys()
     assert "hexapod/app.mpy" in gone and not gone & own.keys()
-    assert files_on(content).items() < at_first.items()
+    changed = {name for name, data in files_on(content).items() if at_first.get(name) != data}
+    assert changed == {"hexapod/lines.map"}  # each build has its own
 
     # The way back, with the guide's own line for plain mpremote.
     run_module("hexapod_tools", "build", "--native")
