@@ -60,11 +60,6 @@ def assert_cut_in_time(run, most_ms=MOST_MS):
     zeros = [
         next((p.ms for p in pulses if p.ms > sent and not p.us), None) for pulses in run.pulses
     ]
-    print(
-        "LAT",
-        max(zero or end for zero, end in zip(zeros, ends)) - sent,
-        run.console[-150:].split("\n"),
-    )
     assert max(zero or end for zero, end in zip(zeros, ends)) - sent <= most_ms
 
 

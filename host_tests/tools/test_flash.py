@@ -48,8 +48,8 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
         for command in ("cal set 5 tibia trim=3", "cal save", "stand"):
             robot.send(command)
         robot.wait()
-    (board.folder / "hexapod" / "parse").mkdir()
-    for stale in ("hexapod/robot.py", "hexapod/parse/old.mpy", "notes.txt"):
+    (board.folder / "hexapod" / "batch").mkdir()
+    for stale in ("hexapod/robot.py", "hexapod/batch/old.mpy", "notes.txt"):
         (board.folder / stale).write_text("raise SystemExit")
     edited = (board.folder / "main.py").read_text() + "lights_off()\n"
     (board.folder / "main.py").write_text(edited)
@@ -63,9 +63,9 @@ def test_flash_an_empty_board_and_then_a_standing_robot(plug_in, hexapod, tmp_pa
     assert not (board.folder / "hexapod/robot.py").exists()
     assert (board.folder / "hexapod-robot.py.old1").read_text() == "raise SystemExit"
     assert (board.folder / "main.py.old2").read_text() == edited
-    assert (board.folder / "hexapod-parse-old.mpy.old1").exists()
+    assert (board.folder / "hexapod-batch-old.mpy.old1").exists()
     assert not (board.folder / "settings.json.old2").exists()
-    assert not (board.folder / "hexapod/parse").exists() and (board.folder / "notes.txt").exists()
+    assert not (board.folder / "hexapod/batch").exists() and (board.folder / "notes.txt").exists()
     with Client.serial(board.port) as robot:
         assert robot.send("info")["robot"] == "phoenix"
         assert robot.send("cal show")["trim"][17] == 3
@@ -84,8 +84,8 @@ def test_an_interrupted_flash_boots_limp_and_can_be_repeated(plug_in, hexapod, m
     write = repl.Repl.write
 
     def unplug_part_way(self, name, data):
-        write(self, name, data[:50] if "robot" in name else data)
-        if "robot" in name:
+        write(self, name, data[:50] if "app" in name else data)
+        if "app" in name:
             raise serial.SerialException("device disconnected")
 
     with monkeypatch.context() as patch:
@@ -254,7 +254,7 @@ def test_flash_ends_with_the_fault_and_not_with_the_next_step(plug_in, hexapod):
     board = plug_in()  # it has no PCA9685
     status, out, error = hexapod("flash", "--port", board.port, "--board", "esp32-pca9685")
     assert status == 0 and "Next:" not in out
-    assert "warning: RAM: on stock MicroPython 1.28, this wiring may not fit" in error
+    assert "RAM: on stock MicroPython 1.28, this wiring fits, with little to spare" in out
     assert out.splitlines()[-2].startswith("The robot reports a fault: hardware")
 
 
