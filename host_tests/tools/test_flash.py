@@ -258,6 +258,11 @@ def test_flash_ends_with_the_fault_and_not_with_the_next_step(plug_in, hexapod):
     assert out.splitlines()[-2].startswith("The robot reports a fault: hardware")
 
 
+def test_flash_warns_of_a_wiring_that_does_not_fit(plug_in, hexapod):
+    _, _, error = hexapod("flash", "--port", plug_in().port, "--board", "esp32-pca9685-senses")
+    assert "warning: RAM: on stock MicroPython 1.28, this wiring does not fit" in error
+
+
 def test_no_board_and_several(hexapod, monkeypatch):
     ports = [SimpleNamespace(device="COM1", vid=None)]
     monkeypatch.setattr(transports.list_ports, "comports", lambda: ports)
