@@ -12,29 +12,34 @@ if TYPE_CHECKING:
     from hexapod.core.link import Link
 
 _FILE = "hexapod/commands/help.txt"  # each command has a line, and indented details under it
-_PIECE = const(512)  # bytes
+_PIECE = const(1024)  # bytes: fewer reads are quicker, and the list of commands needs a larger gap
+_SPACE = const(32)
 
 
-def _lines() -> "Iterator[bytes]":
-    """Read in pieces: a full heap has no gap for the whole file."""
+def _pieces() -> "Iterator[list[bytes]]":
+    """Some lines at a time: a full heap has no gap for the whole file."""
     with open(_FILE, "rb") as file:
         rest = b""
         while piece := file.read(_PIECE):
-            *lines, rest = (rest + piece).split(b"\n")
-            yield from lines
+            lines = (rest + piece).split(b"\n")
+            rest = lines.pop()
+            yield lines
 
 
 @command("help", ("[COMMAND]", None))
 def help(core: "Core", link: "Link", values: dict) -> None:
     """List the commands, or say more of one."""
     words = values["[COMMAND]"]
-    found, wanted = [], not words
-    for line in _lines():
-        detail = line.startswith(b" ")
-        if words and not detail:
-            wanted = line.startswith(words[0].encode() + b" ")
-        if wanted and (words or not detail):
-            found.append(b"# " + line)
+    found, wanted = [], False
+    for lines in _pieces():
+        if not words:  # kept quick, as an `off` waits for this tick
+            found += [line for line in lines if line[0] != _SPACE]
+            continue
+        for line in lines:
+            if line[0] != _SPACE:
+                wanted = line.startswith(words[0].encode() + b" ")
+            if wanted:
+                found.append(line)
     if not found:
         raise Refusal("syntax", "no command '%s'; try help" % words[0][:24])
-    link.send(b"\r\n".join(found).decode())
+    link.send("# " + b"\r\n# ".join(found).decode())
