@@ -50,9 +50,11 @@ def radius(robot, postures, lift):
 
 def pulses(joints, calibration, grain, postures):
     """For each set of angles: the pulses a tick after setting off for them, and on arrival."""
-    make, drivers.make = drivers.make, lambda *_: [Driver(grain)] * 18
+    # Each is marked `# once`, so on the chip it would delete itself.
+    real = drivers.make, drivers.open_bus, drivers.output_names, Servos.__init__
+    drivers.make = lambda *_: [Driver(grain)] * 18
     servos = Servos({"joints": joints, "outputs": []})
-    drivers.make = make
+    drivers.make, drivers.open_bus, drivers.output_names, Servos.__init__ = real
     servos.calibrate([Calibration(*row) for row in calibration])
     found = []
     for degrees in postures:
