@@ -1,5 +1,6 @@
 """`off` on the emulated chip: behind a backlog, on a link that is not read, and with no heap."""
 
+import itertools
 import re
 
 import pytest
@@ -52,28 +53,42 @@ def play(script, wiring, probe=flash.TICK_PROBE, frozen=False, radio_kb=None):
     return chip.run(content, script, wiring.outputs, ms=20_000)
 
 
-def assert_cut_in_time(run, most_ms=MOST_MS):
+def ms_to_cut(run, sent, until):
     """The end of a pulse train is the write that stops it; on RMT, it is the last pulse."""
-    (sent,) = (typed.ms for typed in run.typed if typed.line == "off")
-    assert any(run.pulses_at(sent)) and not any(run.pulses_at(run.typed[-1].ms))
-    ends = [[each for each in pulses if each.us or each.period_us][-1].ms for pulses in run.pulses]
-    zeros = [
-        next((p.ms for p in pulses if p.ms > sent and not p.us), None) for pulses in run.pulses
-    ]
-    assert max(zero or end for zero, end in zip(zeros, ends)) - sent <= most_ms
+    assert any(run.pulses_at(sent)) and not any(run.pulses_at(until))
+    ends = []
+    for pulses in run.pulses:
+        since = [pulse for pulse in pulses if sent < pulse.ms < until]
+        ends += [pulse.ms for pulse in since if not pulse.us][:1] or [p.ms for p in since[-1:]]
+    return max(ends) - sent
+
+
+def times_to_cut(run):
+    """For each `off`, which the line that is typed after it finds limp."""
+    pairs = itertools.pairwise(run.typed)
+    return [ms_to_cut(run, line.ms, after.ms) for line, after in pairs if line.line == "off"]
+
+
+def play_on(link, script):
+    wiring, probe = read_wiring("esp32-direct"), flash.TICK_PROBE
+    if link == "bluetooth":
+        probe = flash.BLE_PROBE
+    elif link == "wifi":
+        wiring, probe = wifi_bench.wifi_wiring("esp32-pca9685"), flash.WIFI_PROBE
+    return play(wifi_bench.CONNECTED + script, wiring, probe, frozen=link == "wifi")
 
 
 @pytest.mark.parametrize("link", ["usb", "bluetooth", "wifi"])
-def test_off_passes_a_backlog_on_a_link_that_is_not_read(link):
-    wiring, probe, deaf = read_wiring("esp32-direct"), flash.TICK_PROBE, ""
-    if link == "bluetooth":
-        probe, deaf = flash.BLE_PROBE, "> #deaf\n"
-    elif link == "wifi":
-        wiring, probe = wifi_bench.wifi_wiring("esp32-pca9685"), flash.WIFI_PROBE
-    script = wifi_bench.CONNECTED + do("stand") + WALK + deaf + BACKLOG + sleep(150) + "> off\n"
-    script += expect("cancelled") + sleep(100) + mark("end")
-    run = play(script, wiring, probe, frozen=link == "wifi")
-    assert_cut_in_time(run)
+def test_off_passes_a_backlog_that_is_not_read_and_any_long_tick(link):
+    script = ""
+    for pause_ms in range(5, 80, 10):  # so that one falls early in the tick that loads `cal`
+        script += send("stand") + sleep(200) + "> cal show\n" + sleep(pause_ms)
+        script += "> off\n" + sleep(300)
+    script += do("stand") + WALK + "> #deaf\n" * (link == "bluetooth") + BACKLOG + sleep(150)
+    run = play_on(link, script + "> off\n" + expect("cancelled") + sleep(100) + mark("end"))
+    times = times_to_cut(run)
+    print(f"\n{link}: {times[-1]:.0f} ms behind the backlog, and {max(times):.0f} at the most")
+    assert len(times) == 9 and max(times) <= MOST_MS
     replies = re.findall(r"(?m)^(?:ok(?: state)?|err state)", run.console)
     assert replies[-9:] == 3 * ["ok"] + 4 * ["ok state"] + ["err state", "ok"]
 
@@ -86,7 +101,7 @@ def test_a_program_that_takes_all_the_heap_is_ended_and_off_is_heard(name, froze
     script += "> off\n" + sleep(1500) + mark("end")
     run = play(script, read_wiring("esp32-direct"), frozen=frozen)
     assert re.search(rf"evt error program {name}.*MemoryError", run.console)
-    assert_cut_in_time(run, most_ms)
+    assert max(times_to_cut(run)) <= most_ms
 
 
 def test_off_is_heard_with_no_heap_at_all(tmp_path):
@@ -94,4 +109,4 @@ def test_off_is_heard_with_no_heap_at_all(tmp_path):
     script = BOOT + do("stand") + WALK + sleep(2500) + "> status\n" + sleep(200) + "> off\n"
     run = play(script + sleep(500) + mark("end"), read_wiring("esp32-direct"), tmp_path / "main.py")
     assert "ok state" not in run.console  # there was no room for a reply
-    assert_cut_in_time(run, STARVED_MS)
+    assert max(times_to_cut(run)) <= STARVED_MS

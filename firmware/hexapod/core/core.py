@@ -41,9 +41,10 @@ class Core(Loop):
         # Each is told that the heap has run out, and gives back what it can.
         self.on_no_memory: "list[Callable[[MemoryError], None]]" = []
         self._stop_heard = 0  # STOP or OFF, until it has been acted on
+        self._dispatcher = Dispatcher(self)
 
         self.add_task(RECEIVE, "links", self._receive)
-        self.add_task(SERVE, "commands", Dispatcher(self).serve)
+        self.add_task(SERVE, "commands", self._dispatcher.serve)
         self.add_task(TRANSMIT, "links", self._transmit)
 
     # once
@@ -88,6 +89,13 @@ class Core(Loop):
         self.make_room(error)
         self.events.tell(part, error)
 
+    def after_late_tick(self) -> None:
+        """Listen first, so that the next pulses heed a `stop` or `off` that came meanwhile."""
+        try:
+            self._receive(0)
+        except Exception:  # the tick that follows meets it too, and reports it
+            pass
+
     def _receive(self, ms: int) -> None:
         has_news = self._stop_heard
         for link in self.links:
@@ -116,6 +124,7 @@ class Core(Loop):
         if self._stop_heard and self.robot:
             if self._stop_heard & OFF:
                 self.robot.off()
+                self._dispatcher.skip_a_tick()  # a slow command would hold the pulses on
             else:
                 self.robot.stop()
             self._stop_heard = 0  # last, so that a lack of heap only puts the rest off by a tick

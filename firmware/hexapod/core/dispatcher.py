@@ -23,8 +23,15 @@ class Dispatcher:
         self._jobs: "dict[str, Job]" = {}  # one for each command, as their costs differ
         self._line: object = None  # the one that has been read; it stays queued until it has run
         self._request: "Request | None" = None
+        self._is_paused = False
+
+    def skip_a_tick(self) -> None:
+        self._is_paused = True
 
     def serve(self, ms: int) -> None:
+        if self._is_paused:
+            self._is_paused = False
+            return
         for link in self._core.links:
             if link.lines:
                 return self._serve_in_turn()

@@ -30,13 +30,13 @@ SPARE = const(6)
 TRANSMIT = const(7)
 
 _TICK_US = const(20000)
+_LATE_US = const(30000)  # an `off` that came early in a tick this long must not wait for two more
 _MARGIN_US = const(2000)  # of a tick, kept for sending and for a job that takes longer than before
 _SETTING_OFF_US = const(5000)  # about what the first tick of a move takes
 _SLACK_US = const(600)  # the same at its end, for a collection, whose time hardly varies
 _UNKNOWN_US = const(12000)  # the cost of a job that has yet to run
-_UNKNOWN_URGENT_US = const(
-    16000
-)  # of one with no patience, such as a command: enough to plan a move
+# The same for one with no patience, such as a command: enough to plan a move.
+_UNKNOWN_URGENT_US = const(16000)
 # Asking the heap what is free takes 2 ms. So that is done rarely, and garbage is counted by the
 # time of the work that leaves it.
 _BYTES_A_MS = const(850)
@@ -60,7 +60,7 @@ class Job:
 
 
 class Loop:
-    """A subclass adds `task_failed(part, error)`."""
+    """A subclass adds `task_failed(part, error)` and `after_late_tick()`."""
 
     # once
     def __init__(self) -> None:
@@ -149,9 +149,9 @@ class Loop:
         self._look_in -= 1
         if self._look_in <= 0 and left_us > 2 * _MARGIN_US:
             self._look_in = _COLLECTIONS_BETWEEN_LOOKS
-            room = free_bytes() // (
-                2 if self._is_short_of_ram else 1
-            )  # the rest stays in one piece
+            room = free_bytes()
+            if self._is_short_of_ram:  # the other half stays in one piece
+                room //= 2
             self._room_us = max(_LEAST_ROOM_US, room // _BYTES_A_MS * 1000)
 
     def offer(self, job: Job, work: "Callable[[Any], None]", argument: object) -> bool:
@@ -208,6 +208,8 @@ class Loop:
             if worked < _TICK_US:
                 sleep_ms((_TICK_US - worked) // 1000)
                 sleep_us(max(0, _TICK_US - ticks_diff(ticks_us(), start)))
+            elif worked > _LATE_US:
+                self.after_late_tick()  # type: ignore
             last, start = start, ticks_us()
             watchdog.feed()
             self.tick((ticks_diff(start, last) + 500) // 1000)
