@@ -28,7 +28,7 @@ def _feature_names(settings: dict) -> "list[str]":
 def assemble(settings: dict, core: "Core", fault: str) -> None:
     """`fault` is that of any link which did not start."""
     robot = Robot(settings, core.events.announce, fault)
-    core.drive(robot)
+    core.set_robot(robot)
     core.add_task(PULSES, "servos", robot.servos.write)
     core.add_task(MOVE, "motion", robot.tick)
     # Every robot has these two. Imported by name, they share this file's RAM when it is packed.
@@ -45,6 +45,6 @@ def assemble(settings: dict, core: "Core", fault: str) -> None:
     except Refusal as error:
         robot.fail(error.code, str(error))
     try:
-        robot.think_ahead()
+        robot.precompute()
     except Refusal:  # `stand` will say why
         pass

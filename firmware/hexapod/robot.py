@@ -135,7 +135,7 @@ class Robot:
             raise Refusal("config", message % self.servos.damage)
         self.check_interlocks()
 
-    def think_ahead(self) -> None:
+    def precompute(self) -> None:
         """Do the slow work that `stand` and `walk` depend on, so that they need not."""
         self.space.reach()
         self._planner.descent(self.stance)
@@ -169,7 +169,7 @@ class Robot:
         self._use(body)
 
     def _waking_posture(self) -> Posture:
-        self.think_ahead()
+        self.precompute()
         if self.state == DIRECT and all(self.servos.pulses):
             posture = feet_home(self.body.posture)  # where it was, so that the feet slide least
             if not self.space.obstacle(posture):

@@ -48,7 +48,7 @@ class Core(Loop):
         self.add_task(TRANSMIT, "links", self._transmit)
 
     # once
-    def drive(self, robot: "Robot") -> None:
+    def set_robot(self, robot: "Robot") -> None:
         self.robot = robot
 
     def load_feature(self, name: str, settings: dict) -> "Any":

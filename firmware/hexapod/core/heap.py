@@ -15,9 +15,8 @@ _LEFT_FOR_THE_SYSTEM = const(32 * 1024)  # the firmware's machine code takes up 
 _LEFT_WHEN_TIGHT = const(20 * 1024)  # senses or Wi-Fi need the rest, or would set off that doubling
 _MOST = const(96 * 1024)  # a larger heap only makes each collection slower
 _FIRST_DOUBLING = const(56 * 1024)
-_PLACEHOLDER_ITEMS = const(
-    8
-)  # two blocks: a collection takes a part with only its first in use for empty
+# Two blocks: a collection takes a part of the heap with only its first in use for empty.
+_PLACEHOLDER_ITEMS = const(8)
 _LARGEST_FREE = const(2)  # of the figures for each region of RAM
 
 
@@ -37,9 +36,8 @@ def free_bytes() -> int:
 def claim(tight: bool) -> list:
     """Keep what this returns: MicroPython gives back a part of its heap that is empty."""
     size = min(_largest_block() - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM), _MOST)
-    items = [
-        None
-    ] * _PLACEHOLDER_ITEMS  # made first, as no collection may come between the last two steps
+    # Made first, as no collection may come between the last two steps.
+    items = [None] * _PLACEHOLDER_ITEMS
     placeholder = [None] * (size // 4 if size > _FIRST_DOUBLING else 0)
     placeholder.clear()  # it shrinks where it is
     placeholder.extend(items)

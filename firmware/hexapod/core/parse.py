@@ -161,7 +161,7 @@ def number(key: str, text: str, unit: Unit = NUMBER) -> float:
 
 def arguments(name: str, words: "list[str]", keys: tuple, kinds: tuple) -> dict:
     """The value of each key that the words after a command's name give."""
-    if keys and keys[0][0] == "[":
+    if keys and keys[0].startswith("["):
         return {keys[0]: words}
     plain, values = [], {}
     for word in words:

@@ -43,9 +43,7 @@ class BodyController:
         self.walking = False  # that walk has begun
         self._stage: "Shift | Steps | None" = None  # the one under way
         self._waiting: list = []  # those that come after it
-        self._envelope: "Envelope | None" = (
-            None  # to step in during the present move, if there is any
-        )
+        self._envelope: "Envelope | None" = None  # to step in during the present move
         self.feet = [Foot(home) for home in posture.stance.homes]
         self._walker = Walker(self.feet)
         self._rest_at(posture)
@@ -149,7 +147,7 @@ class BodyController:
         """
         ground = self._ground
         if ground and not (self._walker.stepping or ground.suits(self._walker)):
-            self._walker = ground.walker()
+            self._walker = ground.switch_walker()
         if self._stage and not self._still_running(self._stage):
             self._stage = None
         if self._waiting and not self._stage:
@@ -211,15 +209,11 @@ class BodyController:
                 self._offsets[leg].aim(offset, seconds, slope)
 
     def _keep_walking(self, walk_plan: "WalkPlan", shifting: bool) -> None:
-        if not (
-            self._waiting or self._changing_stance()
-        ):  # `_start` sees to the envelope otherwise
+        if not (self._waiting or self._changing_stance()):  # else `_start` sees to the envelope
             if not shifting:  # the feet may now take all of the target's envelope
                 self._envelope = walk_plan.envelope
             if self._envelope:
-                self._walker.confine(
-                    self._envelope
-                )  # the body is safe in either envelope: no need to wait
+                self._walker.confine(self._envelope)  # either is safe, so it need not wait
                 self.walking = True
         if self._ground and not self._ground.suits(self._walker):
             self._walker.halt()  # the other kind takes over once the feet are at rest

@@ -48,7 +48,7 @@ class Planner:
         """
         space, start = self._space, origin.posture
         path = Path(space, start, goal, origin.feet == STRIDING and bool(walk_plan))
-        lift = None  # with one, the path also finds the envelope in on its way
+        lift = None  # with one, the path also finds the step envelope along its way
         if (walk_plan or origin.feet != PLANTED) and start.offsets == goal.offsets == AT_HOME:
             lift = walk_plan.walk.lift if walk_plan else 0.0
         if fit:
@@ -130,11 +130,8 @@ class Planner:
 
     def stand(self, origin: "Origin", stance: "Stance", sit: bool) -> Plan:
         """Up to the neutral pose of `stance`, or with `sit` down to its rest."""
-        descent, stances_down, start = (
-            self.descent(stance),
-            self.stances_down(stance),
-            origin.posture,
-        )
+        descent, stances_down = self.descent(stance), self.stances_down(stance)
+        start = origin.posture
         # How many of the descent's steps the feet have taken, and a level posture to go by.
         if start.stance in stances_down:
             spread, steps = stances_down.index(start.stance), []

@@ -24,9 +24,7 @@ Posture = namedtuple("Posture", ["pose", "stance", "offsets"])
 
 BY_LEG = "by leg"
 BY_REACH = "by reach"  # and height
-SPREAD = (
-    "spread"  # nobody's choice: the feet are further out, so that the belly can reach the floor
-)
+SPREAD = "spread"  # nobody's choice: the feet are further out, to let the belly reach the floor
 
 LEVEL = Pose(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 NO_OFFSET = Offset(0.0, 0.0, 0.0)

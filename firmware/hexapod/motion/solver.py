@@ -77,7 +77,8 @@ class Solver:
         self._belly, self._depth = round(body.belly * MM), round(body.depth * MM)
         self._radius = round(body.radius * MM) + 1
         # Legs with the same femur and tibia share a table of knee angles.
-        shapes = sorted({tuple(leg.lengths[1:]) for leg in body.legs})
+        shape_of = [(femur, tibia) for _, femur, tibia in [leg.lengths for leg in body.legs]]
+        shapes = sorted(set(shape_of))
         self._knees = other._knees if other else array("i")
         for shape in () if other else shapes:
             self._knees.extend(array("i", import_module(TABLES).knee_table(*shape)))
@@ -87,7 +88,7 @@ class Solver:
             row = [MM * value for value in leg.hip] + [DEGREE * leg.axis]
             row += [MM * length for length in leg.lengths]
             row += [DEGREE * limit for pair in leg.limits for limit in pair]
-            row.append(2 * KNEE_ROWS * shapes.index(tuple(leg.lengths[1:])))
+            row.append(2 * KNEE_ROWS * shapes.index(shape_of[leg.number]))
             self._legs.extend(array("i", [round(value) for value in row]))
         if other and other._legs == self._legs:
             self._legs = other._legs

@@ -73,9 +73,7 @@ class Workspace:
         self._clearance = round(_BELLY_CLEARANCE * self.length * MM)
         self._reach: "Reach | None" = None
         self._homes: "tuple | None" = None  # those that the solver and `_spacing` have
-        self._checked: "Posture | None" = (
-            None  # the last posture, if the solver has it and it holds
-        )
+        self._checked: "Posture | None" = None  # the one that the solver has, if it holds
 
     def reach(self) -> Reach:
         """The map is made at first need, as each step of a calibration changes it."""

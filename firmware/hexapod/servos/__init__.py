@@ -41,6 +41,11 @@ def shared(values: list) -> list:
     return [values[values.index(value)] for value in values]
 
 
+def split_mounting(numbers: "Sequence[float]") -> tuple:
+    """The IMU's nine numbers: the body's right and its up as the IMU sees them, and its false g."""
+    return numbers[:3], numbers[3:6], numbers[6:]
+
+
 class Servos:
     """Set `angles`, and call `aim` and then `write` once a tick."""
 

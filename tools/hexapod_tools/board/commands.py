@@ -13,7 +13,7 @@ from hexapod_tools.sim.importer import Importer
 HELP_FILE = "hexapod/commands/help.txt"  # on the board
 _FIRST = ("hexapod.commands", "hexapod.features.programs")  # for the order of the help
 # The first only stands in for commands that features define, and the second needs ulab.
-_LEFT_OUT = ("hexapod/commands/unfitted", "hexapod/batch")
+_LEFT_OUT = ("hexapod/commands/absent_senses", "hexapod/batch")
 
 
 @functools.cache

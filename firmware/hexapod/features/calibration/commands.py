@@ -6,7 +6,7 @@ from hexapod.core.parse import DEGREES, NUMBER, leg_number, updated
 from hexapod.core.table import ACTION, WITH_A_WORD, command
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 from hexapod.robot import CALIBRATING, OFF, SITTING
-from hexapod.servos import Calibration
+from hexapod.servos import Calibration, split_mounting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from hexapod.robot import Robot
 
 _SEGMENTS = ("coxa", "femur", "tibia")
-# The IMU's mounting: the body's right and its up as the IMU sees them, and its false g.
-_MOUNTING = "rx ry rz ux uy uz gx gy gz"
+_MOUNTING = "rx ry rz ux uy uz gx gy gz"  # see split_mounting
 _AT_REST = (OFF, SITTING, CALIBRATING)
 
 
@@ -140,7 +139,7 @@ def _cal_level(core: "Core", link: "Link", values: dict) -> str:
 def _cal_mount(core: "Core", link: "Link", values: dict) -> str:
     """Set that mounting, from a backup."""
     numbers = updated([0.0] * 9, _MOUNTING.split(), values)
-    right, up, false_g = numbers[:3], numbers[3:6], numbers[6:]
+    right, up, false_g = split_mounting(numbers)
     # The two axes must be of length 1, and at right angles.
     error = max(abs(_dot(right, right) - 1), abs(_dot(up, up) - 1), abs(_dot(right, up)))
     if error > 0.01 or max(map(abs, false_g)) > 0.5:

@@ -117,7 +117,7 @@ class Ground:
         x, y, feet = self.slope.real, self.slope.imag, self._feet
         return [heights[n] + x * feet[n].at.real + y * feet[n].at.imag for n in range(6)]
 
-    def walker(self) -> "Any":
+    def switch_walker(self) -> "Any":
         feet = self._feet
         if self._feeling:
             self.contact_walker = self._make_contact_walker(feet, self.under_feet(), self._space)

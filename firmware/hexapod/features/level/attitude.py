@@ -4,6 +4,7 @@ from math import sqrt
 
 from hexapod.features.level.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 from hexapod.native import const
+from hexapod.servos import split_mounting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,13 +46,11 @@ class Attitude:
         self.mount(None)
 
     def mount(self, mounting: "Numbers | None") -> None:
-        """Nine numbers: the body's right and its up as the IMU sees them, and its false g."""
         self.mounting = mounting
         self.up: "tuple[float, float, float] | None" = None  # seen from the body
         if mounting:
-            right, up = mounting[:3], mounting[3:6]
+            right, up, self._false_g = split_mounting(mounting)
             self._axes = right, cross(up, right), up
-            self._false_g = mounting[6:]
 
     def take(self, sample: tuple, seconds: float, moving: bool) -> None:
         """`moving` says that the robot is, by its own doing."""

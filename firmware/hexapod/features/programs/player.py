@@ -135,9 +135,9 @@ class Player(Link):
         """A link that is behind misses the line, as it must stay able to take a `stop`."""
         for piece in text.split("\n"):
             line = "evt print " + _one_line(piece)
-            envelope = MOST_UNREAD - len(line.encode() + b"\r\n")
+            most_unsent = MOST_UNREAD - len(line.encode() + b"\r\n")
             for link in self._core.links:
-                if link is not self and len(link.unsent) < envelope:
+                if link is not self and len(link.unsent) < most_unsent:
                     link.send(line)
 
 

@@ -229,9 +229,7 @@ class ContactWalker:
             stride = scaled(stride, longest / travel(stride, homes))
         landings = ahead(stride, homes, grounded(self._gait) / 2)
         standing = [leg for leg in range(6) if leg not in self._legs]
-        for (
-            share
-        ) in _STRIDE_SHARES:  # as much of the stride as keeps the standing ones in the envelope
+        for share in _STRIDE_SHARES:  # as much as keeps the standing ones in the envelope
             shift, angle = scaled(stride, share)
             turn = (2 - 1j * angle) / (2 + 1j * angle)  # of length 1, so that no foot slips
             for leg in standing:
