@@ -16,10 +16,13 @@ LONG = [
     "firmware/test_bumble.py",
     "firmware/test_senses.py",
     "firmware/test_soak.py",
+    "firmware/test_tracing.py",
     "tools/test_flash.py",
+    "tools/test_image.py",
     "tools/test_install.py",
     "tools/test_page*",
     "tools/test_physics.py",
+    "tools/test_sync.py",
     "tools/test_wifi_tools.py",
 ]
 
