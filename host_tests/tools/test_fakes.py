@@ -7,7 +7,7 @@ import pytest
 from hexapod_tools.sim.fakes import bluetooth, select, sys, time
 from hexapod_tools.sim.fakes.chip import Chip, Reset, Trap
 from hexapod_tools.sim.fakes.esp32 import RMT
-from hexapod_tools.sim.fakes.machine import I2C, PWM, UART, WDT, Pin
+from hexapod_tools.sim.fakes.machine import ADC, I2C, PWM, UART, WDT, Pin
 
 
 @pytest.fixture(autouse=True)
@@ -127,3 +127,10 @@ def test_a_pca9685_needs_sleep_for_its_prescaler_and_increment_for_a_burst(chip)
     for data in (b"\x00\x30", b"\xfe\x79", b"\x00\x20", burst):
         bus.writeto(0x40, data)
     assert chip.pulses()["0x40:0"] == 307 * 4880
+
+
+def test_the_adc_reads_any_pin_that_has_one(chip):
+    chip.volts[35] = 1.25
+    assert ADC(Pin(35), ADC.ATTN_11DB).read_uv() == 1_250_000
+    with pytest.raises(ValueError, match="invalid pin"):
+        ADC(Pin(18))

@@ -2,7 +2,9 @@
 
 import functools
 import inspect
+import re
 import traceback
+from pathlib import Path
 from types import ModuleType
 
 from hexapod.kinematics import Refusal
@@ -14,6 +16,17 @@ HELP_FILE = "hexapod/commands/help.txt"  # on the board
 _FIRST = ("hexapod.commands", "hexapod.features.programs")  # for the order of the help
 # The first only stands in for commands that features define, and the second needs ulab.
 _LEFT_OUT = ("hexapod/commands/absent_senses", "hexapod/batch")
+
+
+def _refuse_twins(modules: list[ModuleType]) -> None:
+    """The table keeps the first command of a name, so a second would never run."""
+    files: dict[str, str] = {}
+    for module in modules:
+        path = Path(module.__file__ or "")
+        for name in re.findall(r'(?m)^@command\(\s*"([^"]+)"', path.read_text("utf-8")):
+            if name in files:
+                raise ToolError(f"two commands are named {name!r}: in {files[name]} and {path}")
+            files[name] = str(path)
 
 
 @functools.cache
@@ -32,6 +45,7 @@ def _firmware() -> tuple[ModuleType, dict]:
     except Exception as error:
         lines = "".join(traceback.format_exception(error, limit=-1)[1:])
         raise ToolError(f"the firmware cannot be loaded:\n{lines.rstrip()}") from error
+    _refuse_twins([importer.load(name) for name in modules])
     return table, dict(table.COMMANDS)
 
 

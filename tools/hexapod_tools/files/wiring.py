@@ -17,7 +17,7 @@ from hexapod_tools.files.table import (
     read_source,
     validate,
 )
-from hexapod_tools.files.wiring_tables import Output, Pca9685, WiringFile
+from hexapod_tools.files.wiring_tables import AnalogInput, Output, Pca9685, WiringFile
 
 _IMU_FASTEST_BUS = 400_000  # Hz
 _FEET = "feet.pins"
@@ -80,14 +80,15 @@ def _uses(file: WiringFile) -> list[Use]:
     return uses
 
 
-def _check_pin(use: Use, name: str) -> None:
-    chip, pin = CHIPS[name], use.output.channel
+def _check_pin(use: Use, file: WiringFile) -> None:
+    name, pin, part = file.chip, use.output.channel, getattr(file, use.key.partition(".")[0])
+    chip = CHIPS[name]
     if pin not in chip.pins:
         raise BadKey(use.key, f"the {name} has no {use.place}")
     for owner, pins in chip.reserved.items():
         if pin in pins:
             raise BadKey(use.key, f"{use.place} belongs to {owner}")
-    if use.key == "battery.pin":
+    if isinstance(part, AnalogInput):
         if pin not in chip.adc:
             raise BadKey(use.key, f"should be on ADC1: GPIO {chip.adc[0]} to {chip.adc[-1]}")
     elif pin in chip.input_only and use.key.startswith(_OUTPUTS):
@@ -100,7 +101,7 @@ def _check(file: WiringFile, uses: list[Use], addresses: list[str]) -> None:
         if (first := taken.setdefault(use.place, use)) is not use:
             raise BadKey(use.key, f"{use.place} is used twice: for {first.what} and {use.what}")
         if use.output.on_chip:
-            _check_pin(use, file.chip)
+            _check_pin(use, file)
     for device, most in CHIPS[file.chip].channels.items():
         if (count := sum(use.output.device == device for use in uses[:18])) > most:
             raise BadKey(

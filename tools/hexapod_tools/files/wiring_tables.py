@@ -138,8 +138,13 @@ class _Wifi(Table):
     password: Annotated[str, BeforeValidator(_password)]
 
 
-class _Battery(Table):
+class AnalogInput(Table):
+    """Any part whose pin is read with the ADC."""
+
     pin: Pin
+
+
+class _Battery(AnalogInput):
     ratio: Annotated[float, Field(ge=1, le=50)]
     warn: Annotated[float, Field(gt=0, le=50)]
     cutoff: Annotated[float, Field(gt=0, le=50)]

@@ -146,6 +146,10 @@ class Simulator:
         """Hold an input high or low, from the next frame on."""
         self._inputs.setdefault("levels", []).append([pin, level])
 
+    def apply_volts(self, pin: int, volts: float) -> None:
+        """What the ADC finds on an input, from the next frame on."""
+        self._inputs.setdefault("volts", []).append([pin, volts])
+
     def echo(self, pin: int, microseconds: int) -> None:
         """The pulse that `time_pulse_us` finds on an input, from the next frame on; 0 for none."""
         self._inputs.setdefault("echoes", []).append([pin, microseconds])

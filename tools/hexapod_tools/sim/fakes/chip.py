@@ -68,12 +68,11 @@ class Chip:
         self.imu = Mpu6050(setup["imu"]) if setup.get("imu") else None
         self.switches: dict = dict(setup.get("switches", ()))  # each pin's level when pressed
         self.pressed: list[int] = []  # the pins of the switches that are
-        self.forced: dict[
-            int, bool
-        ] = {}  # pins that read as pressed or not, whatever the foot does
+        self.forced: dict[int, bool] = {}  # pins that read as pressed or not, whatever happens
         self.i2c_error = 0  # an errno that every transfer fails with at once
         self.adc_volts, self.battery_pin = setup["adc_volts"], setup["battery_pin"]
         self.driven: dict[int, int] = {}  # the inputs that something outside holds high or low
+        self.volts: dict[int, float] = {}  # those that it holds at a voltage, for the ADC
         self.echoes: dict[int, int] = {}  # those with a pulse on them, and its µs
         self.built = setup["built"]
         self.usb, self.uart = Wire(259), Wire(0)
@@ -144,6 +143,7 @@ class Chip:
             self.reset(WATCHDOG)
         self.pressed = inputs.get("pressed", [])
         self.driven.update(inputs.get("levels", ()))
+        self.volts.update(inputs.get("volts", ()))
         self.echoes.update(inputs.get("echoes", ()))
         if self.imu:
             self.imu.feel(inputs.get("motion", _AT_REST))

@@ -229,11 +229,15 @@ class ADC:
     ATTN_11DB = 3
 
     def __init__(self, pin: Pin, atten: int = 0) -> None:
+        classic = (0, 2, 4, 12, 13, 14, 15, 25, 26, 27, 32, 33, 34, 35, 36, 37, 38, 39)
+        if pin.number not in (classic if chip().model == "esp32" else range(1, 21)):
+            raise ValueError("invalid pin")
         self._most = 2.45 if atten == ADC.ATTN_11DB else 0.95
         self._pin = pin.number
 
     def _volts(self) -> float:
-        return min(chip().adc_volts, self._most) if self._pin == chip().battery_pin else 0
+        is_battery = self._pin == chip().battery_pin
+        return min(chip().volts.get(self._pin, chip().adc_volts if is_battery else 0), self._most)
 
     def read_uv(self) -> int:
         return int(max(self._volts(), 0.142) * 1000000)
