@@ -94,12 +94,14 @@ class Robot:
         return self.state in _POSED
 
     def is_up(self) -> bool:
-        """It stands or walks, with its feet in place and its belly off the floor."""
+        """It stands or walks with its belly off the floor, and has finished standing up."""
         if self.state not in (STANDING, WALKING) or self.joints.moving():
             return False
-        pose, stance, _ = self.body.posture
-        clear = self.state == WALKING or -pose.z < _CLEAR * (stance.height - self.shape.depth)
-        return clear and stance.form != SPREAD
+        body = self.body
+        pose, stance, _ = body.posture
+        if stance.form == SPREAD and body.target.stance.form != SPREAD:
+            return False
+        return body.stepping() or -pose.z < _CLEAR * (stance.height - self.shape.depth)
 
     def moving(self) -> bool:
         if self.servos.behind or self.joints.moving() or self.state == FLAT:

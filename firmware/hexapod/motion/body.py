@@ -160,7 +160,7 @@ class BodyController:
         if self._walker.stepping:
             self._walker.advance(seconds)
         if ground:
-            ground.advance(seconds, self.posture, self._walker.stepping)
+            ground.advance(seconds, self.posture, self._walker)
         failure = self._solve()
         if failure:  # rounding a corner can cut across an edge, but the corner itself was checked
             self._take(with_pose(self.posture, Pose(*self._pose.on_path())))

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
         def plan_walk(self, posture: Any, walk: Any, present: Any) -> Any:
             """As Planner.walk, with room left for the ground."""
 
-        def advance(self, seconds: float, posture: Any, busy: bool) -> None:
-            """At every tick. `busy` says that the feet are stepping."""
+        def advance(self, seconds: float, posture: Any, walker: Any) -> None:
+            """At every tick, after the walker has moved the feet."""
 
         def solve(self, solver: Any, slack: int) -> int:
             """As Solver.solve, with its heights added to the feet."""

@@ -32,6 +32,7 @@ class Walker:
     def __init__(self, feet: "list[Foot]") -> None:
         self.feet, self._homes = feet, tuple([foot.home for foot in feet])
         self.stepping = False
+        self.turned = 0.0  # radians to the left, in its last tick
         self._rhythm = Rhythm(TRIPOD)
         self._swings: list[Swing] = []
         self._stride, self._rate, self._lift = STILL, 1.0, 0.0
@@ -109,7 +110,8 @@ class Walker:
             most = _LIFT_CHANGE * seconds * max(self._goal_lift, self._lift)
             self._lift = _toward(self._lift, self._goal_lift, most)
         stride = self._stride
-        shift, angle = stride.shift * swings, stride.turn * swings
+        shift = stride.shift * swings
+        angle = self.turned = stride.turn * swings
         turn = 1.0 - angle * (0.5 * angle + 1j) if angle else None  # near enough, for one tick
         for foot in self.feet:  # in the air or not, every foot moves with the floor
             foot.at = (foot.at - shift) * turn if turn else foot.at - shift

@@ -170,7 +170,8 @@ class Ground:
         self._allowance = allowance
         self._core.robot.replan_walk()
 
-    def advance(self, seconds: float, posture: "Posture", busy: bool) -> None:
+    def advance(self, seconds: float, posture: "Posture", walker: "Any") -> None:
+        busy = walker.stepping
         tip, holding = 0j, self._is_held or self.is_airborne
         if self._lean is not None and not holding:
             size = abs(self._lean)

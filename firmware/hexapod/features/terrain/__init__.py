@@ -11,6 +11,8 @@ from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from hexapod.core.core import Core
     from hexapod.core.link import Link
     from hexapod.features.ground import Ground
@@ -28,7 +30,9 @@ class Terrain:
         self._switches = Switches(wiring)
         self._is_on = wiring["on"]
         self._bad_switch: "tuple[int, bool] | None" = None  # a leg, and whether it was left open
-        open_ms = self._switches.open_ms
+        # `cal feet`, while it runs. It has tick(ms), which is true at its end, and interrupt().
+        self.routine: "Any" = None
+        open_ms = self.open_ms = self._switches.open_ms
         ground.add_contact_gait(
             lambda feet, heights, space: ContactWalker(feet, heights, open_ms, space),
             plan_contact_walk,
@@ -36,6 +40,11 @@ class Terrain:
 
     def switch(self, on: bool) -> None:
         self._is_on, self._bad_switch = on, None
+
+    def interrupt(self, link: "Link | None" = None, command: str = "") -> None:
+        if self.routine and command != "cal feet":
+            routine, self.routine = self.routine, None
+            routine.interrupt()
 
     def fields(self) -> str:
         closed = tuple([ms < _RELEASE_MS for ms in self._switches.open_ms])
@@ -46,7 +55,11 @@ class Terrain:
         robot, ground, level = self._robot, self._ground, self._level
         self._switches.read(ms)
         self._notice_recovery()
-        is_up = robot.is_up()
+        if not robot.is_up():
+            self.interrupt()
+        if self.routine and self.routine.tick(ms):
+            self.routine = None
+        is_up = robot.is_up() and not self.routine
         feeling = self._is_on and is_up and not (self._bad_switch or (level and level.routine))
         walker = ground.contact_walker
         finding = None
@@ -94,4 +107,6 @@ def load(settings: dict, core: "Core") -> Terrain:
     feature = Terrain(settings["feet"], core, core.load_feature("ground", settings))
     core.add_task(SENSE, "senses", feature.tick)
     core.status_fields.append(feature.fields)
+    core.activities.append(lambda link: bool(feature.routine))
+    core.on_takeover.append(feature.interrupt)
     return feature
