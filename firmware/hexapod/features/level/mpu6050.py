@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 STARTING = "starting"
 WORKING = "ok"
 MISSING = "missing"
-ASLEEP = "asleep"  # or reset by a dip in its supply: either way it gives zeros
+ASLEEP = "asleep"  # it gives zeros, or dips in its supply keep resetting it
 FROZEN = "frozen"
 STUCK = "stuck"  # the bus is
 
@@ -32,6 +32,16 @@ _POWER_UP = ((0x80, 100), (0x00, 100), (0x01, 200))
 
 _BAD_TICKS = const(5)  # in a row; real readings are too noisy to repeat
 _RETRY_MS = const(2000)
+# A dip in its supply leaves an MPU6500 or 9250 awake at half its ranges, so gravity reads as 2 g.
+# Only a pull of over 1.5 g is worth a second transfer, to ask if that has happened.
+_SUSPECT_PULL = const(3 * COUNTS_A_G // 2)
+_COARSE = const(8)  # bits to drop from a reading, so that its square is an int that needs no heap
+
+
+def _is_suspect(sample: tuple) -> bool:
+    x, y, z = sample[0] >> _COARSE, sample[1] >> _COARSE, sample[2] >> _COARSE
+    most = _SUSPECT_PULL >> _COARSE
+    return x * x + y * y + z * z > most * most
 
 
 class Mpu6050:
@@ -41,6 +51,7 @@ class Mpu6050:
         self.state = STARTING
         self._step = self._wait_ms = self._bad_ticks = 0
         self._data, self._last = bytearray(14), bytearray(14)
+        self._sample: tuple = ()
 
     def read(self, ms: int) -> "tuple | None":
         """Acceleration and turn rate, each as x, y and z in counts; None if there is no news."""
@@ -51,23 +62,35 @@ class Mpu6050:
             if self._step <= len(_POWER_UP):
                 self._set_up()
                 return None
-            self._data, self._last = self._last, self._data
-            self._bus.read(self._address, _DATA, self._data)
-            trouble = FROZEN if self._data == self._last else ""
+            trouble = self._fetch()
         except OSError:
             trouble = MISSING
         except Stuck:
             trouble = STUCK
-        sample = unpack(">3h2x3h", self._data)
-        if not (sample[0] or sample[1] or sample[2]) and trouble in ("", FROZEN):
-            trouble = ASLEEP
         self._bad_ticks = self._bad_ticks + 1 if trouble else 0
         if self._bad_ticks >= _BAD_TICKS:
             self.state, self._step, self._wait_ms = trouble, 0, _RETRY_MS
             self._bad_ticks = _BAD_TICKS - 2  # two more: the first reading has none to repeat
         elif not trouble and (self.state == STARTING or any(self._last)):
             self.state = WORKING
-        return sample if self.state == WORKING and not trouble else None
+        return self._sample if self.state == WORKING and not trouble else None
+
+    def _fetch(self) -> str:
+        """Take a sample, and say what is wrong with it, if anything."""
+        self._data, self._last = self._last, self._data
+        self._bus.read(self._address, _DATA, self._data)
+        sample = self._sample = unpack(">3h2x3h", self._data)
+        if not (sample[0] or sample[1] or sample[2]):
+            return ASLEEP
+        if _is_suspect(sample) and not self._has_settings():
+            self._step = len(_POWER_UP)  # it is awake, so the settings are all that it needs
+            return ASLEEP
+        return FROZEN if self._data == self._last else ""
+
+    def _has_settings(self) -> bool:
+        kept = bytearray(len(_SETTINGS))
+        self._bus.read(self._address, _RATE, kept)
+        return kept == _SETTINGS
 
     def _set_up(self) -> None:
         bus, address = self._bus, self._address
@@ -77,12 +100,11 @@ class Mpu6050:
             self._wait_ms = wait_ms
         else:
             bus.write(address, bytes((_RATE,)) + _SETTINGS)
-            identity, kept = bytearray(1), bytearray(len(_SETTINGS))
+            identity = bytearray(1)
             bus.read(address, _WHO_AM_I, identity)
             if identity[0] != _TRUE_MPU6050:
                 bus.write(address, bytes((_ACCEL_FILTER, _20_HZ)))
-            bus.read(address, _RATE, kept)
-            if kept != _SETTINGS:  # another kind of chip has this address
+            if not self._has_settings():  # another kind of chip has this address
                 raise OSError
             self._data[:] = self._last[:] = bytes(14)
         self._step += 1

@@ -5,7 +5,8 @@ from struct import pack
 
 _FILTER, _GYRO_RANGE, _ACCEL_RANGE, _ACCEL_FILTER = 0x1A, 0x1B, 0x1C, 0x1D
 _DATA, _POWER, _WHO_AM_I = 0x3B, 0x6B, 0x75
-_RESET, _SLEEP = 0x80, 0x40
+_RESET, _SLEEP, _AWAKE = 0x80, 0x40, 0x01
+_RESET_AWAKE = (0x70, 0x71)  # the identities of the MPU6500 and the MPU9250
 _RESET_US = 100000  # it ignores writes for this long
 _BANDWIDTHS = (260, 184, 94, 44, 21, 10, 5, 260)  # Hz, for each setting of a filter
 _ACCEL_NOISE, _GYRO_NOISE = 400e-6, 0.005  # g and °/s, for the root of a hertz
@@ -37,8 +38,10 @@ class Mpu6050:
         self.lose_power()
 
     def lose_power(self) -> None:
+        """It comes back with no filters and its smallest ranges, and on most chips asleep."""
         self.registers = bytearray(256)
-        self.registers[_POWER], self.registers[_WHO_AM_I] = _SLEEP, self.identity
+        self.registers[_POWER] = _AWAKE if self.identity in _RESET_AWAKE else _SLEEP
+        self.registers[_WHO_AM_I] = self.identity
 
     def write(self, data: bytes, now: int) -> None:
         if now < self._deaf_until:

@@ -1,0 +1,115 @@
+"""An IMU that resets or is of the wrong kind, and `cal level` on a robot with little room."""
+
+import numpy as np
+import pytest
+
+from hexapod_tools.sim.fakes import mpu6050
+from hexapod_tools.sim.terrain import Terrain
+from terrain_rig import SENSES, TerrainRig
+
+MPU6050, MPU6500, MPU9250 = 0x68, 0x70, 0x71
+SETTINGS = slice(0x19, 0x1E)  # the registers for its rate, filters and ranges
+
+
+@pytest.fixture
+def with_imu(make_rig):
+    """A limp robot, with no physics, whose IMU lies flat and has had the time to start."""
+
+    def make(identity, **members):
+        rig = make_rig(board=SENSES)
+        vars(rig.chip.imu).update(identity=identity, axes=mpu6050.turned(0, 0, 0), **members)
+        rig.chip.imu.lose_power()
+        rig.sim.reset()
+        rig.sleep(0.2)
+        rig.send("cal imu rx=1 ry=0 rz=0 ux=0 uy=0 uz=1 gx=0.045 gy=-0.04 gz=0.095")
+        rig.sleep(1)
+        return rig
+
+    return make
+
+
+@pytest.fixture
+def outdoors():
+    rigs = []
+
+    def make(*args, **options):
+        rigs.append(TerrainRig(*args, **options))
+        return rigs[-1]
+
+    yield make
+    for rig in rigs:
+        rig.sim.close()
+
+
+def watch_reads(rig, monkeypatch):
+    """Returns a list that gains the register of each read from the IMU."""
+    bus, reads = rig.module("servos.drivers.i2c").I2C, []
+    read = bus.readfrom_mem_into
+
+    def noted(self, address, register, buffer):
+        if address == rig.chip.imu.address:
+            reads.append(register)
+        read(self, address, register, buffer)
+
+    monkeypatch.setattr(bus, "readfrom_mem_into", noted)
+    return reads
+
+
+# A dip in its supply.
+
+
+@pytest.mark.parametrize("identity, counts", [(MPU6050, 0), (MPU6500, 16384), (MPU9250, 16384)])
+def test_the_fake_resets_asleep_or_at_its_smallest_range(identity, counts):
+    imu = mpu6050.Mpu6050(0x68)
+    imu.identity, imu.axes = identity, mpu6050.turned(0, 0, 0)
+    imu.write(bytes((0x1C, 8)), now=0)
+    imu.lose_power()
+    imu.feel([0, 0, 1, 0, 0, 0])
+    assert int.from_bytes(imu.registers[0x3F:0x41], "big") == pytest.approx(counts, rel=0.15)
+
+
+@pytest.mark.parametrize("identity", [MPU6500, MPU9250])
+def test_an_imu_that_resets_awake_is_set_up_again_before_the_tilt_strays(with_imu, identity):
+    rig = with_imu(identity)
+    imu, level = rig.chip.imu, rig.send("status")["tilt"]
+    settings = imu.registers[SETTINGS]
+    for _ in range(6):
+        imu.lose_power()
+        rig.sleep(0.08)
+        assert imu.registers[SETTINGS] == settings
+        assert rig.send("status")["tilt"] == pytest.approx(level, abs=0.25)
+    assert not rig.events()
+
+
+def test_an_imu_that_keeps_resetting_is_not_called_ok(with_imu):
+    rig = with_imu(MPU6500)
+    for _ in range(15):
+        rig.chip.imu.lose_power()
+        rig.sleep(0.02)
+    assert rig.events() == ["evt sense imu=asleep"]
+    rig.sleep(2.6)
+    assert rig.send("status")["imu"] == "ok"
+
+
+def test_the_bus_is_spared_until_a_jolt_which_is_not_taken_for_a_reset(with_imu, monkeypatch):
+    rig = with_imu(MPU6500)
+    reads = watch_reads(rig, monkeypatch)
+    rig.sleep(0.5)
+    assert reads == [0x3B] * 25
+    reads.clear()
+    rig.sim.observers.append(lambda sim: sim.feel([0, 0, 2, 0, 0, 0], []))
+    rig.sleep(0.5)
+    assert reads.count(0x3B) == 25 < len(reads) and not rig.events()
+
+
+@pytest.mark.long
+def test_it_walks_on_level_through_dips_in_an_mpu6500_s_supply(outdoors):
+    rig = outdoors("phoenix", Terrain(slope=(5, 0)))
+    rig.chip.imu.identity = MPU6500
+    rig.send("level on")
+    rig.sleep(1.5)
+    tilts = []
+    for _ in range(3):
+        rig.chip.imu.lose_power()
+        tilts.append(rig.cross(9, most_seconds=0.9).worst)
+    assert np.max(tilts) < 1.5 and not rig.events()
