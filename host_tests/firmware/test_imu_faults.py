@@ -113,3 +113,50 @@ def test_it_walks_on_level_through_dips_in_an_mpu6500_s_supply(outdoors):
         rig.chip.imu.lose_power()
         tilts.append(rig.cross(9, most_seconds=0.9).worst)
     assert np.max(tilts) < 1.5 and not rig.events()
+
+
+# Other chips.
+
+
+def names_the_supported(message):
+    return all(name in message for name in ("MPU6050", "MPU6500", "MPU9250"))
+
+
+def ignore(*_):
+    pass
+
+
+@pytest.mark.parametrize(
+    "identity, members",
+    [(0x47, {"write": ignore}), (0x00, {"feel": ignore})],
+    ids=["it keeps no settings", "it gives no readings"],
+)
+def test_another_kind_of_chip_is_told_which_are_supported(with_imu, identity, members):
+    rig = with_imu(identity, **members)
+    assert rig.do("stand", "status")["imu"] == "unsupported"
+    for command in ("level on", "cal level"):
+        refusal = rig.refused(command)
+        assert refusal.startswith("err hardware the IMU is unsupported")
+        assert names_the_supported(refusal)
+    rig.sleep(3)  # it is tried again, which is no news
+    (event,) = rig.events()
+    assert event.startswith("evt sense imu=unsupported")
+
+
+def test_so_is_one_at_another_address(with_imu):
+    refusal = with_imu(0x00, address=0x6A).refused("level on")
+    assert refusal.startswith("err hardware the IMU is missing. Check its wires and address")
+    assert names_the_supported(refusal)
+
+
+def test_an_mpu6050_that_gives_no_readings_is_not_called_unsupported(with_imu):
+    assert with_imu(MPU6050, feel=ignore).send("status")["imu"] == "asleep"
+
+
+@pytest.mark.parametrize("identity", [0x72, 0x98, 0x12, 0x00])
+def test_a_clone_that_works_is_used_whatever_it_calls_itself(with_imu, identity):
+    rig = with_imu(identity)
+    assert rig.send("status")["imu"] == "ok"
+    rig.chip.imu.lose_power()
+    rig.sleep(0.2)
+    assert rig.events() == ["evt sense imu=asleep"]

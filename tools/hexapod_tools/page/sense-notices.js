@@ -8,6 +8,7 @@ const NOTICES = [
   [/^halted unstable (.*)/, "bad", "Stopped: $1."],
   [/^sense imu=ok$/, "good", "The IMU works again."],
   [/^sense imu=starting$/, "warn", "The IMU is starting."],
+  [/^sense imu=unsupported.*/, "bad", "Unsupported IMU. Use an MPU6050, MPU6500 or MPU9250."],
   [/^sense imu=(\w+)$/, "bad", "The IMU is $1, so the robot cannot level. Check its wires."],
   [/^sense feet=ok$/, "good", "The foot switches work again."],
   [/^sense feet=faulty leg=\d (.*)/, "bad", "$1. The robot walks blind."],

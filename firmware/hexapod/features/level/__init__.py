@@ -56,7 +56,7 @@ class Level:
     def _need_imu(self) -> None:
         state = self._imu.state
         if state not in (WORKING, STARTING):
-            raise Refusal("hardware", "the IMU is %s. Check its wires and address" % state)
+            raise Refusal("hardware", "the IMU is %s. %s" % (state, self._imu.advice()))
 
     def fields(self) -> str:
         state, up = self._imu.state, self.attitude.up
