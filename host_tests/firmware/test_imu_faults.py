@@ -5,6 +5,7 @@ import pytest
 
 from hexapod_tools.sim.fakes import mpu6050
 from hexapod_tools.sim.terrain import Terrain
+from rig import robot_text
 from terrain_rig import SENSES, TerrainRig
 
 MPU6050, MPU6500, MPU9250 = 0x68, 0x70, 0x71
@@ -160,3 +161,48 @@ def test_a_clone_that_works_is_used_whatever_it_calls_itself(with_imu, identity)
     rig.chip.imu.lose_power()
     rig.sleep(0.2)
     assert rig.events() == ["evt sense imu=asleep"]
+
+
+# `cal level` with little room.
+
+
+def limited(limits):
+    return robot_text((44, 80, 125), (63, 83, 80), extra=f"[limits]\n{limits}\n")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "limits", ["beta = [-10, 80]", "beta = [-7.5, 80]\nalpha = [-12, 12]"], ids=["less", "least"]
+)
+def test_cal_level_tilts_and_turns_less_where_that_is_enough(outdoors, limits):
+    rig = outdoors(limited(limits), mounted=False)
+    rig.do("cal level")
+    assert rig.events() == ["evt cal level=done"]
+    rig.do("pose roll=2 pitch=-1")
+    rig.sleep(1)
+    assert rig.send("status")["tilt"] == pytest.approx(rig.world.attitude[:2], abs=0.3)
+
+
+def refusal_at_rest(rig):
+    pulses = rig.sim.pulses
+    refusal = rig.refused("cal level")
+    rig.sleep(0.2)
+    assert rig.sim.pulses == pulses and not rig.events()
+    return refusal
+
+
+@pytest.mark.parametrize("joint", ["alpha", "beta"])
+def test_cal_level_with_no_room_says_to_change_the_stance_before_it_moves(make_rig, joint):
+    rig = make_rig(limited(f"{joint} = [-3, 80]"), SENSES)
+    rig.do("stand")
+    refusal = refusal_at_rest(rig)
+    assert refusal.startswith("err limit leg ") and f"{joint} -" in refusal
+    assert refusal.endswith("Change the stance: hexapod check suggests one")
+
+
+def test_cal_level_with_a_foot_in_the_way_says_to_stand(make_rig):
+    rig = make_rig(limited("beta = [-20, 40]"), SENSES)
+    rig.do("stand", "foot 0 z=50")
+    assert refusal_at_rest(rig).endswith("Send stand first")
+    rig.do("stand")
+    rig.send("cal level")

@@ -5,7 +5,8 @@ from math import radians, sqrt
 from hexapod.features.level.attitude import cross, dot, unit
 from hexapod.features.level.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 from hexapod.kinematics import Refusal
-from hexapod.motion.postures import LEVEL, Pose
+from hexapod.motion.path import Path
+from hexapod.motion.postures import AXES, LEVEL, Pose, neutral, with_pose
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -13,17 +14,12 @@ if TYPE_CHECKING:
     from hexapod.kinematics import Numbers
     from hexapod.robot import Robot
 
-_TILT = 5.0  # degrees: well above the servos' play, and within any robot's reach
-_TURN = 12.0
-_POSES = (
-    Pose(0, 0, 0, _TILT, 0, 0),
-    Pose(0, 0, 0, -_TILT, 0, 0),
-    Pose(0, 0, 0, 0, _TILT, 0),
-    Pose(0, 0, 0, 0, -_TILT, 0),
-    Pose(0, 0, 0, 0, 0, -_TURN),
-    Pose(0, 0, 0, 0, 0, _TURN),
-    LEVEL,
-)
+# Degrees. It takes the first that the legs have room for. With sloppy servos in the simulator,
+# the last still give the IMU's axes to about 0.6°; below them, the servos' play spoils that.
+_TILTS = (5.0, 4.0, 3.0, 2.0)
+_TURNS = (12.0, 9.0, 6.0, 4.0)
+_SPARE = 0.5  # degrees of room beyond each, as levelling and feeling move the feet a little
+_ANGLES = ("roll", "pitch", "yaw")
 _MOVE_SECONDS = 0.6
 _SETTLING_TICKS = const(15)  # after the body has arrived at each
 _MEASURING_TICKS = const(20)
@@ -37,6 +33,34 @@ def _minus(a: "Numbers", b: "Numbers") -> "list[float]":
     return [a[i] - b[i] for i in range(3)]
 
 
+def _both_ways(axis: str, degrees: float) -> "list[Pose]":
+    return [Pose(*[way if name == axis else 0.0 for name in AXES]) for way in (degrees, -degrees)]
+
+
+def _largest(robot: "Robot", axis: str, sizes: tuple) -> float:
+    """The first size that the body can turn by, both ways; or else the last."""
+    for size in sizes:
+        ends = [with_pose(robot.body.target, pose) for pose in _both_ways(axis, size + _SPARE)]
+        if not any([robot.space.obstacle(end) for end in ends]):
+            return size
+    return sizes[-1]
+
+
+def _check_route(robot: "Robot", poses: "list[Pose]") -> None:
+    """Refuse now, and say what to change, if it would be refused on the way."""
+    start = here = robot.body.target
+    try:
+        for pose in poses:
+            there = with_pose(start, pose)
+            Path(robot.space, here, there, False).check()
+            here = there
+    except Refusal as refusal:
+        cure = "Change the stance: hexapod check suggests one"
+        if start != neutral(robot.stance):
+            cure = "Send stand first"
+        raise Refusal(refusal.code, "%s, so it has no room to tilt and turn. %s" % (refusal, cure))
+
+
 class MountingRoutine:
     """It holds each pose in turn, and measures there."""
 
@@ -47,15 +71,22 @@ class MountingRoutine:
         self._way, self._way_ticks = [0] * 3, 0  # of the gyro's, since it left the last pose
         self._pulls: list = []  # gravity in each pose, in g
         self._turns: list = []  # the turn into each pose, in radians about each axis
-        robot.pose(_POSES[0], _MOVE_SECONDS, False)
+        roll, pitch = _largest(robot, "roll", _TILTS), _largest(robot, "pitch", _TILTS)
+        yaw = _largest(robot, "yaw", _TURNS)
+        self._sizes = roll, pitch, yaw
+        self._poses = _both_ways("roll", roll) + _both_ways("pitch", pitch)
+        self._poses += _both_ways("yaw", -yaw) + [LEVEL]
+        _check_route(robot, self._poses)
+        robot.pose(self._poses[0], _MOVE_SECONDS, False)
 
     def take(self, sample: tuple, seconds: float) -> "list[float] | None":
         """Called with each sample. At the end it gives what Attitude.mount takes, or refuses."""
-        if self._measure(sample, self._robot.body.posture.pose != _POSES[self._index], seconds):
+        moving = self._robot.body.posture.pose != self._poses[self._index]
+        if self._measure(sample, moving, seconds):
             self._index += 1
-            if self._index == len(_POSES):
+            if self._index == len(self._poses):
                 return self._mounting()
-            self._robot.pose(_POSES[self._index], _MOVE_SECONDS, False)
+            self._robot.pose(self._poses[self._index], _MOVE_SECONDS, False)
         return None
 
     def _measure(self, sample: tuple, moving: bool, seconds: float) -> bool:
@@ -79,12 +110,8 @@ class MountingRoutine:
     def _mounting(self) -> "list[float]":
         right_low, right_high, nose_up, nose_down, _, _, _ = self._pulls
         right, forward = _minus(right_high, right_low), _minus(nose_up, nose_down)
-        turn = self._turns[_POSES.index(Pose(0, 0, 0, 0, 0, _TURN))]
-        for name, found, degrees in (
-            ("roll", right, _TILT),
-            ("pitch", forward, _TILT),
-            ("yaw", turn, _TURN),
-        ):
+        turn = self._turns[-2]  # from one end of the yaw to the other
+        for name, found, degrees in zip(_ANGLES, (right, forward, turn), self._sizes):
             share = sqrt(dot(found, found)) / radians(2 * degrees)
             if not _LEAST_ANSWER < share < 1 / _LEAST_ANSWER:
                 message = (
