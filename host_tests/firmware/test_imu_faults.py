@@ -206,3 +206,9 @@ def test_cal_level_with_a_foot_in_the_way_says_to_stand(make_rig):
     assert refusal_at_rest(rig).endswith("Send stand first")
     rig.do("stand")
     rig.send("cal level")
+
+
+def test_cal_level_in_a_deep_crouch_says_to_stand_and_not_to_wait(make_rig):
+    rig = make_rig(board=SENSES)
+    rig.do("stand", "pose z=-110")
+    assert refusal_at_rest(rig) == "err state the body is too low; send stand first"

@@ -75,8 +75,10 @@ class Level:
 
         self._need_imu()
         self._robot.allow((STANDING,))
-        if self._robot.moving() or not self._robot.is_up():
+        if self._robot.moving():
             raise Refusal("state", "wait until it stands still")
+        if not self._robot.is_up():
+            raise Refusal("state", "the body is too low; send stand first")
         self.routine = MountingRoutine(self._robot)
 
     def interrupt(self, link: "Link | None" = None, command: str = "") -> None:
