@@ -29,6 +29,9 @@ def feet(first, active="low"):
     return f'[feet]\npins = [{first}, 33, 25, 26, 27, 14]\nactive = "{active}"\n'
 
 
+NORMALLY_CLOSED = PCA + feet(32) + "normally_closed = "
+
+
 def test_a_format_1_wiring_with_senses_opens_whole():
     wiring = read_wiring(FORMAT_1 / "wiring-senses.toml")
     settings = files.settings(ROBOT, wiring)
@@ -56,6 +59,11 @@ def test_an_imu_s_address_may_be_text_or_left_out(line, address):
         (PCA + feet(21), "used twice: for i2c sda and right-middle foot switch$"),
         (PCA + feet(6), "feet.pins: GPIO 6 belongs to the flash$"),
         (PCA + feet(24), "feet.pins: the esp32 has no GPIO 24$"),
+        (NORMALLY_CLOSED + "true", r"feet.normally_closed: should list legs by name, as in \["),
+        (NORMALLY_CLOSED + '["rf", "front"]', "feet.normally_closed: 'front' is not a leg"),
+        (NORMALLY_CLOSED + "[33]", "33 is not a leg"),
+        (NORMALLY_CLOSED + "[false, true]", "False is not a leg"),
+        (NORMALLY_CLOSED + "[0, 1, 0, 0, 0, 0]", "right-middle is given twice"),
         (DIRECT + "[imu]", "i2c: is missing, and the IMU needs it. Direct wiring leaves no pins"),
         (DIRECT + "[imu]\n[i2c]\nsda = 21\nscl = 22", "used twice.*Direct wiring leaves no pins"),
         (DIRECT + feet(32), "used twice.*Direct wiring leaves no pins"),
@@ -83,6 +91,24 @@ def test_a_mistake_is_named(text, message):
 def test_a_risky_pin_for_a_switch_draws_a_warning(pin, active, warning):
     warnings = read(PCA + feet(pin, active)).warnings
     assert [warning in each for each in warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(("active", "closed"), [("low", 0), ("high", 1)])
+def test_a_normally_closed_switch_reads_as_any_other(make_rig, active, closed):
+    rig = make_rig(board=PCA + feet(32, active) + 'normally_closed = ["LB", "Right Front", 5]')
+    touching = [True, True, False, False, False, False]
+    rig.sim.observers.append(lambda sim: sim.feel([0, 0, 1, 0, 0, 0], touching))
+    rig.sleep(0.1)
+    assert rig.send("status")["contacts"] == touching
+    pin = rig.module("features.terrain.switches").Pin
+    levels = [pin(n, pin.IN, pin.PULL_DOWN if closed else pin.PULL_UP)() for n in (32, 33, 25, 27)]
+    assert [level == closed for level in levels] == [True, False, False, True]
+
+
+def test_the_pin_table_says_which_switches_are_normally_closed(hexapod):
+    read(NORMALLY_CLOSED + '["lf"]')
+    rows = hexapod("wiring", "--board", "w.toml")[1].splitlines()
+    assert ["GPIO 25" in row for row in rows if "normally closed" in row] == [True]
 
 
 def test_a_bus_may_be_too_fast_for_an_imu():

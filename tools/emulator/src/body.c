@@ -22,11 +22,11 @@ typedef struct {
 } Joint;
 
 typedef struct {
-    u32 pin;
+    u32 pin, normally_closed;
     Vector hip;
     double axis, lengths[JOINTS];
     Joint joints[JOINTS];
-    bool closed;
+    bool pressed;
 } Leg;
 
 // z = height + along_x * x + along_y * y
@@ -42,8 +42,8 @@ static struct {
 } body;
 
 static bool read_leg(FILE *file, Leg *leg) {
-    if (fscanf(file, "%u %lf %lf %lf %lf", &leg->pin, &leg->hip.x, &leg->hip.y, &leg->hip.z,
-               &leg->axis) != 5) {
+    if (fscanf(file, "%u %u %lf %lf %lf %lf", &leg->pin, &leg->normally_closed, &leg->hip.x,
+               &leg->hip.y, &leg->hip.z, &leg->axis) != 6) {
         return false;
     }
     for (u32 i = 0; i < JOINTS; i++) {
@@ -165,8 +165,8 @@ u64 body_grounded_pins(void) {
     u64 pins = 0;
     for (u32 i = 0; i < LEGS; i++) {
         Leg *leg = &body.legs[i];
-        leg->closed = height_over(ground, feet[i]) < (leg->closed ? OPENS_ABOVE : CLOSES_BELOW);
-        pins |= (u64)leg->closed << leg->pin;
+        leg->pressed = height_over(ground, feet[i]) < (leg->pressed ? OPENS_ABOVE : CLOSES_BELOW);
+        pins |= (u64)(leg->pressed != leg->normally_closed) << leg->pin;
     }
     return pins;
 }

@@ -34,7 +34,9 @@ def wiring_table(wiring: Wiring) -> Table:
     table = Table("What", "Where", "Driven by", title=f"{wiring.name} ({wiring.file.chip})")
     for i, use in enumerate(wiring.uses):
         driver = use.output.device.upper() if use.output.on_chip else "I2C"
-        table.add_row(use.what, use.place, driver if i < 18 else "", end_section=i == 17)
+        is_reversed = use.output.on_chip and use.output.channel in wiring.normally_closed_pins
+        what = f"{use.what}, normally closed" if is_reversed else use.what
+        table.add_row(what, use.place, driver if i < 18 else "", end_section=i == 17)
     if imu := wiring.file.imu:
         table.add_row("imu", f"I2C address {imu.address:#x}", "")
     return table

@@ -55,6 +55,12 @@ class Wiring:
     def has_senses(self) -> bool:
         return bool(self.file.imu or self.file.feet)
 
+    @property
+    def normally_closed_pins(self) -> list[int]:
+        """Those of the switches that open under their foot."""
+        feet = self.file.feet
+        return [feet.pins[leg] for leg in feet.normally_closed or ()] if feet else []
+
     def only_walking(self) -> Self:
         """Without the parts that need a world around them: the senses, and Wi-Fi."""
         without = {"imu": None, "feet": None, "wifi": None}

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hexapod.kinematics import LEGS
+from hexapod_tools.files.source import leg_name
 from hexapod_tools.files.syntax import short
 from hexapod_tools.files.table import (
     BadKey,
@@ -72,6 +73,21 @@ def _six(pins: list[int]) -> list[int]:
     if len(pins) != len(LEGS):
         raise ValueError(f"should list six pins, not {len(pins)}: {', '.join(LEGS)}")
     return pins
+
+
+def _legs(value: Any) -> list[int]:
+    """Their numbers, from any names that a command takes."""
+    form = 'list legs by name, as in ["right-front", "lb"]'
+    if not isinstance(value, list):
+        raise ValueError(f"should {form}, not {short(repr(value))}")
+    legs = []
+    for each in value:
+        if type(each) not in (int, str) or not (name := leg_name(str(each))):
+            raise ValueError(f"{short(repr(each))} is not a leg; {form}")
+        if LEGS.index(name) in legs:
+            raise ValueError(f"{name} is given twice; {form}")
+        legs.append(LEGS.index(name))
+    return sorted(legs)
 
 
 def _imu_address(value: Any) -> int:
@@ -171,6 +187,7 @@ class _Imu(Table):
 class _Feet(Table):
     pins: Annotated[list[Pin], AfterValidator(_six)]
     active: Annotated[Literal["high", "low"], Word] = "low"
+    normally_closed: Annotated[list[int], BeforeValidator(_legs)] | None = None
     on: bool = False
 
 

@@ -110,6 +110,7 @@ class Simulator:
             "adc_volts": 1.1 * battery.warn / battery.ratio if battery else 0,
             "imu": wiring.file.imu and wiring.file.imu.address,
             "switches": [(pin, int(feet.active == "high")) for pin in feet.pins] if feet else [],
+            "normally_closed": wiring.normally_closed_pins,
             "ports": {"80": self.http_port, "53": self.dns_port},
             "packet_bytes": packet_bytes,
             "battery_pin": battery and battery.pin,

@@ -66,8 +66,9 @@ class Chip:
         self.ledc_periods = 0
         self.bus = Bus()
         self.imu = Mpu6050(setup["imu"]) if setup.get("imu") else None
-        self.switches: dict = dict(setup.get("switches", ()))  # each pin's level when pressed
-        self.pressed: list[int] = []  # the pins of the switches that are
+        self.switches: dict = dict(setup.get("switches", ()))  # each pin's level when closed
+        self.normally_closed = setup.get("normally_closed", ())  # those that a press opens
+        self.pressed: list[int] = []  # the pins of the switches that are pressed
         self.forced: dict[int, bool] = {}  # pins that read as pressed or not, whatever happens
         self.i2c_error = 0  # an errno that every transfer fails with at once
         self.adc_volts, self.battery_pin = setup["adc_volts"], setup["battery_pin"]

@@ -88,7 +88,8 @@ class Pin:
         """The handler is never called."""
 
     def _switch(self) -> int:
-        if chip().forced.get(self.number, self.number in chip().pressed):
+        is_pressed = chip().forced.get(self.number, self.number in chip().pressed)
+        if is_pressed != (self.number in chip().normally_closed):
             return chip().switches[self.number]
         if self._pull == -1:
             raise Trap("GPIO %d floats while its switch is open" % self.number)
