@@ -30,7 +30,9 @@ def play(rig, script):
 
 def use_senses(rig):
     rig.sim.observers.append(Physics(rig.robot))
-    rig.do("stand", "cal level", "level on", "walk vy=40 t=1", "terrain on", "walk vy=40 t=2")
+    rig.do("stand", "cal feet")
+    assert rig.events()[-1] == "evt cal feet=done"
+    rig.do("cal level", "level on", "walk vy=40 t=1", "terrain on", "walk vy=40 t=2")
     assert rig.events()[-3:] == ["evt cal level=done", *["evt walk ended=time"] * 2]
     rig.do("level off", "terrain off", "sit")
     rig.sim.observers.pop()

@@ -10,6 +10,8 @@ on_demand("features.calibration.commands", "cal", moves=WITH_A_WORD)
 
 
 # once
-def load(settings: dict, core: "Core") -> None:
+def load(settings: dict, core: "Core") -> "dict | None":
+    """Returns the wiring file's [feet], from which `cal feet` words its cures."""
     servos = core.robot.servos
     core.status_fields.append(lambda: "unsaved=1" if servos.unsaved() else "")
+    return settings.get("feet")

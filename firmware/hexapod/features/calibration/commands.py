@@ -5,7 +5,8 @@ from hexapod.core import storage
 from hexapod.core.parse import DEGREES, NUMBER, leg_number, updated
 from hexapod.core.table import ACTION, WITH_A_WORD, command
 from hexapod.kinematics import JOINTS, LEGS, Refusal
-from hexapod.robot import CALIBRATING, OFF, SITTING
+from hexapod.native import forget_module, import_module
+from hexapod.robot import CALIBRATING, OFF, SITTING, STANDING
 from hexapod.servos import Calibration, split_mounting
 
 TYPE_CHECKING = False
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _SEGMENTS = ("coxa", "femur", "tibia")
 _MOUNTING = "rx ry rz ux uy uz gx gy gz"  # see split_mounting
+_FOOT_CHECK = "features.terrain.foot_check"
 _AT_REST = (OFF, SITTING, CALIBRATING)
 
 
@@ -133,6 +135,21 @@ def _cal_level(core: "Core", link: "Link", values: dict) -> str:
         raise Refusal("config", "the wiring file has no [imu]")
     core.features["level"].find_mounting()
     return _cal_show(core, link, values)
+
+
+@command("cal feet", moves=True)
+def _cal_feet(core: "Core", link: "Link", values: dict) -> None:
+    """Standing on a level floor, lift each foot in turn to check its switch."""
+    if "terrain" not in core.features:
+        raise Refusal("config", "the wiring file has no [feet]")
+    terrain, wiring = core.features["terrain"], core.features["calibration"]
+    core.robot.allow((STANDING,))
+    if terrain.routine:
+        raise Refusal("state", "it is checking them already")
+    try:
+        terrain.routine = import_module(_FOOT_CHECK).FootCheck(core, terrain.open_ms, wiring)
+    finally:
+        forget_module(_FOOT_CHECK)  # so that its RAM is free again once the check has ended
 
 
 @command("cal imu", *[(key, NUMBER) for key in _MOUNTING.split()], states=_AT_REST, moves=True)
