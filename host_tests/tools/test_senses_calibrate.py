@@ -1,4 +1,4 @@
-"""The IMU's mounting: `hexapod calibrate` finds it, backs it up and restores it."""
+"""`hexapod calibrate` finds, backs up and restores the IMU's mounting, and checks the switches."""
 
 import io
 import shutil
@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import typer
 
+from bad_switches import miswire, reverse
 from hexapod_tools import calibrate
 from hexapod_tools.errors import FileError, ToolError
 from hexapod_tools.sim.physics import Physics
@@ -61,7 +62,8 @@ def test_the_guide_goes_on_to_find_the_mounting_and_saves_it(robot, answer):
 def test_the_offer_needs_a_yes(robot, answer, capsys, rest):
     answer(*ONE_JOINT, *rest)
     guide(robot)
-    assert "calibrate --level" in capsys.readouterr().out and robot.limp()
+    said = capsys.readouterr().out
+    assert "calibrate --level" in said and "calibrate --feet" in said and robot.limp()
 
 
 def test_a_robot_without_an_imu_is_offered_nothing(rig, answer, capsys):
@@ -70,13 +72,16 @@ def test_a_robot_without_an_imu_is_offered_nothing(rig, answer, capsys):
     assert capsys.readouterr().out.endswith("and send stand.\n")
     with pytest.raises(ToolError, match=r"add \[imu\]"):
         calibrate.find_level(rig.client)
+    with pytest.raises(ToolError, match=r"add \[feet\]"):
+        calibrate.check_feet(rig.client)
 
 
+@pytest.mark.parametrize("step", [calibrate.find_level, calibrate.check_feet])
 @pytest.mark.parametrize("lines", [[], ["n"]])
-def test_nothing_moves_until_the_user_is_ready(robot, answer, lines):
+def test_nothing_moves_until_the_user_is_ready(robot, answer, lines, step):
     answer(*lines)
     with pytest.raises(typer.Abort):
-        calibrate.find_level(robot.client)
+        step(robot.client)
     assert not np.any(robot.history)
 
 
@@ -95,7 +100,36 @@ def test_a_failure_gives_the_robot_s_reason_and_saves_nothing(robot, answer):
     assert not (robot.sim.folder / "calibration.json").exists()
 
 
-def test_ctrl_c_leaves_it_standing_still(robot, answer):
+def test_the_guide_goes_on_to_check_the_switches(robot, answer, capsys):
+    pytest.importorskip("mujoco")
+    world = Physics(robot.robot)
+    saved = robot.sim.folder / "calibration.json"
+    robot.sim.observers.append(lambda sim: saved.exists() and world(sim))
+    answer(*ONE_JOINT, "n", "y", "y")
+    guide(robot)
+    assert "All six foot switches work" in capsys.readouterr().out and robot.limp()
+
+
+def test_a_faulty_switch_is_named_with_its_cure(robot, answer, capsys):
+    pytest.importorskip("mujoco")
+    robot.sim.observers.append(Physics(robot.robot))
+    miswire(robot, reverse(4))
+    answer("y")
+    with pytest.raises(ToolError, match="1 of 6 switches"):
+        calibrate.check_feet(robot.client)
+    said = capsys.readouterr().out
+    assert "The left-back switch is reversed" in said and 'normally_closed = ["left-back"]' in said
+    assert robot.limp()
+
+
+def test_a_check_in_the_air_gives_the_robot_s_reason(robot, answer):
+    answer("y")  # with no physics, no switch closes
+    with pytest.raises(ToolError, match="no switch felt the floor"):
+        calibrate.check_feet(robot.client)
+
+
+@pytest.mark.parametrize("step", [calibrate.find_level, calibrate.check_feet])
+def test_ctrl_c_leaves_it_standing_still(robot, answer, step):
     robot.do("stand")
     when = robot.sim.frames + 100
     robot.sim.observers.append(
@@ -103,14 +137,15 @@ def test_ctrl_c_leaves_it_standing_still(robot, answer):
     )
     answer("y")
     with pytest.raises(KeyboardInterrupt):
-        calibrate.find_level(robot.client)
+        step(robot.client)
     robot.sleep(1)
     assert not robot.send("status")["moving"] and not robot.limp()
 
 
-def test_level_goes_alone(hexapod):
-    status, _, error = hexapod("calibrate", "--level", "rf", "--port", "no-such-port")
-    assert status == 2 and "--level cannot go with" in error
+@pytest.mark.parametrize("option", ["--level", "--feet"])
+def test_a_sense_s_step_goes_without_a_joint(hexapod, option):
+    status, _, error = hexapod("calibrate", option, "rf", "--port", "no-such-port")
+    assert status == 2 and f"{option} cannot go with" in error
 
 
 def test_a_format_1_calibration_with_a_mounting_is_backed_up_whole(make_rig, tmp_path):

@@ -3,13 +3,12 @@
 import typer
 
 from hexapod_tools import interrupts
-from hexapod_tools.calibrate import asking
+from hexapod_tools.calibrate import asking, standing
 from hexapod_tools.calibrate.backup import is_damaged
 from hexapod_tools.client import Client, routines
 from hexapod_tools.errors import ToolError
 
 _WORKING = ("starting", "uncalibrated", "ok")  # of the words for `imu=` in `status`
-_OUTCOME = "evt cal level="
 _LATER = "`hexapod calibrate --level` finds the IMU's mounting at any time."
 
 
@@ -21,13 +20,7 @@ def offer_level(client: Client) -> None:
         print(f"\nNot calibrating the IMU, as {obstacle}.\n{_LATER}")
         return
     print("\nThis robot has an IMU. To find how that is mounted, it has to stand on a level floor.")
-    asking.forget_keys()
-    try:
-        wanted = typer.confirm("Do that now?", default=False)
-    except typer.Abort:  # piped answers may end with the joints, which are saved by now
-        wanted = False
-        print()
-    find_level(client) if wanted else print(_LATER)
+    find_level(client) if standing.is_wanted() else print(_LATER)
 
 
 def find_level(client: Client) -> None:
@@ -39,7 +32,7 @@ def find_level(client: Client) -> None:
     with interrupts.caught():
         asking.forget_keys()
         typer.confirm("Ready?", default=True, abort=True)
-        outcome = _survey(client)
+        outcome = standing.run(client, "level")[-1]
         if outcome != "done":  # someone may have stopped it on purpose, so it does not sit
             why = outcome.removeprefix("failed ")
             raise ToolError(f"no mounting was found: {why}\nThe robot stays as it is; send sit.")
@@ -62,30 +55,3 @@ def _obstacle(client: Client) -> str | None:
     if is_damaged(client):
         return "the robot's calibration is damaged; calibrate its joints, or restore a backup"
     return None
-
-
-def _survey(client: Client) -> str:
-    """Stand, and run `cal level`. Returns "done", or "failed" and the reason."""
-    outcomes: list[str] = []
-    on_line = client.on_line
-
-    def listen(line: str) -> None:
-        if line.startswith(_OUTCOME):
-            outcomes.append(line.removeprefix(_OUTCOME))
-        on_line(line)
-
-    client.on_line = listen
-    try:
-        if client.send("status")["state"] == "calibrating":
-            client.send("off")  # so that it wakes in its resting pose, as usual
-        for command in ("stand", "cal level"):
-            client.send(command)
-            client.wait()
-        if not outcomes:  # on a slow link, an event can trail the reply that came after it
-            client.sleep(1)
-    except (KeyboardInterrupt, SystemExit):
-        client.end_walk(and_moves=True)  # it holds still: going limp would drop it
-        raise
-    finally:
-        client.on_line = on_line
-    return outcomes[-1] if outcomes else "failed the robot did not say how it ended"

@@ -7,7 +7,7 @@ import typer
 
 from hexapod.kinematics import LEGS
 from hexapod_tools import interrupts
-from hexapod_tools.calibrate import asking, level, pictures, steps
+from hexapod_tools.calibrate import asking, feet, level, pictures, steps
 from hexapod_tools.calibrate.backup import is_blank, is_damaged, values_in
 from hexapod_tools.calibrate.joints import ALL, Joint
 from hexapod_tools.client import Client, CommandError, LinkError, routines
@@ -22,6 +22,7 @@ def guide(client: Client, scale: bool, joints: Sequence[Joint] = ALL) -> None:
         _prepare(client)
         _Session(client, scale).run(joints)
     level.offer_level(client)
+    feet.offer_feet(client)
 
 
 def _prepare(client: Client) -> None:

@@ -26,6 +26,7 @@ Wifi = Annotated[
 ]
 Baud = Annotated[int, Option(help="The serial port's speed.")]
 _LEVEL = "Only find how the IMU is mounted."
+_FEET = "Only check the foot switches."
 
 
 def _warn_of_fault(line: str) -> None:
@@ -53,16 +54,18 @@ def calibrate(
     baud: Baud = 115200,
     scale: Annotated[bool, Option("--scale", help="Also measure each servo's travel.")] = False,
     level: Annotated[bool, Option("--level", help=_LEVEL)] = False,
+    feet: Annotated[bool, Option("--feet", help=_FEET)] = False,
     backup: Annotated[Path | None, Option(help="Only copy the calibration to this file.")] = None,
     restore: Annotated[Path | None, Option(help="Only load it from this file.")] = None,
 ) -> None:
-    """Set the direction and centre of all 18 joints, step by step, and an IMU's mounting."""
+    """Set the direction and centre of all 18 joints, step by step, and set up the senses."""
     from hexapod_tools import calibrate
 
     if joint and (backup or restore):
         raise FileError("--backup and --restore copy all 18 joints, so name none")
-    if level and (joint or scale or backup or restore):
-        raise FileError("--level cannot go with a joint, --scale, --backup or --restore")
+    if (level or feet) and (joint or scale or backup or restore):
+        option = "--level" if level else "--feet"
+        raise FileError(f"{option} cannot go with a joint, --scale, --backup or --restore")
     joints = calibrate.choose(joint or [])
     saved = calibrate.read_backup(restore) if restore else None
     with _connect(port, ble, wifi, baud) as client:
@@ -72,7 +75,9 @@ def calibrate(
             calibrate.restore(client, saved)
         if level:
             calibrate.find_level(client)
-        elif not (backup or saved):
+        if feet:
+            calibrate.check_feet(client)
+        if not (level or feet or backup or saved):
             calibrate.guide(client, scale, joints)
 
 
