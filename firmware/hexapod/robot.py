@@ -153,7 +153,7 @@ class Robot:
         else:
             try:
                 self._plan_to_stand(self.body, sit)
-            except Refusal:  # no straight way back, as from a foot tucked under its hip
+            except Refusal:  # no straight way back, even by way of a level pose
                 if self.body.stepping():
                     raise
                 self._stand_from(neutral(self.stance), sit)
@@ -162,6 +162,8 @@ class Robot:
     def _plan_to_stand(self, body: BodyController, sit: bool) -> None:
         origin = body.origin(self._planner.stances_down(self.stance))
         body.run(self._planner.stand(origin, self.stance, sit))
+        if not origin.kept:  # else it goes by way of steps, which end with every foot home
+            body.start_homing()
 
     def _stand_from(self, posture: Posture, sit: bool) -> None:
         """Ease the joints straight to a posture, waking any that are limp, and go on from there."""
@@ -272,7 +274,7 @@ class Robot:
     def stop(self) -> None:
         if self.state == FLAT:  # stopping half way down would only make it drop further
             return
-        if self.joints.moving():
+        if self.joints.moving() and not (self.posed() and self.body.homing):
             self.joints.stop()
             self._leave_to_joints()
         elif self.posed() and (self.body.moving() or self.body.target.offsets != AT_HOME):
@@ -298,7 +300,7 @@ class Robot:
         self._halted = False  # the legs could not follow the body, and that has been announced
 
     def _new_body(self, posture: Posture) -> BodyController:
-        return BodyController(self.solver, posture, self._ground)
+        return BodyController(self.solver, self._planner, posture, self._ground)
 
     def _use(self, body: BodyController) -> None:
         self.body = body
@@ -376,10 +378,15 @@ class Robot:
         self.servos.aim()
 
     def _advance_body(self, seconds: float) -> None:
+        was_homing = self.body.homing
         try:
             copy(self.body.advance(seconds), self.servos.angles)
             self._halted = False
         except Refusal as refusal:
+            if was_homing and self.body.homing:  # no straight way, as from under its hip
+                self.body.skip_homing()
+                self.joints.go(self.space.angles(self.body.posture), _WAKE_SECONDS, False)
+                return
             self._stopped()
             if not self._halted:
                 self._announce("halted %s %s" % (refusal.code, refusal))

@@ -20,8 +20,9 @@ from hexapod.native import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
 
+    from hexapod.motion.planner import Planner
     from hexapod.motion.plans import Layer, Plan
     from hexapod.motion.postures import Stance
     from hexapod.motion.solver import Solver
@@ -29,20 +30,23 @@ if TYPE_CHECKING:
     from hexapod.motion.workspace import Envelope
 
 _SLACK = const(20)  # 0.3 mm: plans are checked at points, and may graze an edge between two
-_FEET_BACK_SECONDS = 0.6  # for `stop` to put the feet back in their places
 _STEPS_A_SECOND = 3.0  # into a new stance; if that is too fast for the servos, time slows down
 
 
 class BodyController:
-    def __init__(self, solver: "Solver", posture: Posture, ground: "Layer | None") -> None:
+    def __init__(
+        self, solver: "Solver", planner: "Planner", posture: Posture, ground: "Layer | None"
+    ) -> None:
         """At rest in `posture`. Only a robot with senses has a `ground`."""
-        self._solver, self._ground = solver, ground
+        self._solver, self._planner, self._ground = solver, planner, ground
         self.posture = posture  # at this moment
         self.target = posture  # at the end of the last stage
         self.walk_plan: "WalkPlan | None" = None  # the walk that was asked for, while there is one
         self.walking = False  # that walk has begun
         self._stage: "Shift | Steps | None" = None  # the one under way
         self._waiting: list = []  # those that come after it
+        # Displaced feet are stepping home. Nothing takes that over, and every stage waits for it.
+        self.homing: "Iterator[Shift | None] | None" = None
         self._envelope: "Envelope | None" = None  # to step in during the present move
         self.feet = [Foot(home) for home in posture.stance.homes]
         self._walker = Walker(self.feet)
@@ -65,7 +69,8 @@ class BodyController:
         return self._pose.moving()
 
     def moving(self) -> bool:
-        return bool(self.walk_plan or self._waiting or self._walker.stepping or self.shifting())
+        to_come = self.walk_plan or self._waiting or self.homing
+        return bool(to_come or self._walker.stepping or self.shifting())
 
     def _changing_stance(self) -> bool:
         return self._stage is not None and isinstance(self._stage, Steps)
@@ -73,7 +78,7 @@ class BodyController:
     def _lead(self) -> Posture:
         """Where the body would come to rest if it were held now."""
         offsets = AT_HOME
-        for leg in self._offsets:
+        for leg in () if self.homing else self._offsets:
             offsets = with_offset(offsets, leg, self._offsets[leg].lead)
         return Posture(Pose(*self._pose.lead), self.posture.stance, offsets)
 
@@ -128,29 +133,41 @@ class BodyController:
         self.end_walk()
         if not self._changing_stance():
             self._hold()
-        lead = self._lead()
-        self.target = feet_home(lead)
         self._waiting = []
+        self.start_homing()
+        self.target = self._lead()
+
+    def start_homing(self) -> None:
+        """Once the body is held: step any displaced feet home, ahead of the stages that wait."""
+        lead = self._lead()
         if lead.offsets != AT_HOME:
-            self._waiting.append(Shift(self.target, _FEET_BACK_SECONDS, 0.0, None))
+            self.homing = self._planner.homing(lead)
+
+    def skip_homing(self) -> None:
+        """Take the feet to be home, for a caller that eases the joints there."""
+        self._rest_at(feet_home(self.posture))
+        self.homing = iter(())  # it lasts until the body goes on
 
     def _hold(self) -> None:
         self._stage = None
         self._pose.hold()
-        for leg in self._offsets:
+        for leg in () if self.homing else self._offsets:
             self._offsets[leg].hold()
 
     def advance(self, seconds: float) -> "array":
         """Go on by one tick, and return the joints' angles.
 
-        If the legs cannot follow, it stops instead and raises a Refusal.
+        If the legs cannot follow, it stops instead and raises a Refusal. If it was homing, the
+        caller then has to `skip_homing`.
         """
         ground = self._ground
         if ground and not (self._walker.stepping or ground.suits(self._walker)):
             self._walker = ground.switch_walker()
         if self._stage and not self._still_running(self._stage):
             self._stage = None
-        if self._waiting and not self._stage:
+        if self.homing and not (self.shifting() or self._walker.stepping):
+            self._keep_homing(self.homing)
+        if self._waiting and not (self._stage or self.homing):
             self._start(self._waiting[0])
         before, shifting = self.posture, self.shifting()
         if self.walk_plan:
@@ -167,10 +184,19 @@ class BodyController:
             failure = self._solve()
         if failure:
             self._rest_at(before)
-            self.stop()
+            if not self.homing:
+                self.stop()
             code, leg, why = obstacle_of(failure)
             raise Refusal(code, "it met an edge (%s) between the points checked" % why, leg, why)
         return self._solver.angles
+
+    def _keep_homing(self, homing: "Iterator[Shift | None]") -> None:
+        try:
+            shift = next(homing)
+        except StopIteration:
+            shift = self.homing = None
+        if shift:
+            self._aim(shift)
 
     def _still_running(self, stage: "Shift | Steps") -> bool:
         return self._walker.stepping if isinstance(stage, Steps) else self.shifting()
@@ -209,7 +235,8 @@ class BodyController:
                 self._offsets[leg].aim(offset, seconds, slope)
 
     def _keep_walking(self, walk_plan: "WalkPlan", shifting: bool) -> None:
-        if not (self._waiting or self._changing_stance()):  # else `_start` sees to the envelope
+        # While a stage waits, `_start` sees to the envelope.
+        if not (self._waiting or self._changing_stance() or self.homing):
             if not shifting:  # the feet may now take all of the target's envelope
                 self._envelope = walk_plan.envelope
             if self._envelope:

@@ -4,13 +4,24 @@ from hexapod.kinematics import Refusal
 from hexapod.motion import restance, stride
 from hexapod.motion.move import TRAIL_SECONDS
 from hexapod.motion.path import Path
-from hexapod.motion.plans import PLANTED, STRIDING, Plan, Shift, Steps
-from hexapod.motion.postures import AT_HOME, Pose, Posture, feet_home, neutral, with_pose
+from hexapod.motion.plans import PLANTED, STRIDING, Origin, Plan, Shift, Steps
+from hexapod.motion.postures import (
+    AT_HOME,
+    NO_OFFSET,
+    Pose,
+    Posture,
+    feet_home,
+    neutral,
+    with_offset,
+    with_pose,
+)
 from hexapod.motion.workspace import Obstacle
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hexapod.motion.plans import Layer, Origin
+    from collections.abc import Iterator
+
+    from hexapod.motion.plans import Layer
     from hexapod.motion.postures import Stance
     from hexapod.motion.restance import Descent
     from hexapod.motion.stride import Walk, WalkPlan
@@ -26,6 +37,12 @@ _GAP_SLIDING = 0.01  # the body cuts corners as it slides, and the edge may bulg
 
 _RISE_SECONDS = 1.0  # standing up or sitting down, in one move
 _STAGE_SECONDS = 0.5  # each move of several
+
+# A displaced foot's step home.
+_HOMING_LIFT = 0.07  # of a leg's length, as in a step to a new stance
+_HOMING_MARGIN = 0.05  # of the same; with less balance than this, a foot waits for the next turn
+_LEAST_LIFT = 2.0  # mm; any less is lost in the servos' play
+_HOMING_SECONDS = 0.16  # each of up, across and down: three turns of feet then fit in 2 s
 
 
 class Planner:
@@ -129,15 +146,19 @@ class Planner:
         return [stance] + [each.end.stance for each in self.descent(stance).steps]
 
     def stand(self, origin: "Origin", stance: "Stance", sit: bool) -> Plan:
-        """Up to the neutral pose of `stance`, or with `sit` down to its rest."""
+        """Up to the neutral pose of `stance`, or with `sit` down to its rest.
+
+        The plan starts once `homing` has brought any displaced feet back.
+        """
         descent, stances_down = self.descent(stance), self.stances_down(stance)
-        start = origin.posture
+        start = feet_home(origin.posture)
+        origin = Origin(start, origin.kept, origin.feet)
         # How many of the descent's steps the feet have taken, and a level posture to go by.
         if start.stance in stances_down:
             spread, steps = stances_down.index(start.stance), []
             level = descent.steps[spread - 1].end if spread else neutral(stance)
         else:  # it was stopped on its way to this stance
-            spread, steps = 0, restance.steps(self._space, feet_home(start), neutral(stance))
+            spread, steps = 0, restance.steps(self._space, start, neutral(stance))
             level = steps[0].start
         if sit:
             steps += descent.steps[spread:]
@@ -149,8 +170,53 @@ class Planner:
             if not steps:
                 return self.move(origin, goal, _RISE_SECONDS, False, None)
             return self._route(origin, steps, goal)
-        except Refusal:  # no straight way there: put the feet down and level out first
-            return self._route(origin, [feet_home(start), level] + steps, goal)
+        except Refusal:  # no straight way there: level out first
+            return self._route(origin, [level] + steps, goal)
+
+    def homing(self, here: Posture) -> "Iterator[Shift | None]":
+        """The moves that lift the displaced feet, carry them home and put them down.
+
+        `stop` cannot wait for a plan, so this plans as it goes, and yields None to end a tick.
+        It raises a Refusal if a foot has no straight way home at any height.
+        """
+        while here.offsets != AT_HOME:
+            yield None
+            lifts, shifts = self._next_lifts(here), []
+            if not lifts:  # the robot would tip without any one of them, so they slide
+                yield Shift(feet_home(here), _STAGE_SECONDS, 0.0, None)
+                return
+            while len(shifts) < 3:
+                yield None
+                start = shifts[-1].end if shifts else here
+                path = Path(self._space, start, _step_corner(here, lifts, len(shifts)), False)
+                path.follow(0.0)
+                if not path.obstacle:
+                    shifts.append(_shift(path, _HOMING_SECONDS, None))
+                    continue
+                code, leg, why = path.obstacle
+                if leg not in lifts or not any(lifts[leg]):
+                    raise Refusal(code, why)
+                _lift_less(lifts[leg], len(shifts) + path.part)
+                shifts = []
+            yield from shifts
+            here = shifts[-1].end
+
+    def _next_lifts(self, here: Posture) -> "dict[int, list[float]]":
+        """The feet that go home next: those in the air, and any others that can be spared.
+
+        Each has two lifts: where it sets off, and over its home.
+        """
+        lift, lifts = _HOMING_LIFT * self._space.length, {}
+        for leg, (x, y, z) in enumerate(here.offsets):
+            if z:
+                lifts[leg] = [lift, lift] if x or y else [0.0, 0.0]
+        for leg in (0, 2, 4, 1, 3, 5):  # a tripod at a time takes the fewest turns
+            is_free = not any([(leg + n) % 6 in lifts for n in (-1, 0, 1)])
+            if is_free and here.offsets[leg] != NO_OFFSET:
+                margin = _HOMING_MARGIN * self._space.length if lifts else 0.0
+                if _stands_without(here, [leg] + list(lifts), margin):
+                    lifts[leg] = [lift, lift]
+        return lifts
 
     def _route(self, origin: "Origin", stops: list, goal: Posture) -> Plan:
         """Through each of `stops`, a Posture or a Steps, with a straight move to each."""
@@ -173,6 +239,34 @@ def _shift(path: Path, seconds: float, envelope: "Envelope | None") -> Shift:
     effort = _EFFORT_STEPPING if envelope else _EFFORT
     seconds = max(seconds, path.eased_seconds() / effort + TRAIL_SECONDS)
     return Shift(path.end, seconds, path.flat_out_seconds() / effort, envelope)
+
+
+def _stands_without(posture: Posture, legs: "list[int]", margin: float) -> bool:
+    """The other feet, which go round counter-clockwise, surround the centre by `margin` mm."""
+    pose, stance, offsets = posture
+    feet = [
+        stance.homes[leg] + complex(x - pose.x, y - pose.y)
+        for leg, (x, y, _) in enumerate(offsets)
+        if leg not in legs
+    ]
+    edges = zip(feet, feet[1:] + feet[:1])
+    return all([a.real * b.imag - a.imag * b.real > margin * abs(b - a) for a, b in edges])
+
+
+def _step_corner(start: Posture, lifts: "dict[int, list[float]]", corner: int) -> Posture:
+    """The feet in `lifts` are up at corner 0, over their homes at 1, and down again at 2."""
+    offsets = start.offsets
+    for leg, (first, last) in lifts.items():
+        x, y, z = offsets[leg]
+        corners = (x, y, max(z, first)), (0.0, 0.0, last), NO_OFFSET
+        offsets = with_offset(offsets, leg, corners[corner])
+    return Posture(start.pose, start.stance, offsets)
+
+
+def _lift_less(lifts: "list[float]", moves_made: float) -> None:
+    """Lower the end of a step that is nearer to an obstacle; or the other, if that one is down."""
+    end = 1 if lifts[1] and (moves_made > 1.5 or not lifts[0]) else 0  # 1.5 is half way across
+    lifts[end] = lifts[end] / 3 if lifts[end] > 3 * _LEAST_LIFT else 0.0
 
 
 def _share(start: Pose, end: Pose, goal: Pose) -> float:
