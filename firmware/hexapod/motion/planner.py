@@ -7,15 +7,14 @@ from hexapod.motion.path import Path
 from hexapod.motion.plans import PLANTED, STRIDING, Origin, Plan, Shift, Steps
 from hexapod.motion.postures import (
     AT_HOME,
-    NO_OFFSET,
     Pose,
     Posture,
     feet_home,
     neutral,
-    with_offset,
     with_pose,
 )
 from hexapod.motion.workspace import Obstacle
+from hexapod.native import forget_module, import_module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,11 +37,7 @@ _GAP_SLIDING = 0.01  # the body cuts corners as it slides, and the edge may bulg
 _RISE_SECONDS = 1.0  # standing up or sitting down, in one move
 _STAGE_SECONDS = 0.5  # each move of several
 
-# A displaced foot's step home.
-_HOMING_LIFT = 0.07  # of a leg's length, as in a step to a new stance
-_HOMING_MARGIN = 0.05  # of the same; with less balance than this, a foot waits for the next turn
-_LEAST_LIFT = 2.0  # mm; any less is lost in the servos' play
-_HOMING_SECONDS = 0.16  # each of up, across and down: three turns of feet then fit in 2 s
+_HOMING = "motion.homing"
 
 
 class Planner:
@@ -84,7 +79,7 @@ class Planner:
         envelope = (
             path.envelope(walk_plan.envelope if walk_plan else None) if lift is not None else None
         )
-        shift = _shift(path, seconds, envelope)
+        shift = timed_shift(path, seconds, envelope)
         return Plan(origin.kept, [shift], walk_plan, path.part, path.obstacle)
 
     def slide(
@@ -174,49 +169,14 @@ class Planner:
             return self._route(origin, [level] + steps, goal)
 
     def homing(self, here: Posture) -> "Iterator[Shift | None]":
-        """The moves that lift the displaced feet, carry them home and put them down.
-
-        `stop` cannot wait for a plan, so this plans as it goes, and yields None to end a tick.
-        It raises a Refusal if a foot has no straight way home at any height.
-        """
-        while here.offsets != AT_HOME:
-            yield None
-            lifts, shifts = self._next_lifts(here), []
-            if not lifts:  # the robot would tip without any one of them, so they slide
-                yield Shift(feet_home(here), _STAGE_SECONDS, 0.0, None)
-                return
-            while len(shifts) < 3:
-                yield None
-                start = shifts[-1].end if shifts else here
-                path = Path(self._space, start, _step_corner(here, lifts, len(shifts)), False)
-                path.follow(0.0)
-                if not path.obstacle:
-                    shifts.append(_shift(path, _HOMING_SECONDS, None))
-                    continue
-                code, leg, why = path.obstacle
-                if leg not in lifts or not any(lifts[leg]):
-                    raise Refusal(code, why)
-                _lift_less(lifts[leg], len(shifts) + path.part)
-                shifts = []
-            yield from shifts
-            here = shifts[-1].end
-
-    def _next_lifts(self, here: Posture) -> "dict[int, list[float]]":
-        """The feet that go home next: those in the air, and any others that can be spared.
-
-        Each has two lifts: where it sets off, and over its home.
-        """
-        lift, lifts = _HOMING_LIFT * self._space.length, {}
-        for leg, (x, y, z) in enumerate(here.offsets):
-            if z:
-                lifts[leg] = [lift, lift] if x or y else [0.0, 0.0]
-        for leg in (0, 2, 4, 1, 3, 5):  # a tripod at a time takes the fewest turns
-            is_free = not any([(leg + n) % 6 in lifts for n in (-1, 0, 1)])
-            if is_free and here.offsets[leg] != NO_OFFSET:
-                margin = _HOMING_MARGIN * self._space.length if lifts else 0.0
-                if _stands_without(here, [leg] + list(lifts), margin):
-                    lifts[leg] = [lift, lift]
-        return lifts
+        """As homing.steps_home, whose code takes RAM only while it runs."""
+        yield None
+        try:
+            shifts = import_module(_HOMING).steps_home(self._space, here)
+        except MemoryError:  # the feet must still come down, if only in a straight line
+            shifts = [Shift(feet_home(here), _STAGE_SECONDS, 0.0, None)]
+        forget_module(_HOMING)
+        yield from shifts
 
     def _route(self, origin: "Origin", stops: list, goal: Posture) -> Plan:
         """Through each of `stops`, a Posture or a Steps, with a straight move to each."""
@@ -226,7 +186,7 @@ class Planner:
             if there != here:
                 path = Path(self._space, here, there, False)
                 path.check()
-                stages.append(_shift(path, _STAGE_SECONDS, None))
+                stages.append(timed_shift(path, _STAGE_SECONDS, None))
             here = there
             if isinstance(stop, Steps):
                 stages.append(stop)
@@ -234,39 +194,11 @@ class Planner:
         return Plan(origin.kept, stages, None, 1.0, None)
 
 
-def _shift(path: Path, seconds: float, envelope: "Envelope | None") -> Shift:
+def timed_shift(path: Path, seconds: float, envelope: "Envelope | None") -> Shift:
     """Along a path that has been followed: in `seconds`, or as much longer as the servos need."""
     effort = _EFFORT_STEPPING if envelope else _EFFORT
     seconds = max(seconds, path.eased_seconds() / effort + TRAIL_SECONDS)
     return Shift(path.end, seconds, path.flat_out_seconds() / effort, envelope)
-
-
-def _stands_without(posture: Posture, legs: "list[int]", margin: float) -> bool:
-    """The other feet, which go round counter-clockwise, surround the centre by `margin` mm."""
-    pose, stance, offsets = posture
-    feet = [
-        stance.homes[leg] + complex(x - pose.x, y - pose.y)
-        for leg, (x, y, _) in enumerate(offsets)
-        if leg not in legs
-    ]
-    edges = zip(feet, feet[1:] + feet[:1])
-    return all([a.real * b.imag - a.imag * b.real > margin * abs(b - a) for a, b in edges])
-
-
-def _step_corner(start: Posture, lifts: "dict[int, list[float]]", corner: int) -> Posture:
-    """The feet in `lifts` are up at corner 0, over their homes at 1, and down again at 2."""
-    offsets = start.offsets
-    for leg, (first, last) in lifts.items():
-        x, y, z = offsets[leg]
-        corners = (x, y, max(z, first)), (0.0, 0.0, last), NO_OFFSET
-        offsets = with_offset(offsets, leg, corners[corner])
-    return Posture(start.pose, start.stance, offsets)
-
-
-def _lift_less(lifts: "list[float]", moves_made: float) -> None:
-    """Lower the end of a step that is nearer to an obstacle; or the other, if that one is down."""
-    end = 1 if lifts[1] and (moves_made > 1.5 or not lifts[0]) else 0  # 1.5 is half way across
-    lifts[end] = lifts[end] / 3 if lifts[end] > 3 * _LEAST_LIFT else 0.0
 
 
 def _share(start: Pose, end: Pose, goal: Pose) -> float:
