@@ -6,7 +6,7 @@ FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
 WASM := .ci/node_modules/.package-lock.json
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: help install sim flash test test-long lint soak bench bench-board figures terrain
+.PHONY: help install sim flash test test-long lint soak bench bench-board figures terrain campaign
 .DELETE_ON_ERROR:
 
 help: ## list these targets
@@ -48,6 +48,9 @@ figures: .venv/dev ## remake the pictures in docs/images
 
 terrain: .venv/dev ## measure levelling and feeling in MuJoCo, for docs/senses.md [ARGS=]
 	@PYTHONPATH=host_tests/support $(BIN)/python docs/terrain_results.py $(ARGS)
+
+campaign: .venv/dev ## 200 runs of random use with senses, for docs/senses.md [ARGS=FIRST_SEED]
+	@PYTHONPATH=host_tests/support $(BIN)/python docs/campaign_results.py $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12 ...")'

@@ -39,6 +39,14 @@ class TerrainRig(Rig):
     def tilt(self):
         return float(np.hypot(*self.world.attitude[:2]))
 
+    def tilts(self, seconds):
+        """In each frame of the seconds to come."""
+        found = []
+        for _ in range(round(seconds * 50)):
+            self.sleep(0.02)
+            found.append(self.tilt())
+        return np.array(found)
+
     def cross(self, lengths, gait="tripod", most_seconds=None):
         """Walk forward until it has gone so many leg lengths, or has had the time to."""
         start, tilts = self.world.position, []
