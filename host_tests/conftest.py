@@ -14,7 +14,7 @@ settings.load_profile("seeded")
 LONG = [
     "chip/*",
     "firmware/test_bumble.py",
-    "firmware/test_senses.py",
+    "firmware/test_senses*",
     "firmware/test_soak.py",
     "firmware/test_tracing.py",
     "tools/test_flash.py",
@@ -69,6 +69,25 @@ def rig(make_rig):
 def standing(rig):
     rig.do("stand")
     return rig
+
+
+@pytest.fixture
+def out():
+    """Makes a TerrainRig, with these senses `on`."""
+    from terrain_rig import TerrainRig
+
+    rigs = []
+
+    def make(*args, on=("level", "terrain"), **options):
+        rigs.append(rig := TerrainRig(*args, **options))
+        for name in on:
+            rig.send(name + " on")
+        return rig
+
+    yield make
+    for each in rigs:
+        each.sim.close()
+        assert not [line for line in each.lines if line.startswith("evt error")]
 
 
 @pytest.fixture

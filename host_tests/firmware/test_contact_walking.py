@@ -14,7 +14,9 @@ from rig import read_robot
 # The feature's package imports `machine`, for which this has a stand-in.
 FIRMWARE = Importer(paths.PACKAGE.parent, paths.PACKAGE.parent)
 contact_walker = FIRMWARE.load("hexapod.features.terrain.contact_walker")
-contacts = FIRMWARE.load("hexapod.features.terrain.contacts")
+contact_plan = FIRMWARE.load("hexapod.features.terrain.contact_plan")
+findings = FIRMWARE.load("hexapod.features.terrain.findings")
+ROOM = FIRMWARE.load("hexapod.features.ground").Room(clearance=150, is_tight=False)
 TICK = 0.02
 
 
@@ -28,8 +30,12 @@ class Walking:
         self.feet, self.open_ms = [Foot(home) for home in posture.stance.homes], [0] * 6
         self.walker = contact_walker.ContactWalker(self.feet, [0.0] * 6, self.open_ms, space)
         self.contacts = self.walker.contacts
-        walk = Walk(Stride(60j, 0.0), TRIPOD, 0.0)
-        plan = contact_walker.plan_contact_walk(space, posture, walk, None)
+        self.space, self.posture = space, posture
+        self.walk(60j)
+
+    def walk(self, velocity):
+        walk = Walk(Stride(velocity, 0.0), TRIPOD, 0.0)
+        plan = contact_plan.plan_contact_walk(self.space, self.posture, walk, None)
         self.walker.confine(plan.envelope)
         self.walker.go(plan)
 
@@ -42,10 +48,11 @@ class Walking:
         before = [foot.at.imag for foot in self.feet]
         if self.walker.stepping:
             self.walker.advance(TICK)
-        self.walker.adapt(TICK, 0j, False, True)
+        self.walker.adapt(TICK, 0j, False, True, ROOM)
         up = [*self.contacts.lifted, *self.contacts.probing]
         standing = [leg for leg in range(6) if leg not in up]
-        self.y += before[standing[0]] - self.feet[standing[0]].at.imag
+        if self.contacts.lifted:
+            self.y += before[standing[0]] - self.feet[standing[0]].at.imag
         self.z -= min(self.gaps()[leg] for leg in standing)
         for leg, gap in enumerate(self.gaps()):
             is_closed = self.stuck.get(leg, gap < 15 * (not self.open_ms[leg]) or gap <= 0)
@@ -54,7 +61,7 @@ class Walking:
     def until_a_finding(self, seconds):
         for _ in range(round(seconds / TICK)):
             self.tick()
-            if finding := self.contacts.take_finding():
+            if finding := self.walker.take_finding():
                 return finding
         return None
 
@@ -76,19 +83,33 @@ def test_it_crosses_a_step_and_ends_with_six_feet_down(rise):
 def test_at_a_drop_it_names_a_front_leg_and_takes_the_step_back():
     robot = Walking(lambda y: -500 * (y > 400))
     finding = robot.until_a_finding(25)
-    assert finding.kind == contacts.NO_FLOOR and finding.leg in (1, 2)
+    assert finding.kind == findings.NO_FLOOR and finding.leg in (1, 2)
     robot.settle()
     assert max(robot.y + foot.at.imag for foot in robot.feet) <= 400
 
 
-def test_a_switch_that_never_opens_is_named():
+def test_it_remembers_a_drop_and_takes_no_step_toward_it_but_any_away():
+    robot = Walking(lambda y: -500 * (y > 400))
+    finding = robot.until_a_finding(25)
+    robot.settle()
+    there = robot.y
+    robot.walk(20 + 60j)
+    assert robot.until_a_finding(TICK) == finding and robot.y == there
+    robot.walk(-60j)
+    assert not robot.until_a_finding(4) and robot.y < there - 100
+    robot.walk(60j)
+    assert robot.until_a_finding(25) == finding and there - 100 < robot.y <= there
+
+
+@pytest.mark.parametrize("leg", range(6))
+def test_a_switch_that_never_opens_is_named_within_two_steps(leg):
     robot = Walking(lambda y: 0)
-    robot.stuck = {3: True}
-    assert robot.until_a_finding(5) == (contacts.NEVER_OPENS, 3)
+    robot.stuck = {leg: True}
+    assert robot.until_a_finding(3) == (findings.NEVER_OPENS, leg)
 
 
 def test_switches_that_are_not_trusted_are_not_heeded():
     robot = Walking(lambda y: 0)
     robot.stuck = dict.fromkeys(range(6), False)
-    robot.contacts.trust(False)
+    robot.walker.trust(False)
     assert not robot.until_a_finding(5) and robot.y > 100

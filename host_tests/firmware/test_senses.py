@@ -9,33 +9,9 @@ from hexapod_tools.sim.fakes import mpu6050
 from hexapod_tools.sim.physics import IDEAL, Slop
 from hexapod_tools.sim.terrain import Block, Terrain
 from rig import GAITS, random_robot, wiring_text
-from terrain_rig import ASKED, SENSES, TerrainRig
+from terrain_rig import ASKED, SENSES
 
 ACROSS = Terrain(slope=(7.07, -7.07))  # 10°
-
-
-@pytest.fixture
-def out():
-    rigs = []
-
-    def make(*args, on=("level", "terrain"), **options):
-        rigs.append(rig := TerrainRig(*args, **options))
-        for name in on:
-            rig.send(name + " on")
-        return rig
-
-    yield make
-    for each in rigs:
-        each.sim.close()
-        assert not [line for line in each.lines if line.startswith("evt error")]
-
-
-def tilts(rig, seconds):
-    found = []
-    for _ in range(round(seconds * 50)):
-        rig.sleep(0.02)
-        found.append(rig.tilt())
-    return np.array(found)
 
 
 @pytest.mark.parametrize("mounting, identity", [((0, 0, 0), 0x68), ((90, -35, 200), 0x98)])
@@ -114,7 +90,7 @@ def test_stop_ends_cal_level(out):
 def test_it_stands_level_on_a_slope_over_its_feet(out, robot, on):
     o = out(robot, ACROSS, on=on)
     o.sleep(3)
-    assert tilts(o, 2).max() < 0.7 and not o.events()
+    assert o.tilts(2).max() < 0.7 and not o.events()
     feet = o.world.feet
     assert np.hypot(*(feet.mean(axis=0) - o.world.position)[:2]) < 0.04 * o.leg
     o.do("pose pitch=5")
@@ -126,20 +102,20 @@ def test_switching_terrain_off_does_not_rock_it(out):
     o = out(ground="slope")
     o.sleep(3)
     o.send("terrain off")
-    assert tilts(o, 2).max() < 0.7
+    assert o.tilts(2).max() < 0.7
 
 
 def test_it_forgets_a_slope_while_levelling_is_off(out):
     o = out(ground="slope", on=("level",))
     o.sleep(2)
     o.do("level off", "walk turn=40 t=5", "level on")
-    assert tilts(o, 2).max() < 10.5 and o.tilt() < 0.7
+    assert o.tilts(2).max() < 10.5 and o.tilt() < 0.7
 
 
 def test_it_does_not_oscillate_with_the_sloppiest_servos(out):
     o = out("aiwm", ACROSS, Slop(60, 1.5, 15), on=("level",))
     o.sleep(3)
-    assert tilts(o, 4).max() < 0.7
+    assert o.tilts(4).max() < 0.7
 
 
 @pytest.mark.parametrize("gait", GAITS)
@@ -156,7 +132,7 @@ def test_it_walks_level_on_a_slope(out, gait):
 def test_where_the_legs_run_out_it_holds_what_it_can_and_says_so(out):
     o = out("aiwm", Terrain(slope=(24, 0)), on=("level",))
     o.sleep(4)
-    held = tilts(o, 2)
+    held = o.tilts(2)
     assert 3 < held.min() and held.max() < 14 and np.ptp(held) < 0.5
     assert o.events() == ["evt level limited=1"] and o.send("status")["level"] == "limited"
 
@@ -173,7 +149,7 @@ def test_it_does_not_wind_up_while_it_is_carried(out, feet):
     o.sleep(1)
     o.world.let_go()
     o.sleep(0.5)
-    assert tilts(o, 3).max() < 3 and o.tilt() < 0.7
+    assert o.tilts(3).max() < 3 and o.tilt() < 0.7
 
 
 @pytest.mark.parametrize("robot, ground, lengths", [("phoenix", "step", 5), ("aiwm", "blocks", 4)])
@@ -255,7 +231,7 @@ def test_without_its_imu_it_eases_back_to_walking_blind(out, fault):
     o.sleep(2)
     o.send("walk vy=30 t=60")
     IMU_FAULTS[fault](o.chip, True)
-    easing = tilts(o, 2.4)
+    easing = o.tilts(2.4)
     assert o.events() == [f"evt sense imu={fault}"] and o.send("status")["state"] == "walking"
     assert 9 < easing[-1] < 11 and np.abs(np.diff(easing)).max() < 0.5
     IMU_FAULTS[fault](o.chip, False)
@@ -263,33 +239,16 @@ def test_without_its_imu_it_eases_back_to_walking_blind(out, fault):
     assert o.events()[1:] == ["evt sense imu=ok"] and o.tilt() < 1.5
 
 
-@pytest.mark.parametrize("leg", [1, 3])
-@pytest.mark.parametrize("pressed, words", [(False, "never closes"), (True, "never opens")])
-def test_with_a_bad_switch_it_says_which_and_walks_on_blind(out, leg, pressed, words):
-    o = out("freenove")
-    o.send("walk vy=40 t=60")
-    o.sleep(1)
-    pin = o.sim.wiring.file.feet.pins[leg]
-    o.chip.forced[pin] = pressed
-    assert tilts(o, 8).max() < 6
-    (event,) = o.events()
-    assert event.startswith(f"evt sense feet=faulty leg={leg} ") and event.endswith(words)
-    start = o.world.position
-    o.sleep(2)
-    assert o.world.position[1] - start[1] == pytest.approx(80, rel=0.15)
-    assert o.send("status")["terrain"] == "blind"
-    del o.chip.forced[pin]
-    o.sleep(4)
-    assert o.events()[1:] == ["evt sense feet=ok"] and o.send("status")["terrain"] == "on"
-
-
-def test_with_every_wire_cut_it_ends_up_blind_too(out):
+def test_with_every_wire_cut_it_walks_only_once_it_is_told_to_go_blind(out):
     o = out("freenove")
     o.chip.forced = dict.fromkeys(o.sim.wiring.file.feet.pins, False)
     o.sleep(4)
-    assert o.send("status")["terrain"] == "blind"
-    o.do("walk vy=40 t=3")
+    assert o.send("status")["terrain"] == "blind" and "never closes" in o.refused("walk vy=40")
+    o.do("terrain off", "walk vy=40 t=3")
     assert o.world.position[1] > 90
+    o.chip.forced = {}
+    o.sleep(0.1)
+    assert o.events()[-1] == "evt sense feet=ok"
 
 
 def test_each_switch_shows_in_status_while_it_is_limp(make_rig):

@@ -147,7 +147,7 @@ def _cal_feet(core: "Core", link: "Link", values: dict) -> None:
     if terrain.routine:
         raise Refusal("state", "it is checking them already")
     try:
-        terrain.routine = import_module(_FOOT_CHECK).FootCheck(core, terrain.open_ms, wiring)
+        terrain.run(import_module(_FOOT_CHECK).FootCheck(core, terrain.open_ms, wiring))
     finally:
         forget_module(_FOOT_CHECK)  # so that its RAM is free again once the check has ended
 

@@ -5,11 +5,15 @@ only move up and down for it, so they stay plumb under the body, and the weight 
 Each of those two features loads this one, and tells it at every tick what it has sensed.
 """
 
+from collections import namedtuple
+
 from hexapod.core.loop import REPLAN, Job
 from hexapod.fixed import MM, ONE, zeros
+from hexapod.kinematics import Refusal
 from hexapod.motion import stride
 from hexapod.motion.gaits import TRIPOD
 from hexapod.motion.postures import AT_HOME
+from hexapod.motion.solver import PER_LEG
 from hexapod.motion.stride import EASY_SWING
 from hexapod.motion.walker import Walker
 from hexapod.motion.workspace import Envelope
@@ -26,6 +30,10 @@ if TYPE_CHECKING:
     from hexapod.motion.step import Foot
     from hexapod.motion.stride import Walk, WalkPlan
     from hexapod.motion.workspace import Workspace
+    from hexapod.robot import Robot
+
+# What the legs have left: the belly's `clearance` in mm, and whether a joint is near a limit.
+Room = namedtuple("Room", ["clearance", "is_tight"])
 
 # Of the tilt that is left, in a second. With the servos' and the filter's 0.15 s of delay, it would
 # begin to overshoot at 4 and oscillate at 10.
@@ -70,14 +78,20 @@ class Ground:
         self._lean: "complex | None" = None
         self._feeling = False  # wanted; the walker changes once the feet are at rest
         self._is_held = self.is_airborne = False  # with either, there is nothing to learn
+        self._is_up, self.feet_down = False, 0  # the second is 0 on a robot with no switches
+        self._check_walk: "Callable | None" = None
         self.limited = False  # the legs have run out
         self._allowance = 0.0  # mm of slope at a foot, up and down, that the walk leaves room for
         self._steps = zeros(6)
         self._near_a_limit = False  # a joint was, at the last tick
 
     # once
-    def add_contact_gait(self, make_walker: "Callable", plan_walk: "Callable") -> None:
+    def add_contact_gait(
+        self, make_walker: "Callable", plan_walk: "Callable", check_walk: "Callable"
+    ) -> None:
+        """`check_walk` may refuse any walk."""
         self._make_contact_walker, self._plan_contact_walk = make_walker, plan_walk
+        self._check_walk = check_walk
 
     # What the senses tell it.
 
@@ -85,8 +99,13 @@ class Ground:
         """`lean` is which side of the body is too high, and by what angle; None not to level."""
         self._lean, self._is_held = lean, is_held
 
-    def follow_contacts(self, feeling: bool, is_airborne: bool) -> None:
-        self._feeling, self.is_airborne = feeling, is_airborne
+    def follow_contacts(
+        self, feeling: bool, is_up: bool, is_airborne: bool, feet_down: int
+    ) -> None:
+        self._feeling, self._is_up = feeling, is_up
+        self.is_airborne, self.feet_down = is_airborne, feet_down
+        if self.contact_walker:
+            self.contact_walker.trust(feeling)
 
     def unwind(self, slope: complex, ms: int) -> None:
         self.slope += (slope - self.slope) * (ms / _UNWIND_MS)
@@ -97,6 +116,7 @@ class Ground:
         self._feet, self._space = feet, space
         self.contact_walker: "Any" = None  # while there is one, it has the feet's own heights
         self.slope = 0j  # its rise along x, and along y
+        self.heading = 1 + 0j  # the body's turning so far: times this, a slope is the floor's own
         self._heights = [0.0] * 6
 
     def active(self) -> bool:
@@ -138,13 +158,16 @@ class Ground:
 
     def plan_walk(self, posture: "Posture", walk: "Walk", present: "WalkPlan | None") -> "WalkPlan":
         space = self._space
+        if self._check_walk:
+            self._check_walk()
         if present and (present.walk.lift != walk.lift or bool(present.window) != self._feeling):
             present = None
         if self._feeling:
             return self._plan_contact_walk(space, posture, walk, present)
         if present:
             return stride.plan_walk(space, posture, walk, present.envelope)
-        flat, depth = space.envelope_in(posture, walk.lift), self._allowance
+        flat = space.envelope_in(posture, walk.lift)
+        depth = self._allowance = self._allowance_in(posture)
         radius = space.radius_between(-depth, depth + flat.lift)
         radius = max(min(radius, flat.radius), min(flat.radius, _LEAST_STRIDE * space.length))
         lift = flat.lift if walk.lift else flat.lift * max(radius / flat.radius, _LEAST_LIFT)
@@ -153,22 +176,27 @@ class Ground:
     def fields(self) -> str:
         return "ground=%d,%d,%d,%d,%d,%d" % tuple(self.under_feet())
 
+    def _allowance_in(self, posture: "Posture") -> float:
+        """The present one, unless the slope has outgrown it or left it far behind."""
+        step = _ALLOWANCE_STEP * self._space.length
+        needed = abs(self.slope) * max(map(abs, posture.stance.homes)) if self.slope else 0.0
+        is_enough = self._allowance - 2 * step < needed <= self._allowance
+        return self._allowance if is_enough else needed + step
+
     def keep_the_walk_fit(self, ms: int) -> None:
-        """Plan it afresh if feeling has been switched, or the slope has outgrown its allowance."""
+        """Plan it afresh if feeling has been switched, or the slope needs another allowance."""
         robot = self._core.robot
         if plan := robot.walk_plan():
-            step = _ALLOWANCE_STEP * self._space.length
-            needed = abs(self.slope) * abs(robot.body.target.stance.homes[0]) if self.slope else 0.0
-            is_enough = self._allowance - 2 * step < needed <= self._allowance
-            allowance = self._allowance if is_enough else needed + step
             if bool(plan.window) != self._feeling:  # the body halts the other walker meanwhile
-                self._core.offer(self._switching, self._replan, allowance)
-            elif not is_enough:
-                self._core.offer(self._adjusting, self._replan, allowance)
+                self._core.offer(self._switching, self._replan, robot)
+            elif not plan.window and self._allowance_in(robot.body.target) != self._allowance:
+                self._core.offer(self._adjusting, self._replan, robot)
 
-    def _replan(self, allowance: float) -> None:
-        self._allowance = allowance
-        self._core.robot.replan_walk()
+    def _replan(self, robot: "Robot") -> None:
+        try:
+            robot.replan_walk()
+        except Refusal as refusal:
+            robot.halt("%s %s" % (refusal.code, refusal))
 
     def advance(self, seconds: float, posture: "Posture", walker: "Any") -> None:
         busy = walker.stepping
@@ -179,13 +207,19 @@ class Ground:
                 tip = self._lean * (
                     seconds * (_GAIN if size * _GAIN < _FASTEST else _FASTEST / size)
                 )
+        clearance = posture.stance.height + posture.pose.z - self._space.shape.depth
         if self.contact_walker:
-            at_home = posture.offsets == AT_HOME  # else a foot may be in the air on purpose
-            self.contact_walker.adapt(
-                seconds, None if self._lean is None else tip, holding, at_home
-            )
-            self.limited = self.contact_walker.contacts.limited
+            if self._is_up or busy:
+                at_home = posture.offsets == AT_HOME  # else a foot may be in the air on purpose
+                room = Room(clearance, self._near_a_limit)
+                walker.adapt(seconds, None if self._lean is None else tip, holding, at_home, room)
+            else:
+                walker.contacts.relax(1.0 - _FADE * seconds)
+            self.limited = walker.contacts.limited
             return
+        if busy and walker.turned:  # the slope stays where it is, as the body turns over it
+            turn = (2 + 1j * walker.turned) / (2 - 1j * walker.turned)
+            self.slope, self.heading = self.slope / turn, self.heading * turn
         if any(self._heights):
             self._heights = shrunk(self._heights, 1.0 - _FADE * seconds)
         if self._lean is None:
@@ -193,8 +227,7 @@ class Ground:
             self.limited = False
             return
         slope = self.slope + tip
-        size, shape = abs(slope), self._space.shape
-        most = min(_STEEPEST, (posture.stance.height + posture.pose.z - shape.depth) / shape.radius)
+        size, most = abs(slope), min(_STEEPEST, clearance / self._space.shape.radius)
         if self._near_a_limit and size > abs(self.slope) * (1.0 - _YIELD * seconds):
             most = min(most, abs(self.slope) * (1.0 - _YIELD * seconds * busy))
         if size > most:
@@ -221,7 +254,7 @@ class Ground:
             _raise_feet(solver.feet, self._steps, int(slope.real), int(slope.imag), -1)
             self.slope *= _SHRINK
             if self.contact_walker:
-                self.contact_walker.contacts.shrink(_SHRINK)
+                self.contact_walker.contacts.give_way(failure // PER_LEG, _SHRINK)
             else:
                 self._heights = shrunk(heights, _SHRINK)
             self.limited = True

@@ -1,101 +1,58 @@
-"""Walking by feel. It takes the place of the Walker while `terrain` is on.
+"""Walking by feel: which step comes next. It takes the Walker's place while `terrain` is on."""
 
-A step has three phases. Its feet rise above anything that the robot could climb; they cross to
-their landings while the body moves on; and each goes down until its switch closes. The body is
-still in the first and the last, so a step that finds no floor can be taken back exactly.
-"""
-
-from math import radians
-
-from hexapod.features.terrain.contacts import LAG, NEVER_OPENS, Contacts, Window
-from hexapod.motion.gaits import RIPPLE, TETRAPOD, TRIPOD, grounded
-from hexapod.motion.stride import STILL, WalkPlan, ahead, scaled, travel
-from hexapod.motion.workspace import Envelope
+from hexapod.features.terrain import footholds
+from hexapod.features.terrain.contact_plan import (
+    foot_speed,
+    make_window,
+    probe_speed,
+    without_overlap,
+)
+from hexapod.features.terrain.contact_step import CROSSING, DOWN, RISING, ContactStep
+from hexapod.features.terrain.contacts import Contacts, neighbours
+from hexapod.features.terrain.drop import Drop
+from hexapod.features.terrain.findings import (
+    NEVER_CLOSES,
+    NO_FLOOR,
+    NO_FOOTHOLD,
+    OUT_OF_REACH,
+    Finding,
+)
+from hexapod.features.terrain.recovery import Recovery
+from hexapod.features.terrain.switch_watch import SwitchWatch
+from hexapod.motion.gaits import TRIPOD, grounded
+from hexapod.motion.stride import STILL, ahead, scaled, travel
 from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from hexapod.features.ground import Room
     from hexapod.motion.gaits import Gait
-    from hexapod.motion.postures import Posture
     from hexapod.motion.step import Foot
-    from hexapod.motion.stride import Walk
-    from hexapod.motion.workspace import Workspace
+    from hexapod.motion.stride import Stride, WalkPlan
+    from hexapod.motion.workspace import Envelope, Workspace
 
-_RISING = const(0)
-_CROSSING = const(1)
-_DOWN = const(2)  # the feet are feeling for the ground, or have found it
+# What a step is for.
+_ONWARD = const(0)  # along the walk, or home
+_TAKE_BACK = const(1)  # to where its feet were, as one of them found no floor
+_BACK_OFF = const(2)  # after that, the body moves back until that foot is at its home
+_UNDO = const(3)  # back through the air, as a switch has closed that should not have
+_TEST = const(4)  # one foot is lifted alone, to try its switch; often to a new foothold too
 
 # Shares of a leg's length.
-_ABOVE = 0.26  # clears a step of 0.2, although the standing legs sag
-_BELOW = 0.13  # to reach further down, the body crouches
-_MIDDLES = (0.0, -0.03, -0.06, 0.03, -0.09)  # of the window, to try for the longest stride
-_GOOD_RADIUS = 0.13
-_LEAST_RADIUS = 0.06  # for less than this, the window is made smaller
 _LEAST_RISE = 0.05
-_DRAW_BACK = 0.08  # of a foot that has slipped over an edge
-_PROBE = 0.5  # a second. Faster would push the body up before the switch was heard
+_LOW_RISE = 0.08  # of a step home: clear of the ground, and soon over
+_TEST_RISE = 0.11  # clear of it even with soft servos
+_INWARD = 0.08  # how far a foot is drawn in
+_FOOTHOLD = 0.03  # a foot stands this far inside the spot that it felt, so never on a table's rim
+_FORGOTTEN = 1.0  # this far from a drop, the feet have slipped too much to say where it is
 
-_EFFORT = 0.8  # of the femur servo's speed
-_PEAK = 1.5  # an S-curve's greatest speed, over its mean
-_SHORTEST_RISE = 0.1  # seconds
-_SHORTEST_CROSSING = 0.4  # a quicker start and stop would rock the body
-_NEARLY = 1.05  # of the envelope's radius, which has that much to spare
-_MOST_CATCHES = const(12)  # in one place. A foot that slides down the side of a block needs several
-_STRIDE_SHARES = (1.0, 0.75, 0.5, 0.25)
-
-
-def _smooth(part: float) -> float:
-    return part * part * (3.0 - 2.0 * part) if part < 1.0 else 1.0
-
-
-def _foot_speed(space: "Workspace") -> float:
-    return _EFFORT * radians(min(space.speeds)) * space.shape.legs[0].lengths[1]
-
-
-def _probe_speed(space: "Workspace") -> float:
-    return min(_PROBE * space.length, _foot_speed(space) / _PEAK)
-
-
-def _without_overlap(gait: "Gait") -> "Gait":
-    """Ripple lifts a foot while another is still in the air. Tetrapod is its nearest kin."""
-    return TETRAPOD if gait is RIPPLE else gait
-
-
-def _window(space: "Workspace", size: float = 1.0) -> "tuple[Window, float]":
-    """For the posture that the workspace holds: the best window, and the radius that it leaves."""
-    length, best, widest = space.length, Window(0.0, 0.0, 0.0), -space.length
-    for middle in _MIDDLES:
-        window = Window(*[length * (middle + size * up) for up in (-_BELOW, 0, _ABOVE)])
-        radius = space.radius_between(window.bottom, window.top)
-        if radius > widest:
-            best, widest = window, radius
-        if radius > _GOOD_RADIUS * length:
-            break
-    if widest < _LEAST_RADIUS * length and size * _ABOVE > _LEAST_RISE:
-        return _window(space, 0.75 * size)
-    return best, widest
-
-
-def plan_contact_walk(
-    space: "Workspace", posture: "Posture", walk: "Walk", present: "WalkPlan | None"
-) -> WalkPlan:
-    """As stride.plan_walk. `present` is a plan for this posture and lift, if there is one."""
-    if present:
-        envelope, window = present.envelope, present.window
-    else:
-        flat = space.envelope_in(posture, walk.lift)
-        window, radius = _window(space)
-        radius = min(max(radius, _LEAST_RISE * flat.radius), flat.radius)
-        envelope = Envelope(radius, window.top - window.middle)
-    speed, (radius, lift) = _foot_speed(space), envelope
-    seconds = _PEAK * lift / speed + max(_SHORTEST_CROSSING, _PEAK * 2 * radius / speed)
-    seconds += lift / _probe_speed(space) + LAG
-    longest = 2 * radius / grounded(_without_overlap(walk.gait))
-    wanted = travel(walk.velocity, posture.stance.homes) * seconds
-    stride = scaled(walk.velocity, seconds * min(1.0, longest / wanted)) if wanted else STILL
-    return WalkPlan(walk, stride, 1 / seconds, envelope, window)
+_QUICK_CROSSING = 0.16  # seconds, for one that the body takes no part in
+_TEST_SECONDS = 0.3  # for which a foot is held up alone
+_PAUSE = 0.18  # after feet are put back: a standing foot that is still off the ground then seeks it
+_REGAINING = 0.14  # of that pause, for the body to settle and the switches to be heard
+_HEARD = 0.25  # of a crossing's way. By here a lifted foot's switch has long been open
 
 
 class ContactWalker:
@@ -103,188 +60,320 @@ class ContactWalker:
         self, feet: "list[Foot]", heights: "list[float]", open_ms: "list[int]", space: "Workspace"
     ) -> None:
         self.feet, self.stepping = feet, False
-        self._length, self._speed = space.length, _foot_speed(space)
-        window = Window(-_BELOW * space.length, 0.0, _ABOVE * space.length)
-        self.contacts = Contacts(feet, heights, open_ms, space.length, window, _probe_speed(space))
+        self._length = space.length
+        self.contacts = Contacts(feet, heights, open_ms, space.length, probe_speed(space))
+        self._step = ContactStep(feet, self.contacts, foot_speed(space))
+        self._watch = SwitchWatch(self.contacts)
         self._stride, self._gait, self._radius = STILL, TRIPOD, 0.0
+        self._taken = STILL  # the stride of the latest step
         self._ceiling = self.contacts.window.top  # what lifted feet rise to
         self._confined = True  # the feet are within that radius
-        self._phase, self._beat = _DOWN, 0
-        self._legs: "Sequence[int]" = ()  # those of the latest step
-        self._starts = [foot.at for foot in feet]  # where the feet were before it
-        self._catches = 0  # steps in a row that a slip has cut short
-        self._retreating = False  # that step takes the one before it back
-        self._drawn_back: list[int] = []  # feet that have been, since the last step onward
-        self._still_closed: list[int] = []  # lifted feet whose switches have yet to open
+        self._beat, self._purpose = 0, _ONWARD
+        self._is_striding = False  # the step under way carries the body along the walk
+        self._pause = 0.0  # seconds until the next may begin
+        self._is_trusted = True  # the switches are
+        self._finding: "Finding | None" = None
+        self._drop: "Drop | None" = None
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        """Forget the trouble of the last place."""
+        self._recovery = Recovery()
+        self._watch.move_on()
+
+    # What the feature asks of it.
+
+    def trust(self, is_trusted: bool) -> None:
+        self._is_trusted = is_trusted
+
+    def take_finding(self) -> "Finding | None":
+        finding, self._finding = self._finding, None
+        return finding
+
+    def forget_drop(self) -> None:
+        self._drop = None
 
     # What the body asks of any walker.
 
-    def go(self, walk_plan: WalkPlan) -> None:
-        self._stride, self._gait = walk_plan.stride, _without_overlap(walk_plan.walk.gait)
-        self.contacts.set_off(walk_plan.window)
-        self._ceiling = self.contacts.window.top
-        self.stepping = True
+    def go(self, walk_plan: "WalkPlan") -> None:
+        self._stride, self._gait = walk_plan.stride, without_overlap(walk_plan.walk.gait)
+        if not self.stepping:
+            self._watch.set_off()
+        window = walk_plan.window or self.contacts.window
+        if window != self.contacts.window and self._drop and self._drop.finding.kind != NO_FLOOR:
+            self._drop = None  # in this pose, the leg may reach
+        self.contacts.set_window(window)
+        self._ceiling, self.stepping = window.top, True
 
     def halt(self) -> None:
-        self._stride = STILL
+        self._stride, self._gait = STILL, TRIPOD  # the quickest way home
 
     def rehome(
-        self, homes: "tuple[complex, ...]", envelope: Envelope, rate: float, gait: "Gait"
+        self, homes: "tuple[complex, ...]", envelope: "Envelope", rate: float, gait: "Gait"
     ) -> None:
         for foot, home in zip(self.feet, homes):
             foot.home = home
         self._stride, self._gait, self._ceiling = STILL, gait, envelope.lift
+        self.contacts.set_window(make_window(self._length))
+        self._start_afresh()
         self.stepping = True
-        self.contacts.set_off(None)
 
-    def confine(self, envelope: Envelope) -> bool:
+    def confine(self, envelope: "Envelope") -> bool:
         if envelope.radius != self._radius:
             self._radius, self._confined = envelope.radius, False
-        self._confined = self._confined or not self.stepping or self._fits()
+        if not self._confined:
+            self._confined = not self.stepping or footholds.are_within(self.feet, self._radius)
         return self._confined
 
-    def _fits(self) -> bool:
-        for foot in self.feet:
-            if (
-                max(abs(foot.at - foot.home), abs(foot.landing - foot.home))
-                > _NEARLY * self._radius
-            ):
-                return False
+    def advance(self, seconds: float) -> None:
+        step = self._step
+        if step.phase == DOWN:
+            step.settle()
+            self._pause -= seconds
+            if (self._pause <= 0 or not self._is_trusted) and not self.contacts.probing:
+                self._choose_step()
+        elif self._purpose == _ONWARD and self._is_cut_short(seconds):
+            return
+        elif step.phase == RISING:
+            if step.advance(seconds):
+                self._cross()
+        elif step.advance(seconds):
+            self._end_crossing()
+        elif self._is_striding or step.part > _HEARD:
+            self._watch.listen()
+
+    def _is_cut_short(self, seconds: float) -> bool:
+        """Whether the lifted feet must wait or turn back, for what the switches say."""
+        step, watch = self._step, self._watch
+        minds_slips = self._is_striding or self._recovery.still_minds_slips()
+        if step.phase == CROSSING and watch.finds_a_closure():
+            self._purpose, self._is_striding = _UNDO, False
+            step.cross(step.starts, 0.0, _QUICK_CROSSING)
+        elif minds_slips and (leg := self.contacts.slipped()) is not None:
+            self._catch_itself(leg)
+        elif step.phase == CROSSING:
+            return False
+        elif self._is_striding and self._stride == STILL:  # a step home need not be so high
+            self._lift_onward(step.legs)
+        elif not watch.holds_rise(seconds):
+            return False
+        elif watch.has_waited_in_vain():
+            self._recovery.doubt_hold(watch.judge_rise(self._is_striding))
+            self._put_back()
         return True
 
-    def advance(self, seconds: float) -> None:
-        contacts = self.contacts
-        if self._still_closed:
-            self._still_closed = [leg for leg in self._still_closed if not contacts.open_ms[leg]]
-        if self._phase == _DOWN:
-            if not contacts.probing:
-                self._choose_step()
-        elif not self._retreating and contacts.slipped():
-            self._catch_itself()
-        elif self._phase == _RISING:
-            self._rise(self._progress(seconds))
-        else:
-            self._cross(self._progress(seconds))
-
-    def adapt(self, seconds: float, tip: "complex | None", held: bool, may_seek: bool) -> None:
+    def adapt(
+        self, seconds: float, tip: "complex | None", held: bool, may_seek: bool, room: "Room"
+    ) -> None:
         """Contacts.advance: at every tick, stepping or not."""
-        if may_seek and not held:
-            self.contacts.seek()
-        leg = self.contacts.advance(seconds, tip, held)
-        if leg is not None:
-            self._retreat(leg)
+        contacts, step = self.contacts, self._step
+        if held:  # in the air, there is nothing to learn
+            tip = 0j
+        elif may_seek and self._may_seek():
+            contacts.seek()
+        finding = contacts.advance(seconds, tip, held or not self._is_trusted, room)
+        if finding:
+            self.stepping = True
+            if step.phase == DOWN:  # else it is found again, once the lifted feet are down
+                self._cannot_land(finding)
 
-    # A step.
+    def _may_seek(self) -> bool:
+        """Not while the open switch may be that of another foot, which is or was just lifted."""
+        if self._step.phase == DOWN:
+            return self._pause <= _PAUSE - _REGAINING
+        return self._step.phase == CROSSING and self._purpose not in (_TEST, _UNDO)
+
+    # The next step.
 
     def _choose_step(self) -> None:
+        purpose, self._purpose, recovery = self._purpose, _ONWARD, self._recovery
+        self._step.finish()
+        self._watch.suspect(self.contacts.take_too_high())
+        if not self._is_trusted and self._stride == STILL:  # the Walker will bring the feet home
+            self.stepping = False
+        elif purpose == _TAKE_BACK and self._taken != STILL:
+            other_tripod = TRIPOD.beats[1 - recovery.staying[-1] % 2]
+            self._lift(_BACK_OFF, other_tripod, [self._ceiling] * 6, None)
+        elif recovery.unsure is not None:
+            self._draw_in(recovery.unsure)
+        elif self._watch.suspects and self._is_trusted:
+            leg = self._watch.next_suspect()
+            self._test(leg, self.feet[leg].landing, self.contacts.grounds[leg])
+        elif self._stride == STILL:
+            self._step_home()
+        elif (drop := self._drop) and drop.blocks(self.feet[drop.finding.leg].home, self._stride):
+            self._report(drop.finding)
+        else:  # a foot that hangs steps first, as it can bear no weight
+            self._lift_onward(self._next_beat(self.contacts.hanging or range(6)))
+
+    def _next_beat(self, wanted: "Sequence[int]") -> "Sequence[int]":
+        """The next that lifts any of these legs."""
         beats = self._gait.beats
-        self._beat = (self._beat + 1) % len(beats)
-        legs = beats[self._beat]
-        if self._stride == STILL:  # only those that are not home; beside a drop, home may be in it
-            away = [
-                leg for leg in range(6) if self.feet[leg].is_away() and not self.contacts.at_edge
-            ]
-            legs = [leg for leg in legs if leg in away]
-            self.stepping = bool(away)
-        if legs:
-            self._retreating, self._drawn_back = False, []
-            self.contacts.forget_hanging()
-            self._lift(legs)
+        while True:
+            self._beat = (self._beat + 1) % len(beats)
+            if any([leg in wanted for leg in beats[self._beat]]):
+                return beats[self._beat]
 
-    def _lift(self, legs: "Sequence[int]") -> None:
-        contacts = self.contacts
-        contacts.lift(legs)
-        self._legs, self._still_closed = legs, list(legs)
-        self._below_ground = [contacts.grounds[leg] - contacts.heights[leg] for leg in range(6)]
-        way = max([self._top(leg) - contacts.heights[leg] for leg in legs])
-        self._begin(_RISING, max(_SHORTEST_RISE, _PEAK * way / self._speed))
+    def _step_home(self) -> None:
+        staying, hanging = self._recovery.staying, self.contacts.hanging
+        away = [leg for leg in range(6) if self.feet[leg].is_away() and leg not in staying]
+        self.stepping = bool(away) and not any([leg in staying for leg in hanging])
+        if self.stepping:
+            beat = self._next_beat(hanging or away)
+            self._lift_onward([leg for leg in beat if leg in away or leg in hanging])
 
-    def _top(self, leg: int) -> float:
-        return max(self._ceiling, self.contacts.grounds[leg] + _LEAST_RISE * self._length)
+    def _lift_onward(self, legs: "Sequence[int]") -> None:
+        tops = self._low_tops() if self._stride == STILL else [self._ceiling] * 6
+        self._lift(_ONWARD, legs, tops, None)
 
-    def _begin(self, phase: int, seconds: float) -> None:
-        self._phase, self._clock, self._seconds = phase, 0.0, seconds
+    def _low_tops(self) -> "list[float]":
+        contacts, gap = self.contacts, _LOW_RISE * self._length
+        tops = footholds.over_the_bumps(self.feet, contacts.grounds, contacts.slope(), gap)
+        return [min(top, self._ceiling) for top in tops]
 
-    def _progress(self, seconds: float) -> float:
-        self._clock += seconds
-        return _smooth(self._clock / self._seconds)
+    def _test(self, leg: int, landing: complex, highest_ground: float) -> None:
+        landings, gap = [foot.landing for foot in self.feet], _TEST_RISE * self._length
+        landings[leg] = landing
+        top = max(min(highest_ground + gap, self._ceiling), self.contacts.grounds[leg] + gap)
+        self._lift(_TEST, (leg,), [top] * 6, landings)
 
-    def _rise(self, part: float) -> None:
-        for leg in self._legs:
-            start = self.contacts.grounds[leg] - self._below_ground[leg]
-            self.contacts.hold_up(leg, start + (self._top(leg) - start) * part)
-        if part == 1.0:
-            landings = self._starts if self._retreating else self._onward()
-            self._starts = [foot.at for foot in self.feet]
-            for foot, landing in zip(self.feet, landings):
-                foot.landing = landing
-            way = max([abs(foot.landing - foot.at) for foot in self.feet])
-            self._begin(_CROSSING, max(_SHORTEST_CROSSING, _PEAK * way / self._speed))
+    def _lift(
+        self,
+        purpose: int,
+        legs: "Sequence[int]",
+        tops: "list[float]",
+        landings: "list[complex] | None",
+    ) -> None:
+        """With no `landings`, they are chosen once the feet are up, by the latest stride."""
+        grounds, least = self.contacts.grounds, _LEAST_RISE * self._length
+        self._purpose, self._landings = purpose, landings
+        self._is_striding = purpose == _ONWARD and self._stride != STILL
+        self._watch.begin_step()
+        self._step.rise(legs, [max(tops[leg], grounds[leg] + least) for leg in range(6)])
 
-    def _onward(self) -> "list[complex]":
-        """Where each foot is to be after the crossing: the lifted ones half a stance ahead."""
-        homes = [foot.home for foot in self.feet]
-        stride, longest = self._stride, 2 * self._radius / grounded(self._gait)
-        if travel(stride, homes) > longest:  # a pose has left less room than was granted
-            stride = scaled(stride, longest / travel(stride, homes))
-        landings = ahead(stride, homes, grounded(self._gait) / 2)
-        standing = [leg for leg in range(6) if leg not in self._legs]
-        for share in _STRIDE_SHARES:  # as much as keeps the standing ones in the envelope
-            shift, angle = scaled(stride, share)
-            turn = (2 - 1j * angle) / (2 + 1j * angle)  # of length 1, so that no foot slips
-            for leg in standing:
-                landings[leg] = (self.feet[leg].at - shift / 2) * turn - shift / 2
-            if all([self._may_stand_at(self.feet[leg], landings[leg]) for leg in standing]):
-                return landings
-        for leg in standing:
-            landings[leg] = self.feet[leg].at
-        return landings
+    def _cross(self) -> None:
+        step, homes = self._step, [foot.home for foot in self.feet]
+        margin = _FOOTHOLD * self._length
+        if self._purpose == _TAKE_BACK and self._landings:
+            step.cross(self._landings, 0.0)
+        elif self._landings:
+            step.cross(self._landings, margin, _TEST_SECONDS)
+        elif self._purpose == _BACK_OFF:
+            back = footholds.stride_back(self.feet[self._recovery.staying[-1]], self._taken)
+            step.cross(self._carry(back, homes), margin)
+        elif not self._is_striding:
+            step.cross(self._carry(STILL, homes), margin, _QUICK_CROSSING)
+        else:  # the lifted feet go half a stance ahead
+            stride, longest = self._stride, 2 * self._radius / grounded(self._gait)
+            if travel(stride, homes) > longest:  # a pose has left less room than was granted
+                stride = scaled(stride, longest / travel(stride, homes))
+            step.cross(self._carry(stride, ahead(stride, homes, grounded(self._gait) / 2)), margin)
 
-    def _may_stand_at(self, foot: "Foot", point: complex) -> bool:
-        return abs(point - foot.home) <= max(_NEARLY * self._radius, abs(foot.at - foot.home))
+    def _carry(self, stride: "Stride", landings: "list[complex]") -> "list[complex]":
+        """The `landings` of the lifted feet, and where the stride leaves the standing ones."""
+        feet, lifted = self.feet, self._step.legs
+        standing = [feet[leg] for leg in range(6) if leg not in lifted]
+        taken = self._taken = footholds.possible_stride(standing, stride, self._radius)
+        return [
+            landings[leg] if leg in lifted else footholds.carried(feet[leg].landing, taken)
+            for leg in range(6)
+        ]
 
-    def _cross(self, part: float) -> None:
-        for leg in range(6):
-            foot, start = self.feet[leg], self._starts[leg]
-            foot.at = start + (foot.landing - start) * part
-        if part == 1.0:
-            contacts, self._phase, self._catches = self.contacts, _DOWN, 0
-            contacts.probe()
-            for leg in self._still_closed:
-                if contacts.heights[leg] - contacts.grounds[leg] > 2 * _LEAST_RISE * self._length:
-                    contacts.find(NEVER_OPENS, leg)
+    def _end_crossing(self) -> None:
+        step, feet = self._step, self.feet
+        failure = self._watch.judge_test(step.legs[0]) if self._purpose == _TEST else None
+        if failure:
+            self._fail_test(failure)
+        if failure or self._purpose == _UNDO:
+            self._put_back()
+            return
+        if self._purpose == _ONWARD:
+            self._watch.judge_crossing()
+        if self._is_striding:
+            self._is_striding = False
+            self._start_afresh()
+            self._follow_drop()
+            if self._stride == STILL:  # going home now saves these feet a step
+                homes = [feet[n].home if n in step.legs else feet[n].at for n in range(6)]
+                step.cross(homes, _FOOTHOLD * self._length, _QUICK_CROSSING)
+                step.sink_to(self._low_tops())
+                return
+        step.go_down()
+
+    def _follow_drop(self) -> None:
+        if drop := self._drop:
+            drop.follow(self._taken)
+            if drop.distance(self.feet[drop.finding.leg].home) > _FORGOTTEN * self._length:
+                self._drop = None
 
     # When it goes wrong.
 
-    def _catch_itself(self) -> None:
-        """A standing foot was at the very edge of something. The lifted ones are needed down."""
-        self._catches += 1
-        if self._catches > _MOST_CATCHES:
-            self.contacts.find_edge(self.contacts.probing[0])
-            self._stride = STILL
-        if self._phase == _RISING:
-            self.contacts.put_back()
-            self._legs, self._beat = (), self._beat - 1
-        else:
-            self.contacts.probe()
-        for foot in self.feet:
-            foot.landing = foot.at
-        self._phase = _DOWN
+    def _report(self, finding: Finding) -> None:
+        self._finding = finding
+        self.halt()
 
-    def _retreat(self, leg: int) -> None:
-        """This foot has found no floor."""
-        contacts = self.contacts
-        contacts.find_edge(leg)
-        self._stride = STILL
-        if self._phase != _DOWN:  # one retreat at a time
-            return
-        if leg in self._legs and not self._retreating:
-            self._lift(self._legs)
-        elif leg not in self._drawn_back:  # it stood here, and has slipped off
-            self._drawn_back.append(leg)
-            home, self._starts = self.feet[leg].home, [foot.at for foot in self.feet]
-            self._starts[leg] -= home * (_DRAW_BACK * self._length / abs(home))
-            self._lift((leg,))
+    def _doubt(self, finding: Finding) -> None:
+        self._report(finding)
+        self._is_trusted = False
+        self.contacts.guess_ground(finding.leg)
+
+    def _fail_test(self, finding: Finding) -> None:
+        open_ms = self.contacts.open_ms
+        others_down = open_ms.count(0) - (not open_ms[finding.leg])
+        if not self.contacts.is_above(finding.leg, _LOW_RISE):  # so it may truly be on the ground
+            self._report(Finding(OUT_OF_REACH, finding.leg))
+        elif others_down < 3 and self._recovery.fail_test():  # the body may have tipped onto it
+            self._watch.try_again(finding.leg)
         else:
-            contacts.give_up(leg)
-        self.stepping = self._retreating = True
+            self._doubt(finding)
+
+    def _put_back(self) -> None:
+        self._step.put_back()
+        self._beat, self._pause = self._beat - 1, _PAUSE  # to try the same feet again
+
+    def _catch_itself(self, leg: int) -> None:
+        """This standing foot was at the very edge of something. The lifted ones are needed down."""
+        if self._recovery.slip(leg, self._stride == STILL):
+            self._report(Finding(NO_FOOTHOLD, leg))
+        if self._step.phase == RISING:
+            self._put_back()
+        else:
+            self._step.go_down()
+
+    def _cannot_land(self, finding: Finding) -> None:
+        kind, leg = finding
+        if kind == NO_FOOTHOLD:
+            if not self._recovery.may_try_again(leg, self._stride == STILL):
+                self.contacts.go_on_down(leg)
+            elif self.contacts.have_all_touched():
+                self._draw_in(leg)
+        elif kind != NEVER_CLOSES:
+            self._retreat(finding)
+        elif self._purpose == _TEST and leg in self._step.legs:
+            self._doubt(finding)
+        else:  # it may only be on the side of something
+            self._draw_in(leg)
+
+    def _retreat(self, finding: Finding) -> None:
+        step, leg = self._step, finding.leg
+        if self._recovery.find_no_floor(leg):
+            self._report(finding)
+            if self._taken != STILL:
+                self._drop = Drop(finding, self.feet[leg].home, self._taken)
+        self.halt()
+        if leg in step.legs and self._purpose in (_ONWARD, _BACK_OFF):
+            if self._purpose == _BACK_OFF:  # once is enough
+                self._taken = STILL
+            self._lift(_TAKE_BACK, step.legs, [self._ceiling] * 6, step.starts)
+        elif self._recovery.may_draw_in(leg):  # it stood here, and has slipped off
+            self._draw_in(leg)
+        else:
+            self.contacts.give_up(leg)
+
+    def _draw_in(self, leg: int) -> None:
+        """Put one foot down nearer the body, where an edge is further off."""
+        foot, grounds = self.feet[leg], self.contacts.grounds
+        way = _INWARD * self._length if self._recovery.may_draw_in(leg) else 0.0
+        self._recovery.draw_in(leg)
+        landing = foot.landing - foot.home * (way / abs(foot.home))
+        self._test(leg, landing, max([grounds[other] for other in neighbours(leg)]))

@@ -3,38 +3,50 @@
 Heights are from the floor that plans assume. The lengths named here are shares of a leg's length.
 """
 
-from collections import namedtuple
-
 from hexapod.features.ground import shrunk
+from hexapod.features.terrain.contact_plan import LAG, make_window
+from hexapod.features.terrain.findings import (
+    NEVER_CLOSES,
+    NO_FLOOR,
+    NO_FOOTHOLD,
+    OUT_OF_REACH,
+    Finding,
+)
 from hexapod.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from hexapod.features.ground import Room
+    from hexapod.features.terrain.contact_plan import Window
     from hexapod.motion.step import Foot
 
-# The heights that the feet keep between, and the one that they are kept around, in mm.
-Window = namedtuple("Window", ["bottom", "middle", "top"])
-# What a foot has found out, for whoever is in charge to take: `kind` is one of the three below.
-Finding = namedtuple("Finding", ["kind", "leg"])
-NO_FLOOR = "no floor"
-NEVER_CLOSES = "never closes"
-NEVER_OPENS = "never opens"
-
-LAG = 0.06  # seconds from sending a pulse to hearing the switch that it closed
 _DEEPEST = 0.28  # ground this far below where a foot last stood is no floor
-_WIDEST_SPAN = 0.34  # between the highest foot and the lowest; beyond it the body has to lean
+_HIGHEST = 0.195  # ground this far above it is more likely a switch that has stuck
+_PAST_A_STAIR = 0.25  # a leg that runs out before this cannot tell a drop from a stair of 0.2
+_DEEPEST_SEEK = 0.08  # a standing foot that finds nothing by here may have another leg's switch
+_WIDEST_SPAN = 0.36  # between the highest foot and the lowest; beyond it the body has to lean
+_BELLY_GAP = 0.04  # above the highest ground, when it crouches; the servos sag by about as much
 _CENTRED = 0.002  # the body's height is left alone within this, so that the servos can rest
+_GIVING_WAY = 0.02  # at each try to bring a foot in the air within reach
+_WELL_UP = 0.03  # a lifted foot has begun to hand its load over by here
+
 _RECENTRING = 3.0  # of the body's error in height, in a second
 _FOLLOWING = 1.5  # of the ground's slope under the feet, in a second, with no IMU to level by
-_WELL_UP = 0.03  # a lifted foot has begun to hand its load over by here
+_LEANING = 0.2  # radians a second, toward a foot that cannot reach down far enough
+_LEAST_SLOPE = 0.02  # radians. Toward that foot: with less, the body is as the ground lies already
 _SEEK = 0.4  # of the probing speed, for a standing foot that has lost the ground
 
 # How long a switch must be open to mean something.
 _SLIPPED_MS = const(40)  # under one of the few feet that bear the weight during a step
 _JACKED_MS = const(60)  # under both neighbours of a foot that is pushing down
 _LOST_MS = const(120)  # under any standing foot: a lightly loaded one opens for less
+_HOLDING_TICKS = const(2)  # for which it must stay closed under a foot that has come down
+
+
+def neighbours(leg: int) -> "tuple[int, int]":
+    return (leg + 1) % 6, (leg + 5) % 6
 
 
 class Contacts:
@@ -44,173 +56,261 @@ class Contacts:
         heights: "Sequence[float]",
         open_ms: "list[int]",
         length: float,
-        window: Window,
         probe_speed: float,
     ) -> None:
         """The feet start at `heights`. `open_ms` is that of the switches, which it only reads."""
         self._feet, self.open_ms, self._length = feet, open_ms, length
         self.heights = list(heights)
         self.grounds = list(heights)  # where each foot stands, or last stood
-        self.window, self._probe_speed = window, probe_speed
-        self.lifted: "Sequence[int]" = ()  # the feet that the ContactWalker has in the air
+        self.window, self._probe_speed = make_window(length), probe_speed
+        self.lifted: "Sequence[int]" = ()  # the feet that a step has in the air
         self.probing: list[int] = []  # those that are going down
-        self._landing: "Sequence[int]" = ()  # of those, the ones that come from a step
-        self._hanging: list[int] = []  # those that have reached for the ground in vain
-        self._blind = False  # the switches are not to be believed
-        self.at_edge = False  # it has met a drop, and is still beside it
-        self._held = False  # the robot is in the air
-        self.limited = False
-        self._finding: "Finding | None" = None
+        self._landing: list[int] = []  # of those, the ones that come from a step
+        self._touching: list[int] = []  # a leg for each tick that its switch has been closed
+        self._at_limit: list[int] = []  # and the ones that the solver could take no further
+        self._is_cramped = False  # a standing leg has met a limit since the last was sent down
+        self._up_for = 0.0  # seconds since the lifted feet were well up
+        self.hanging: list[int] = []  # the feet that have reached for the ground in vain
+        self._too_high: list[int] = []
+        self.is_blind = False  # the switches are to be ignored
+        self.limited = False  # the body leans, as the legs have run out
+        self._is_strained = False  # and a joint has come near its limit
 
-    def trust(self, is_trusted: bool) -> None:
-        self._blind = not is_trusted
-
-    def take_finding(self) -> "Finding | None":
-        finding, self._finding = self._finding, None
-        return finding
-
-    def set_off(self, window: "Window | None") -> None:
-        """A new walk leaves any drop behind."""
-        self.window, self.at_edge = window or self.window, False
-
-    def forget_hanging(self) -> None:
-        self._hanging = []
+    def set_window(self, window: "Window") -> None:
+        self.window = window
 
     def hold_up(self, leg: int, height: float) -> None:
         """Of a lifted foot."""
         self.heights[leg] = height
 
-    def shrink(self, share: float) -> None:
+    def give_way(self, leg: int, share: float) -> None:
+        """This leg is out of reach. If it stands, so that it cannot move alone, all shrink."""
+        if leg in self.lifted or leg in self.probing:
+            most = _GIVING_WAY * self._length
+            self.heights[leg] += max(-most, min(self.window.middle - self.heights[leg], most))
+            if leg in self.probing and self.heights[leg] < self.window.middle:
+                self._at_limit.append(leg)
+            if self.heights[leg] != self.window.middle:
+                return
+        self._is_cramped = True
+        self.heights, self.grounds = shrunk(self.heights, share), shrunk(self.grounds, share)
+
+    def relax(self, share: float) -> None:
+        """Ease the feet back toward a flat floor, as the belly needs for its rest."""
+        self.probing, self.hanging, self.limited = [], [], False
         self.heights = shrunk(self.heights, share)
+        self.grounds = list(self.heights)
 
     def lift(self, legs: "Sequence[int]") -> None:
         self.lifted = legs
-        self.probing = [leg for leg in self.probing if leg not in legs]
+        for leg in legs:
+            self._end_probe(leg)
+        self.hanging = [leg for leg in self.hanging if leg not in legs]
 
     def probe(self) -> None:
         """Send the lifted feet down."""
-        self._landing, self.lifted = self.lifted, ()
-        self.probing += self._landing
+        for leg in self.lifted:
+            self._send_down(leg)
+            self._landing.append(leg)
+        self.lifted = ()
+
+    def _send_down(self, leg: int) -> None:
+        self._end_probe(leg)
+        self.probing.append(leg)
+        self._is_cramped = False
 
     def put_back(self) -> None:
-        """The same, for feet that are still right over where they stood."""
+        """Send them straight to where they stood, as they are still right over it."""
         for leg in self.lifted:
             self.heights[leg] = self.grounds[leg]
         self.lifted = ()
 
-    def slipped(self) -> bool:
-        """Whether one of only three standing feet has lost the ground. It feels for it again.
+    def have_all_touched(self) -> bool:
+        """Each foot that was going down has landed, or has slid off something."""
+        return all([self.open_ms[n] and n in self._touching for n in self.probing])
 
-        Of more than three, one often bears no weight. Nor may it until the others are well up.
-        """
-        found = False
-        if len(self.lifted) == 3 and self._is_well_up() and not (self._blind or self._held):
-            for leg in range(6):
-                if self.open_ms[leg] > _SLIPPED_MS and leg not in self.lifted:
-                    found = True
-                    if leg not in self.probing:
-                        self.probing.append(leg)
-        return found
+    def go_on_down(self, leg: int) -> None:
+        """Of a foot that has slid off something."""
+        self._touching = [each for each in self._touching if each != leg]
 
-    def _is_well_up(self) -> bool:
-        leg = self.lifted[0]
-        return self.heights[leg] - self.grounds[leg] > _WELL_UP * self._length
+    def take_too_high(self) -> "list[int]":
+        """The feet that have landed on something higher than the robot can climb."""
+        legs, self._too_high = self._too_high, []
+        return legs
 
-    def find(self, kind: str, leg: int) -> None:
-        if not (self._blind or (self.at_edge and kind == NO_FLOOR)):
-            self._finding, self._blind = Finding(kind, leg), kind != NO_FLOOR
-
-    def find_edge(self, leg: int) -> None:
-        self.find(NO_FLOOR, leg)
-        self.at_edge = True
+    def guess_ground(self, leg: int) -> None:
+        """For a foot whose switch cannot be believed: it is no higher than both its neighbours'."""
+        highest = max([self.grounds[other] for other in neighbours(leg)])
+        self.grounds[leg] = min(self.grounds[leg], highest)
 
     def give_up(self, leg: int) -> None:
         """Let a foot hang, level with the rest."""
         self.heights[leg] = self.grounds[leg]
-        self.probing.remove(leg)
-        self._hanging.append(leg)
+        self._end_probe(leg)
+        self.hanging.append(leg)
+
+    def slipped(self) -> "int | None":
+        """One of only three standing feet that has lost the ground.
+
+        Of more than three, one often bears no weight. Nor may it until the others are well up.
+        """
+        if self._up_for > _SLIPPED_MS / 1000 and len(self.lifted) == 3 and not self.is_blind:
+            for leg in range(6):
+                if self.open_ms[leg] > _SLIPPED_MS and leg not in self.lifted:
+                    return leg
+        return None
+
+    def is_above(self, leg: int, share: float) -> bool:
+        """Whether a foot is higher than where it stood, by this share of a leg's length."""
+        return self.heights[leg] - self.grounds[leg] > share * self._length
 
     def seek(self) -> None:
-        """Have each standing foot that is not on the ground reach for it."""
-        for leg in range(6):
-            if self.open_ms[leg] > _LOST_MS and not self._blind:
-                if not (leg in self.lifted or leg in self.probing or leg in self._hanging):
-                    self.probing.append(leg)
+        """Have a standing foot that is not on the ground reach for it.
 
-    def advance(self, seconds: float, tip: "complex | None", held: bool) -> "int | None":
-        """Probe, and keep the body level and at its height. Returns a leg that finds no floor.
-
-        `tip` is the change of slope that levelling asks for. `held` is for a robot in the air.
+        They take turns, so that one with a bad switch shows itself by lifting its neighbours.
         """
-        crouch, lost, self._held = 0.0, None, held
+        for leg in range(6):
+            if self.open_ms[leg] > _LOST_MS and not (self.probing or self.is_blind):
+                if not (leg in self.lifted or leg in self.hanging):
+                    self._send_down(leg)
+
+    def advance(
+        self, seconds: float, tip: "complex | None", is_blind: bool, room: "Room"
+    ) -> "Finding | None":
+        """Probe, and keep the body level and at its height. Returns a foot that cannot land.
+
+        `tip` is the change of slope that levelling asks for.
+        """
+        self.is_blind, is_up = is_blind, self.lifted and self.is_above(self.lifted[0], _WELL_UP)
+        self._up_for = self._up_for + seconds if is_up else 0.0
+        wanted, stretched, finding = 0.0, 0, None
         for leg in list(self.probing):
-            speed = self._probe_speed * (1.0 if leg in self._landing else _SEEK)
-            drop = self.grounds[leg] - self.heights[leg]
-            if (self._blind or held) and drop < 0 and self.heights[leg] > self.window.bottom:
-                self._lower(leg, speed * seconds)
-            elif self._blind or held:  # the ground is taken to be where it was
-                self._land(leg)
+            is_landing = leg in self._landing
+            speed = self._probe_speed * (1.0 if is_landing else _SEEK)
+            if is_blind:
+                self._land_blind(leg, speed * seconds)
             elif not self.open_ms[leg]:
-                if leg in self._landing:  # one that had lost the ground had better press on it
-                    self.heights[leg] += speed * LAG  # it was sent this much too far meanwhile
-                self._land(leg)
-            elif self._is_jacking(leg):
-                self.find(NEVER_CLOSES, leg)
-            elif drop > _DEEPEST * self._length or self._is_at_the_end(leg):
-                lost = leg
+                self._touch(leg, speed)
+            elif is_landing and leg in self._touching:
+                finding = finding or Finding(NO_FOOTHOLD, leg)
+            elif self._is_jacking(leg) or not (is_landing or self.is_above(leg, -_DEEPEST_SEEK)):
+                finding = Finding(NEVER_CLOSES, leg)
+            elif not self.is_above(leg, -_DEEPEST):
+                finding = self._lost(leg)
+            elif self._is_stretched(leg):
+                wanted, stretched = speed * seconds, leg
             else:
-                crouch = max(crouch, self._lower(leg, speed * seconds))
-        if not held:
-            self._carry_body(seconds, tip, crouch)
-        return lost
+                self.heights[leg] = max(self.heights[leg] - speed * seconds, self.window.bottom)
+        highest_allowed = room.clearance - _BELLY_GAP * self._length
+        if not wanted:
+            self._carry_body(seconds, tip, highest_allowed, room.is_tight)
+        elif not self._reach_further(stretched, wanted, seconds, highest_allowed, room.is_tight):
+            if stretched in self._landing:
+                return finding or self._lost(stretched)
+            self.give_up(stretched)  # as in a pose that leaves it no reach to seek with
+        return finding
 
-    def _lower(self, leg: int, by: float) -> float:
-        """Returns how far the body must crouch instead, if the leg is at the window's bottom."""
-        possible = max(0.0, min(by, self.heights[leg] - self.window.bottom))
-        self.heights[leg] -= possible
-        return by - possible
+    def _reach_further(
+        self, leg: int, by: float, seconds: float, highest_allowed: float, is_tight: bool
+    ) -> bool:
+        """For a foot at the window's bottom. It is false when there is no way left."""
+        highest, slope = max(self.grounds), self.slope()
+        spare = min(self.window.top, highest_allowed) - highest
+        if self._is_cramped:
+            return False
+        if spare >= by:  # crouch
+            self._move_ground(by, 0j, True)
+        elif (slope / _unit(self._feet[leg].home)).real < -_LEAST_SLOPE:  # lean, as on stairs
+            self._move_ground(max(spare, -by), _unit(slope) * (-_LEANING * seconds), True)
+            self.limited = True
+        elif is_tight or leg in self._at_limit:
+            return False
+        else:  # the window allows for any place in a stride, so here the legs may have more
+            crouch = by / 2 if highest < highest_allowed else 0.0
+            self._move_ground(crouch, 0j, True)
+            self.heights[leg] -= by - crouch
+        return True
 
-    def _land(self, leg: int) -> None:
-        self.probing.remove(leg)
+    def _lost(self, leg: int) -> Finding:
+        return Finding(OUT_OF_REACH if self.is_above(leg, -_PAST_A_STAIR) else NO_FLOOR, leg)
+
+    def _is_stretched(self, leg: int) -> bool:
+        return self.heights[leg] <= self.window.bottom or leg in self._at_limit
+
+    def _touch(self, leg: int, speed: float) -> None:
+        """The foot stops at once, but has landed only if it does not slide off under the load."""
+        if self._touching.count(leg) < _HOLDING_TICKS:
+            self._touching.append(leg)
+            return
+        if self.is_above(leg, _HIGHEST):
+            self._too_high.append(leg)
+        if leg in self._landing:  # one that had lost the ground had better press on it
+            self.heights[leg] += speed * LAG  # it was sent this much too far meanwhile
         self.grounds[leg] = self.heights[leg]
-        self._landing = [each for each in self._landing if each != leg]
+        self._end_probe(leg)
+
+    def _land_blind(self, leg: int, by: float) -> None:
+        """The ground is taken to be where it was."""
+        gap = self.grounds[leg] - self.heights[leg]
+        self.heights[leg] += max(-by, min(gap, by))
+        if abs(gap) <= by:
+            self._end_probe(leg)
+
+    def _end_probe(self, leg: int) -> None:
+        for legs in (self.probing, self._landing, self._touching, self._at_limit):
+            while leg in legs:
+                legs.remove(leg)
 
     def _is_jacking(self, leg: int) -> bool:
-        """It is the last foot that goes down, and both its neighbours are coming off the ground."""
-        if self.probing != [leg] or self.lifted or self.at_edge:
-            return False
-        return min(self.open_ms[leg - 1], self.open_ms[leg - 5]) > _JACKED_MS
+        """Both its neighbours are off the ground. So it bears weight, whatever its switch says."""
+        for other in neighbours(leg):
+            if self.open_ms[other] <= _JACKED_MS or other in self.lifted or other in self.hanging:
+                return False
+            if other in self.probing:
+                return False
+        return True
 
-    def _is_at_the_end(self, leg: int) -> bool:
-        return self.heights[leg] <= self.window.bottom and max(self.grounds) > self.window.top
+    def _carry_body(
+        self, seconds: float, tip: "complex | None", highest_allowed: float, is_tight: bool
+    ) -> None:
+        """Anchor the body half way between the highest ground and the lowest.
 
-    def _carry_body(self, seconds: float, tip: "complex | None", crouch: float) -> None:
-        """Move the ground under all the feet as one piece, which moves the body the other way.
-
-        Contact always lags the command, so a body that only followed its feet would sink. This
-        anchors it half way between the highest ground and the lowest.
+        Contact always lags the command, so a body that only followed its feet would sink.
         """
         window, lowest, highest = self.window, min(self.grounds), max(self.grounds)
-        rise = crouch
-        if not crouch:
-            error = max(window.middle - (lowest + highest) / 2, window.bottom - lowest)
-            rise = _RECENTRING * seconds * error if abs(error) > _CENTRED * self._length else 0.0
-        self.limited = highest - lowest > _WIDEST_SPAN * self._length
+        error = min(window.middle - (lowest + highest) / 2, max(highest_allowed, 0.0) - highest)
+        error = max(error, window.bottom - lowest)
+        rise = _RECENTRING * seconds * error if abs(error) > _CENTRED * self._length else 0.0
+        widest = _WIDEST_SPAN * self._length
+        if is_tight or self._is_strained:
+            widest = min(widest, window.top - window.bottom)
+        self.limited = highest - lowest > widest
+        self._is_strained = self.limited and (is_tight or self._is_strained)
         if tip is None or self.limited:
             tip = self.slope() * (-_FOLLOWING * seconds)
+        self._move_ground(rise, tip, False)
+
+    def _move_ground(self, rise: float, tip: complex, is_crouching: bool) -> None:
+        """Move the ground under all the feet as one piece, which moves the body the other way."""
         along_x, along_y = tip.real, tip.imag
         for leg in range(6):
             at = self._feet[leg].at
             change = rise + at.real * along_x + at.imag * along_y
             self.grounds[leg] += change
-            at_bottom = crouch and leg in self.probing and self.heights[leg] <= window.bottom
-            if not (leg in self.lifted or at_bottom):
+            is_left = is_crouching and leg in self.probing and self._is_stretched(leg)
+            if not (leg in self.lifted or is_left):
                 self.heights[leg] += change
 
     def slope(self) -> complex:
-        """About that of the plane through the feet: exactly, if they stand evenly round."""
-        mean, moment, spread = sum(self.grounds) / 6, 0j, 0.0
+        """Of the plane that best fits the feet: its rise along x, and along y."""
+        mean, moment, spread, skew = sum(self.grounds) / 6, 0j, 0.0, 0j
         for foot, ground in zip(self._feet, self.grounds):
             moment += foot.home * (ground - mean)
             spread += abs(foot.home) ** 2
-        return 2 * moment / spread
+            skew += foot.home * foot.home  # 0 if the feet stand evenly round
+        mirrored = complex(moment.real, -moment.imag)
+        return 2 * (spread * moment - skew * mirrored) / (spread**2 - abs(skew) ** 2)
+
+
+def _unit(point: complex) -> complex:
+    return point / abs(point)
