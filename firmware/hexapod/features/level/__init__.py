@@ -6,7 +6,7 @@ from hexapod.core.loop import SENSE, Job
 from hexapod.core.parse import on_or_off
 from hexapod.core.table import command
 from hexapod.features.level.attitude import Attitude, unit
-from hexapod.features.level.mpu6050 import STARTING, WORKING, Mpu6050
+from hexapod.features.level.mpu6050 import STARTING, UNSUPPORTED, WORKING, Mpu6050
 from hexapod.fixed import ONE, times
 from hexapod.kinematics import Refusal
 from hexapod.native import const
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 _TIPPING = 0.45  # the sine of 27° away from the pose: steeper than any slope that it could level
 _ON_ITS_BACK = -0.3  # of "up", along the body's own
 _ON_ITS_BACK_MS = const(400)
+_LOOSE = "loose"  # in place of the driver's state
+_FEET_TO_STAND = const(3)
 _LIMITED_MS = const(1500)  # longer than a step, each of which can take it off the limit and back
 _READING_PATIENCE = const(2)  # ticks; the gyro's turns in a longer gap would be missed
 
@@ -42,7 +44,8 @@ class Level:
         self.is_on = wiring["on"]
         self.routine: "MountingRoutine | None" = None  # `cal level`, while it runs
         self._limited, self._limited_ms = False, 0
-        self._upturned_ms = self._carried_ms = 0
+        self._upturned_ms = self._loose_ms = self._carried_ms = 0
+        self._is_loose = False  # the IMU is, until `level on` or a new mounting
         # The slope and the lean when levelling last did any good.
         self._mark: "tuple[complex, float] | None" = None
 
@@ -51,6 +54,7 @@ class Level:
             self._need_imu()
             if not self._robot.servos.mounting:
                 raise Refusal("config", "the IMU's mounting is unknown; stand, and send cal level")
+            self._is_loose = False
         self.is_on = on
 
     def _need_imu(self) -> None:
@@ -59,7 +63,7 @@ class Level:
             raise Refusal("hardware", "the IMU is %s. %s" % (state, self._imu.advice()))
 
     def fields(self) -> str:
-        state, up = self._imu.state, self.attitude.up
+        state, up = _LOOSE if self._is_loose else self._imu.state, self.attitude.up
         text = "imu=" + ("uncalibrated" if state == WORKING and not up else state)
         if up and state == WORKING:
             x, y, z = unit(up)
@@ -101,8 +105,8 @@ class Level:
         if not (is_up and is_usable):
             self.interrupt()
         lean, is_tipping, up = None, False, self.attitude.up
-        if up and self._imu.state == WORKING:
-            self._notice_upturning(up, ms)
+        if up and self._imu.state == WORKING and not self._is_loose:
+            self._notice_upturning(up, is_up, ms)
             if is_up:
                 lean = self._last_lean
                 is_tipping = abs(lean) > _TIPPING or up[2] < 0
@@ -121,10 +125,12 @@ class Level:
         imu, attitude, robot = self._imu, self.attitude, self._robot
         if attitude.mounting is not robot.servos.mounting:
             attitude.mount(robot.servos.mounting)
+            self._is_loose = False
         sample = imu.read(ms)
         if imu.state != self._imu_state:
             if self._imu_state != STARTING or imu.state != WORKING:
-                self._core.events.announce("sense imu=" + imu.state)
+                advice = " " + imu.advice() if imu.state == UNSUPPORTED else ""
+                self._core.events.announce("sense imu=" + imu.state + advice)
             self._imu_state = imu.state
             attitude.mount(robot.servos.mounting)
         if sample:
@@ -145,25 +151,33 @@ class Level:
         ahead = times(x, rotation[3]) + times(y, rotation[4]) + times(z, rotation[5])
         return complex(right, ahead) / ONE
 
-    def _notice_upturning(self, up: "tuple[float, float, float]", ms: int) -> None:
-        is_upturned = up[2] < _ON_ITS_BACK and self._robot.posed()
-        self._upturned_ms = self._upturned_ms + ms if is_upturned else 0
-        if self._upturned_ms > _ON_ITS_BACK_MS:
+    def _notice_upturning(self, up: "tuple[float, float, float]", is_up: bool, ms: int) -> None:
+        if not (up[2] < _ON_ITS_BACK and self._robot.posed()):
+            self._upturned_ms = self._loose_ms = 0
+        elif is_up and self._ground.feet_down >= _FEET_TO_STAND:  # only the IMU has turned over
+            self._upturned_ms, self._loose_ms = 0, self._loose_ms + ms
+        else:
+            self._upturned_ms += ms
+        if self._loose_ms > _ON_ITS_BACK_MS:
+            self._is_loose, self._loose_ms = True, 0
+            self._core.events.announce("sense imu=" + _LOOSE)
+        elif self._upturned_ms > _ON_ITS_BACK_MS:
             self._robot.fail("upturned", "it is on its back. If it is not, send cal unmount")
 
     def _is_carried(self, lean: float, is_tipping: bool, ms: int) -> bool:
         ground = self._ground
-        slope, marked_lean = self._mark or (ground.slope, lean)
+        present = ground.slope * ground.heading
+        slope, marked_lean = self._mark or (present, lean)
         if self._carried_ms > 0:
             self._carried_ms = 0 if lean < _LEVEL_AGAIN else self._carried_ms - ms
-            ground.unwind(slope, ms)
+            ground.unwind(slope / ground.heading, ms)
             self._mark = slope, lean
             return True
         if lean < _LEVEL_AGAIN or lean < marked_lean - _LEVEL_AGAIN:
-            self._mark = ground.slope, lean
+            self._mark = present, lean
         else:
             self._mark = slope, max(lean, marked_lean)
-            if abs(ground.slope - slope) > _IN_VAIN and not (is_tipping or ground.is_airborne):
+            if abs(present - slope) > _IN_VAIN and not (is_tipping or ground.is_airborne):
                 self._carried_ms = _TRY_AGAIN_MS
         return False
 
