@@ -67,7 +67,8 @@ def main(first_seed: int) -> None:
     print(
         f"\nThe worst tilt on a table was {max(each.outcome.tilt for each in tables):.1f}°,"
         f" and {at_an_edge} of those runs met an edge."
-        f" The median stop took {statistics.median(stops):.1f} s, and the longest {max(stops):.1f} s."
+        f" The median stop took {statistics.median(stops):.1f} s,"
+        f" and the longest {max(stops):.1f} s."
     )
 
 

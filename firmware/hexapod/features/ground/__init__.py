@@ -47,8 +47,8 @@ _UNWIND_MS = const(300)  # the time constant with which a carried robot undoes i
 
 _NEAR_A_LIMIT = const((2 << 20) // 360)  # a joint this near one ends the levelling
 _YIELD = 0.3  # of the slope in a second, while one is
-_SHRINK = 0.97  # of the whole layer, at each try to bring it within reach
-_TRIES = const(8)
+# What is kept of the layer, after each try that is out of reach. The last try is on a flat floor.
+_SHRINKING = (0.97, 0.97, 0.94, 0.88, 0.75, 0.5, 0.0, 0.0)
 
 _HOMING_LIFT = 0.07  # of a leg's length
 _LEAST_LIFT = 0.6  # of the usual: shorter steps are made lower too, so that they can be quicker
@@ -239,7 +239,7 @@ class Ground:
     def solve(self, solver: "Solver", slack: int) -> int:
         """Add this layer to the solver's feet, and solve. What is out of reach is given up."""
         failure = 0
-        for _ in range(_TRIES):
+        for share in _SHRINKING:
             heights = self._own_heights()
             for leg in range(6):
                 self._steps[leg] = int(heights[leg] * MM)
@@ -252,11 +252,11 @@ class Ground:
                 )
                 return 0
             _raise_feet(solver.feet, self._steps, int(slope.real), int(slope.imag), -1)
-            self.slope *= _SHRINK
+            self.slope *= share
             if self.contact_walker:
-                self.contact_walker.contacts.give_way(failure // PER_LEG, _SHRINK)
+                self.contact_walker.contacts.give_way(failure // PER_LEG, share)
             else:
-                self._heights = shrunk(heights, _SHRINK)
+                self._heights = shrunk(heights, share)
             self.limited = True
         return failure
 

@@ -86,11 +86,11 @@ class Contacts:
     def give_way(self, leg: int, share: float) -> None:
         """This leg is out of reach. If it stands, so that it cannot move alone, all shrink."""
         if leg in self.lifted or leg in self.probing:
-            most = _GIVING_WAY * self._length
-            self.heights[leg] += max(-most, min(self.window.middle - self.heights[leg], most))
-            if leg in self.probing and self.heights[leg] < self.window.middle:
+            height, most = self.heights[leg], _GIVING_WAY * self._length
+            if height < 0 and leg in self.probing:
                 self._at_limit.append(leg)
-            if self.heights[leg] != self.window.middle:
+            self.heights[leg] = share * height - max(-most, min(share * height, most))
+            if height:
                 return
         self._is_cramped = True
         self.heights, self.grounds = shrunk(self.heights, share), shrunk(self.grounds, share)

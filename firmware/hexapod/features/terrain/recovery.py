@@ -38,7 +38,6 @@ class Recovery:
 
     def draw_in(self, leg: int) -> None:
         self._draws.append(leg)
-        self.staying.append(leg)
         self.unsure = None
 
     def find_no_floor(self, leg: int) -> bool:
