@@ -22,6 +22,10 @@ from hexapod_tools.wifi import responses
 
 # Machine code takes RAM that Wi-Fi needs. That of `# native` gains least speed for its 9 KB.
 _MARKS_WITH_WIFI = mpy.VIPER_MARK
+# Unpacked, app.py's imports leave their code scattered among garbage, with no gap to read the
+# settings into. The heap would then double before `heap.claim` could size it. So the early
+# collections of `Loop.keep_heap_compact` start before those imports. Start-up ends them as usual.
+_COLLECT_EARLY = "import gc; gc.threshold(7000)"
 
 
 class _SignedItems(ast.NodeTransformer):
@@ -78,6 +82,11 @@ def _with_consts(name: str, tree: ast.Module) -> ast.Module:
             case ast.Assign([ast.Name(constant)], ast.Constant() as value) if constant[0] == "_":
                 statement.value = ast.Call(ast.Name("const"), [value], [])
     return tree
+
+
+def _unpacked(trees: dict[str, ast.Module]) -> dict[str, ast.Module]:
+    trees["hexapod.app"].body[:0] = ast.parse(_COLLECT_EARLY).body
+    return {name: _with_consts(name, tree) for name, tree in trees.items()}
 
 
 def _text(tree: ast.Module) -> str:
@@ -159,7 +168,7 @@ def _compiled(
         trees[name] = _for_the_board(text, str(path), arch, marks)
     places = line_map.LineMap({str(source / each): each.as_posix() for each in found.values()})
     made, texts = {}, messages.Messages()
-    trees = pack(trees) if packed else {name: _with_consts(name, trees[name]) for name in trees}
+    trees = pack(trees) if packed else _unpacked(trees)
     for name, tree in trees.items():
         once.apply(tree)
         file = found[name].with_suffix(".mpy").as_posix()
