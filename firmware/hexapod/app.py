@@ -49,7 +49,7 @@ class App(Core):
         if self.problem:
             name = "config" if self.problem.code == "config" else "internal"
             self.events.announce("fault %s %s" % (name, self.problem))
-        self.end_start_up(not __frozen__ and "wifi" in [link.name for link in self.links])
+        self.end_start_up("wifi" in [link.name for link in self.links])
 
     # once
     def _assemble(self, greeting: str) -> None:

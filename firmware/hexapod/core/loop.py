@@ -9,6 +9,7 @@ from time import sleep_ms, sleep_us, ticks_diff, ticks_us
 
 from machine import WDT
 
+from hexapod import __frozen__
 from hexapod.core.heap import free_bytes
 from hexapod.native import const
 
@@ -43,6 +44,8 @@ _BYTES_A_MS = const(850)
 _COLLECTIONS_BETWEEN_LOOKS = const(8)
 _LEAST_ROOM_US = const(10000)
 _BYTES_BETWEEN_COLLECTIONS = const(7000)  # while the heap is kept compact
+# The frozen image has about 25 KB free beside Wi-Fi. At 7000, a command's first tick took 45 ms.
+_BYTES_BETWEEN_WHEN_ROOMY = const(16000)
 _STARVED_TICKS = const(50)  # before it tries again to collect, on a heap with nothing to free
 _TICKS_BETWEEN_TIMINGS = const(5)
 _TICKS_IN_A_MEAN = const(50)
@@ -89,7 +92,10 @@ class Loop:
         Scattered among garbage, it would leave no gap for a long string. The heap would then grow
         into the RAM that a radio needs for its packets.
         """
-        gc.threshold(_BYTES_BETWEEN_COLLECTIONS if on else -1)
+        if __frozen__ and on and self._is_short_of_ram:
+            gc.threshold(_BYTES_BETWEEN_WHEN_ROOMY)
+        else:
+            gc.threshold(_BYTES_BETWEEN_COLLECTIONS if on else -1)
 
     # once
     def end_start_up(self, is_short_of_ram: bool) -> None:
