@@ -318,12 +318,12 @@ class ContactWalker:
         self.contacts.guess_ground(finding.leg)
 
     def _fail_test(self, finding: Finding) -> None:
-        open_ms = self.contacts.open_ms
-        others_down = open_ms.count(0) - (not open_ms[finding.leg])
-        if not self.contacts.is_above(finding.leg, _LOW_RISE):  # so it may truly be on the ground
-            self._report(Finding(OUT_OF_REACH, finding.leg))
-        elif others_down < 3 and self._recovery.fail_test():  # the body may have tipped onto it
-            self._watch.try_again(finding.leg)
+        leg = finding.leg
+        if not self.contacts.is_above(leg, _LOW_RISE):  # so it may truly be on the ground
+            self._report(Finding(OUT_OF_REACH, leg))
+        elif (loose := self._watch.loose_neighbour) is not None and self._recovery.fail_test():
+            self._recovery.doubt_hold(loose)  # the body may only have tipped onto the lifted foot
+            self._watch.try_again(leg)
         else:
             self._doubt(finding)
 

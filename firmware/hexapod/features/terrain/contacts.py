@@ -69,6 +69,7 @@ class Contacts:
         self._touching: list[int] = []  # a leg for each tick that its switch has been closed
         self._at_limit: list[int] = []  # and the ones that the solver could take no further
         self._is_cramped = False  # a standing leg has met a limit since the last was sent down
+        self._probed = 0.0  # mm that they have been sent since, so that none can try for ever
         self._up_for = 0.0  # seconds since the lifted feet were well up
         self.hanging: list[int] = []  # the feet that have reached for the ground in vain
         self._too_high: list[int] = []
@@ -117,7 +118,7 @@ class Contacts:
     def _send_down(self, leg: int) -> None:
         self._end_probe(leg)
         self.probing.append(leg)
-        self._is_cramped = False
+        self._is_cramped, self._probed = False, 0.0
 
     def put_back(self) -> None:
         """Send them straight to where they stood, as they are still right over it."""
@@ -183,6 +184,7 @@ class Contacts:
         """
         self.is_blind, is_up = is_blind, self.lifted and self.is_above(self.lifted[0], _WELL_UP)
         self._up_for = self._up_for + seconds if is_up else 0.0
+        self._probed += self._probe_speed * seconds
         wanted, stretched, finding = 0.0, 0, None
         for leg in list(self.probing):
             is_landing = leg in self._landing
@@ -195,12 +197,12 @@ class Contacts:
                 finding = finding or Finding(NO_FOOTHOLD, leg)
             elif self._is_jacking(leg) or not (is_landing or self.is_above(leg, -_DEEPEST_SEEK)):
                 finding = Finding(NEVER_CLOSES, leg)
-            elif not self.is_above(leg, -_DEEPEST):
+            elif not self.is_above(leg, -_DEEPEST) or self._probed > self._length:
                 finding = self._lost(leg)
             elif self._is_stretched(leg):
                 wanted, stretched = speed * seconds, leg
             else:
-                self.heights[leg] = max(self.heights[leg] - speed * seconds, self.window.bottom)
+                self.heights[leg] -= speed * seconds
         highest_allowed = room.clearance - _BELLY_GAP * self._length
         if not wanted:
             self._carry_body(seconds, tip, highest_allowed, room.is_tight)

@@ -39,6 +39,7 @@ class SwitchWatch:
     def begin_step(self) -> None:
         self._waited, self._ticks = 0.0, 0
         self._was_closed: list[int] = []
+        self.loose_neighbour: "int | None" = None  # off the ground, while a lifted foot was on it
         # A leg for each tick of the crossing at which its switch was closed, and for each closing.
         self._closed_ticks: list[int] = []
         self._closings: list[int] = []
@@ -92,6 +93,9 @@ class SwitchWatch:
         self._closed_ticks += closed
         self._closings += [leg for leg in closed if leg not in self._was_closed]
         self._was_closed = closed
+        for leg in neighbours(closed[0]) if closed else ():
+            if self._contacts.open_ms[leg]:
+                self.loose_neighbour = leg
 
     def finds_a_closure(self) -> bool:
         """Whether a foot that should be in the air has been pressed for more than a brush."""
