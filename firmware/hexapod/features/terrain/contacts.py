@@ -266,11 +266,9 @@ class Contacts:
     def _is_jacking(self, leg: int) -> bool:
         """Both its neighbours are off the ground. So it bears weight, whatever its switch says."""
         for other in neighbours(leg):
-            if self.open_ms[other] <= _JACKED_MS or other in self.lifted or other in self.hanging:
+            if self.open_ms[other] <= _JACKED_MS or other in self.probing or other in self.hanging:
                 return False
-            if other in self.probing:
-                return False
-        return True
+        return len(self.lifted) < 3
 
     def _carry_body(
         self, seconds: float, tip: "complex | None", highest_allowed: float, is_tight: bool
