@@ -215,7 +215,7 @@ class Ground:
                 walker.adapt(seconds, None if self._lean is None else tip, holding, at_home, room)
             else:
                 walker.contacts.relax(1.0 - _FADE * seconds)
-            self.limited = walker.contacts.limited
+            self.limited = walker.contacts.carrier.limited
             return
         if busy and walker.turned:  # the slope stays where it is, as the body turns over it
             turn = (2 + 1j * walker.turned) / (2 - 1j * walker.turned)

@@ -4,6 +4,7 @@ Heights are from the floor that plans assume. The lengths named here are shares 
 """
 
 from hexapod.features.ground import shrunk
+from hexapod.features.terrain.carrier import Carrier, fitted_slope
 from hexapod.features.terrain.contact_plan import LAG, make_window
 from hexapod.features.terrain.findings import (
     NEVER_CLOSES,
@@ -26,16 +27,9 @@ _DEEPEST = 0.28  # ground this far below where a foot last stood is no floor
 _HIGHEST = 0.195  # ground this far above it is more likely a switch that has stuck
 _PAST_A_STAIR = 0.25  # a leg that runs out before this cannot tell a drop from a stair of 0.2
 _DEEPEST_SEEK = 0.08  # a standing foot that finds nothing by here may have another leg's switch
-_WIDEST_SPAN = 0.36  # between the highest foot and the lowest; beyond it the body has to lean
-_BELLY_GAP = 0.04  # above the highest ground, when it crouches; the servos sag by about as much
-_CENTRED = 0.002  # the body's height is left alone within this, so that the servos can rest
 _GIVING_WAY = 0.02  # at each try to bring a foot in the air within reach
 _WELL_UP = 0.03  # a lifted foot has begun to hand its load over by here
 
-_RECENTRING = 3.0  # of the body's error in height, in a second
-_FOLLOWING = 1.5  # of the ground's slope under the feet, in a second, with no IMU to level by
-_LEANING = 0.2  # radians a second, toward a foot that cannot reach down far enough
-_LEAST_SLOPE = 0.02  # radians. Toward that foot: with less, the body is as the ground lies already
 _SEEK = 0.4  # of the probing speed, for a standing foot that has lost the ground
 
 # How long a switch must be open to mean something.
@@ -66,16 +60,15 @@ class Contacts:
         self.lifted: "Sequence[int]" = ()  # the feet that a step has in the air
         self.probing: list[int] = []  # those that are going down
         self._landing: list[int] = []  # of those, the ones that come from a step
-        self._touching: list[int] = []  # a leg for each tick that its switch has been closed
         self._at_limit: list[int] = []  # and the ones that the solver could take no further
+        self._touching: list[int] = []  # a leg for each tick that it has touched the ground
         self._is_cramped = False  # a standing leg has met a limit since the last was sent down
         self._probed = 0.0  # mm that they have been sent since, so that none can try for ever
         self._up_for = 0.0  # seconds since the lifted feet were well up
         self.hanging: list[int] = []  # the feet that have reached for the ground in vain
         self._too_high: list[int] = []
         self.is_blind = False  # the switches are to be ignored
-        self.limited = False  # the body leans, as the legs have run out
-        self._is_strained = False  # and a joint has come near its limit
+        self.carrier = Carrier(feet, length)
 
     def set_window(self, window: "Window") -> None:
         self.window = window
@@ -98,7 +91,7 @@ class Contacts:
 
     def relax(self, share: float) -> None:
         """Ease the feet back toward a flat floor, as the belly needs for its rest."""
-        self.probing, self.hanging, self.limited = [], [], False
+        self.probing, self.hanging = [], []
         self.heights = shrunk(self.heights, share)
         self.grounds = list(self.heights)
 
@@ -182,7 +175,8 @@ class Contacts:
 
         `tip` is the change of slope that levelling asks for.
         """
-        self.is_blind, is_up = is_blind, self.lifted and self.is_above(self.lifted[0], _WELL_UP)
+        self.is_blind = is_blind
+        is_up = self.lifted and self.is_above(self.lifted[0], _WELL_UP)
         self._up_for = self._up_for + seconds if is_up else 0.0
         self._probed += self._probe_speed * seconds
         wanted, stretched, finding = 0.0, 0, None
@@ -203,29 +197,26 @@ class Contacts:
                 wanted, stretched = speed * seconds, leg
             else:
                 self.heights[leg] -= speed * seconds
-        highest_allowed = room.clearance - _BELLY_GAP * self._length
         if not wanted:
-            self._carry_body(seconds, tip, highest_allowed, room.is_tight)
-        elif not self._reach_further(stretched, wanted, seconds, highest_allowed, room.is_tight):
+            rise, tip = self.carrier.carry(self.grounds, self.window, room, tip, seconds)
+            self._move_ground(rise, tip, False)
+        elif not self._reach_further(stretched, wanted, seconds, room):
             if stretched in self._landing:
                 return finding or self._lost(stretched)
             self.give_up(stretched)  # as in a pose that leaves it no reach to seek with
         return finding
 
-    def _reach_further(
-        self, leg: int, by: float, seconds: float, highest_allowed: float, is_tight: bool
-    ) -> bool:
+    def _reach_further(self, leg: int, by: float, seconds: float, room: "Room") -> bool:
         """For a foot at the window's bottom. It is false when there is no way left."""
-        highest, slope = max(self.grounds), self.slope()
+        highest, highest_allowed = max(self.grounds), self.carrier.highest_ground(room)
         spare = min(self.window.top, highest_allowed) - highest
         if self._is_cramped:
             return False
         if spare >= by:  # crouch
             self._move_ground(by, 0j, True)
-        elif (slope / _unit(self._feet[leg].home)).real < -_LEAST_SLOPE:  # lean, as on stairs
-            self._move_ground(max(spare, -by), _unit(slope) * (-_LEANING * seconds), True)
-            self.limited = True
-        elif is_tight or leg in self._at_limit:
+        elif tip := self.carrier.lean_toward(leg, self.grounds, seconds):
+            self._move_ground(max(spare, -by), tip, True)
+        elif room.is_tight or leg in self._at_limit:
             return False
         else:  # the window allows for any place in a stride, so here the legs may have more
             crouch = by / 2 if highest < highest_allowed else 0.0
@@ -270,26 +261,6 @@ class Contacts:
                 return False
         return len(self.lifted) < 3
 
-    def _carry_body(
-        self, seconds: float, tip: "complex | None", highest_allowed: float, is_tight: bool
-    ) -> None:
-        """Anchor the body half way between the highest ground and the lowest.
-
-        Contact always lags the command, so a body that only followed its feet would sink.
-        """
-        window, lowest, highest = self.window, min(self.grounds), max(self.grounds)
-        error = min(window.middle - (lowest + highest) / 2, max(highest_allowed, 0.0) - highest)
-        error = max(error, window.bottom - lowest)
-        rise = _RECENTRING * seconds * error if abs(error) > _CENTRED * self._length else 0.0
-        widest = _WIDEST_SPAN * self._length
-        if is_tight or self._is_strained:
-            widest = min(widest, window.top - window.bottom)
-        self.limited = highest - lowest > widest
-        self._is_strained = self.limited and (is_tight or self._is_strained)
-        if tip is None or self.limited:
-            tip = self.slope() * (-_FOLLOWING * seconds)
-        self._move_ground(rise, tip, False)
-
     def _move_ground(self, rise: float, tip: complex, is_crouching: bool) -> None:
         """Move the ground under all the feet as one piece, which moves the body the other way."""
         along_x, along_y = tip.real, tip.imag
@@ -302,15 +273,4 @@ class Contacts:
                 self.heights[leg] += change
 
     def slope(self) -> complex:
-        """Of the plane that best fits the feet: its rise along x, and along y."""
-        mean, moment, spread, skew = sum(self.grounds) / 6, 0j, 0.0, 0j
-        for foot, ground in zip(self._feet, self.grounds):
-            moment += foot.home * (ground - mean)
-            spread += abs(foot.home) ** 2
-            skew += foot.home * foot.home  # 0 if the feet stand evenly round
-        mirrored = complex(moment.real, -moment.imag)
-        return 2 * (spread * moment - skew * mirrored) / (spread**2 - abs(skew) ** 2)
-
-
-def _unit(point: complex) -> complex:
-    return point / abs(point)
+        return fitted_slope(self._feet, self.grounds)
