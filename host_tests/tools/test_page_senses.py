@@ -49,6 +49,8 @@ def test_a_limp_robot_shows_each_switch_and_its_events(bench):
         ("sense imu=frozen", "The IMU is frozen, so"),
         ("sense imu=ok", "The IMU works again."),
         ("sense feet=faulty leg=2 the left-front switch is stuck", "The left-front switch is"),
+        ("halted ground leg 1 right-front: its leg has run out of reach", "leg has run out of"),
+        ("sense imu=loose", "The IMU has come loose."),
         ("sense feet=ok", "The foot switches work again."),
         ("cal level=failed it was interrupted", "IMU calibration failed: it was interrupted."),
         ("halted unstable it is tipping over", "Stopped: it is tipping over."),

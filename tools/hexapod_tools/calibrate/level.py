@@ -8,7 +8,7 @@ from hexapod_tools.calibrate.backup import is_damaged
 from hexapod_tools.client import Client, routines
 from hexapod_tools.errors import ToolError
 
-_WORKING = ("starting", "uncalibrated", "ok")  # of the words for `imu=` in `status`
+_WORKING = ("starting", "uncalibrated", "loose", "ok")  # of the words for `imu=` in `status`
 _LATER = "`hexapod calibrate --level` finds the IMU's mounting at any time."
 
 
@@ -50,6 +50,8 @@ def _obstacle(client: Client) -> str | None:
     state = client.send("status").get("imu")
     if state is None:
         return "the robot has no IMU; add [imu] to its wiring file, and flash it again"
+    if state == "unsupported":
+        return "the IMU is unsupported; it must be an MPU6050, MPU6500 or MPU9250"
     if state not in _WORKING:
         return f"the IMU is {state}; check its wires, and its address in the wiring file"
     if is_damaged(client):

@@ -1,7 +1,7 @@
 // Finding how the IMU is mounted, with `cal level`. sense-notices.js tells how it ended.
 import { $, ask, notice, onPress } from "./ui.js";
 
-const ANSWERING = ["starting", "uncalibrated", "ok"];
+const ANSWERING = ["starting", "uncalibrated", "loose", "ok"];
 const QUESTION =
   "Put the robot on a level floor, hands clear. It will stand, and tilt each way for about 8 s.";
 
@@ -14,6 +14,8 @@ export function setUpCalibrateImu(robot) {
     const { imu } = robot.state;
     if (!imu) return notice("Not connected.");
     // The robot would refuse too, but only after it had stood up for nothing.
+    if (imu === "unsupported")
+      return notice("Unsupported IMU. Use an MPU6050, MPU6500 or MPU9250.");
     if (!ANSWERING.includes(imu)) return notice(`The IMU is ${imu}. Check its wires.`);
     if (!(await ask(QUESTION, { yes: "Stand and tilt" }))) return;
     const plan = robot.plan();

@@ -52,7 +52,9 @@ export function setUpSenses(robot) {
     showSwitch("terrain", state.terrain);
   });
 
-  const toggle = (name) => robot.send(`${name} ${robot.state[name] === "off" ? "on" : "off"}`);
+  // From "blind" it goes to on, so that one press never leaves the robot walking unguarded.
+  const isOff = (name) => ["off", "blind"].includes(robot.state[name]);
+  const toggle = (name) => robot.send(`${name} ${isOff(name) ? "on" : "off"}`);
   onPress("terrain-switch", () => toggle("terrain"));
   onPress("level-switch", () => {
     const { imu, level } = robot.state;
