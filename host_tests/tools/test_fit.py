@@ -21,7 +21,7 @@ CLASSIC = "Generic ESP32 module with ESP32"
         (wiring_text("esp32-pca9685"), (1, 27, 0), {}, "wiring fits"),
         (wiring_text(SENSES), (1, 27, 0), {}, "does not fit"),
         (wiring_text(SENSES), (1, 27, 0), {"frozen": True, "packed": False}, "wiring fits"),
-        (NO_RADIO, (1, 26, 1), {}, "wiring fits"),
+        (NO_RADIO, (1, 26, 1), {}, "wiring fits, with so little to spare"),
         (NO_RADIO, (1, 26, 1), {"packed": False}, "does not fit with --no-pack"),
         (wifi_wiring_text(), (1, 28, 1), {}, "may not fit: Wi-Fi takes 44 to 63"),
         (wifi_wiring_text(), (1, 29, 0), {}, "does not fit: Wi-Fi takes 54 to 73"),

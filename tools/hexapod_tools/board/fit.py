@@ -34,7 +34,7 @@ class Parts(enum.Enum):
 # senses, which take most, with no radio, and beside the largest of each on the frozen image.
 STOCK_ROOM_KB = {
     (Parts.DIRECT, BLUETOOTH): 50,
-    (Parts.PCA9685, BLUETOOTH): 50,
+    (Parts.PCA9685, BLUETOOTH): 45,
     (Parts.SENSES, BLUETOOTH): None,
     (Parts.DIRECT, WIFI): 45,
     (Parts.PCA9685, WIFI): 45,
@@ -63,6 +63,8 @@ def _on_stock(wiring: Wiring, version: tuple[int, ...], packed: bool = True) -> 
     radio = _radio(wiring)
     if not packed and (radio != NO_RADIO or wiring.has_senses):
         return Verdict(False, "does not fit with --no-pack")
+    if radio == NO_RADIO and wiring.has_senses:
+        return Verdict(True, "fits, with so little to spare that some ticks are late")
     if radio == NO_RADIO:
         return Verdict(True, "fits")
     room = STOCK_ROOM_KB[_parts(wiring), radio]
