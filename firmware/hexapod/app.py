@@ -57,10 +57,11 @@ class App(Core):
         settings = _read_settings()
         link_fault = self._start_links(settings, greeting)
         is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
+        has_radio = bool(settings.get("bluetooth") or settings.get("wifi"))
         settings.clear()  # read again below: loading the code needs all the room that there is
         self.keep_heap_compact(False)  # no collection may fall within `claim`
         if not __frozen__:  # that image starts with a heap that is large enough
-            self._placeholder = heap.claim(is_tight)
+            self._placeholder = heap.claim(is_tight, has_radio)
         self.keep_heap_compact(True)
         from hexapod.assembly import assemble
 

@@ -9,6 +9,7 @@ from emulator import bench, body, chip, flash
 from emulator.script import BOOT, CTRL_C, do, expect, mark, send, sleep
 from rig import _read, no_radio_text, read_robot, read_wiring
 
+TICK_MS = 20
 SLOPE = 5  # degrees
 FEELING_MM = 60  # twice what that slope raises a foot by: only a step by feel goes so high
 SENSES = "esp32-pca9685-senses"
@@ -18,14 +19,15 @@ class Case(NamedTuple):
     wiring: str
     frozen: bool
     worst_ms: float
+    late_ticks: int  # of about 275
     heap_kb: float  # within a KB of what the firmware has, so that any growth is seen
 
 
 # Both miss the aim of no late tick, and their bounds keep the miss from growing. On the stock image
-# the senses all but fill the heap, so that some ticks have two collections. Frozen code is slower.
+# the senses' code is on the heap, so that a collection takes half a tick. Frozen code is slower.
 CASES = {
-    "stock with no radio": Case(no_radio_text(SENSES), False, 36, 138.3),
-    "frozen with Bluetooth": Case(SENSES, True, 21.5, 57),
+    "stock with no radio": Case(no_radio_text(SENSES), False, 23.5, 6, 138.3),
+    "frozen with Bluetooth": Case(SENSES, True, 21.5, 4, 57),
 }
 
 
@@ -55,7 +57,9 @@ def test_it_walks_with_levelling_alone_and_then_by_feel_on_time(case):
     assert high >= {"0,1,0,1,0,1", "1,0,1,0,1,0"}
 
     start = run.time_of("walking")  # planning the walk can take longer: see docs/performance.md
-    assert max(tick.ms for tick in run.ticks if tick.start_ms > start) <= case.worst_ms
+    ticks = [tick.ms for tick in run.ticks if tick.start_ms > start]
+    assert max(ticks) <= case.worst_ms
+    assert sum(ms > TICK_MS for ms in ticks) <= case.late_ticks
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)

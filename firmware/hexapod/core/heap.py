@@ -13,11 +13,17 @@ from hexapod.native import const
 
 _LEFT_FOR_THE_SYSTEM = const(32 * 1024)  # the firmware's machine code takes up to 17 KB of this
 _LEFT_WHEN_TIGHT = const(20 * 1024)  # senses or Wi-Fi need the rest, or would set off that doubling
-_MOST = const(96 * 1024)  # a larger heap only makes each collection slower
+# With senses and no radio, the system only needs RAM that can hold code. The machine code takes
+# 29 KB, and the heap's own tables 3. How much there is differs with MicroPython's version.
+_LEFT_FOR_CODE = const(34 * 1024)
+_LEAST_LEFT = const(8 * 1024)  # of the largest block
+_MOST = const(100 * 1024)  # a larger heap only makes each collection slower
 _FIRST_DOUBLING = const(56 * 1024)
 # Two blocks: a collection takes a part of the heap with only its first in use for empty.
 _PLACEHOLDER_ITEMS = const(8)
-_LARGEST_FREE = const(2)  # of the figures for each region of RAM
+# Of the figures for each region of RAM.
+_FREE = const(1)
+_LARGEST_FREE = const(2)
 
 
 def _largest_block() -> int:
@@ -33,9 +39,16 @@ def free_bytes() -> int:
 
 
 # once
-def claim(tight: bool) -> list:
+def claim(tight: bool, has_radio: bool) -> list:
     """Keep what this returns: MicroPython gives back a part of its heap that is empty."""
-    size = min(_largest_block() - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM), _MOST)
+    largest = _largest_block()
+    size = largest - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM)
+    if tight and not has_radio:
+        spare = -_LEFT_FOR_CODE
+        for region in esp32.idf_heap_info(esp32.HEAP_EXEC):
+            spare += region[_FREE]
+        size = max(size, min(spare, largest - _LEAST_LEFT))
+    size = min(size, _MOST)
     # Made first, as no collection may come between the last two steps.
     items = [None] * _PLACEHOLDER_ITEMS
     placeholder = [None] * (size // 4 if size > _FIRST_DOUBLING else 0)

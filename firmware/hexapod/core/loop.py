@@ -35,6 +35,7 @@ _LATE_US = const(30000)  # an `off` that came early in a tick this long must not
 _MARGIN_US = const(2000)  # of a tick, kept for sending and for a job that takes longer than before
 _SETTING_OFF_US = const(5000)  # about what the first tick of a move takes
 _SLACK_US = const(600)  # the same at its end, for a collection, whose time hardly varies
+_LEAST_SLACK_US = const(200)  # the same, once all else in the tick has run
 _UNKNOWN_US = const(12000)  # the cost of a job that has yet to run
 # The same for one with no patience, such as a command: enough to plan a move.
 _UNKNOWN_URGENT_US = const(16000)
@@ -143,6 +144,12 @@ class Loop:
         took = ticks_diff(ticks_us(), started)
         self._move_us = (self._move_us + took) // 2
         self._work_us += took
+
+    def collect_early(self, ms: int) -> None:
+        """A last task, for a robot whose ticks are so full that only some have time to collect."""
+        left_us = _TICK_US - ticks_diff(ticks_us(), self._began) - self._collection_us
+        if left_us > _LEAST_SLACK_US and 3 * self._work_us > self._room_us:
+            self._collect_if_time(0)
 
     def _collect_if_time(self, reserved_us: int) -> None:
         started = ticks_us()

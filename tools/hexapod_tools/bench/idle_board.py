@@ -114,7 +114,7 @@ class _Platform:
         """The real ones are not on the heap either."""
         return _Port.buffer
 
-    HEAP_DATA = 4
+    HEAP_EXEC, HEAP_DATA = 1, 4
 
     @staticmethod
     def idf_heap_info(_: int) -> list:

@@ -7,7 +7,8 @@ Each of those two features loads this one, and tells it at every tick what it ha
 
 from collections import namedtuple
 
-from hexapod.core.loop import REPLAN, Job
+from hexapod import __frozen__
+from hexapod.core.loop import REPLAN, TRANSMIT, Job
 from hexapod.fixed import MM, ONE, zeros
 from hexapod.kinematics import Refusal
 from hexapod.motion import stride
@@ -266,5 +267,7 @@ def load(settings: dict, core: "Core") -> Ground:
     ground = Ground(core)
     core.robot.stand_on(ground)
     core.add_task(REPLAN, "senses", ground.keep_the_walk_fit)
+    if not __frozen__:  # where the code is on the heap, and a collection takes half a tick
+        core.add_task(TRANSMIT, "senses", core.collect_early)
     core.status_fields.append(ground.fields)
     return ground

@@ -1,7 +1,7 @@
 from .chip import FRAME_US, Trap, chip
 from .machine import Pin
 
-HEAP_DATA = 4
+HEAP_EXEC, HEAP_DATA = 1, 4
 
 
 def idf_heap_info(kind: int) -> "list[tuple[int, int, int, int]]":
