@@ -278,6 +278,44 @@ WORKS = {
                 return getattr(self, "_do_" + word)(), getattr(self, "_size"), self._late
         print(Thing().run("sit"), getattr(Thing(), "_on_%s" % "stand")())
     """,
+    "public attributes of inner modules": """
+        from hexapod import motion, robot, servos
+        print(motion.tour(), robot.tour(), servos.tour(), getattr(motion.Leg(), "asked_for"))
+        --- motion
+        from collections import namedtuple
+        Spot = namedtuple("Spot", "far near")
+        class Leg:
+            shared = 1
+            def __init__(self):
+                self.far, self.real, self.asked_for, self.own_length = 2, 3, 4, 5
+            def append(self, item): return self.own_length + item
+            def load_it(self): return 6
+            def getvalue(self): return 7
+            def tell(self): return 8
+        def tour():
+            from hexapod import late
+            leg, items = Leg(), []
+            items.append(leg.append(leg.shared))
+            return items, Spot(leg.far, 0).far, leg.real + complex(1).real, late.load_it(leg)
+        --- late
+        def load_it(leg): return leg.append(1)
+        --- robot
+        from io import StringIO
+        from hexapod.motion import Leg
+        def tour(): return StringIO("a").getvalue(), Leg().getvalue(), Leg().shared
+        --- servos
+        def tour():
+            with open(__file__, "rb") as file:
+                return file.tell()
+    """,
+    "a public attribute whose name is worked out": """
+        from hexapod.motion import Leg
+        print([getattr(Leg(), "on_" + word)() for word in ("lift", "land")])
+        --- motion
+        class Leg:
+            def on_lift(self): return 1
+            def on_land(self): return 2
+    """,
     "locals that shadow": """
         from hexapod import a
         from hexapod.a import SIZE, size
@@ -427,6 +465,13 @@ def test_it_is_refused_at_its_line(tmp_path, words):
     with pytest.raises(ToolError) as caught:
         compile_package(package, tmp_path / "packed", "xtensawin", packed=True)
     assert str(caught.value).startswith(place) and words in str(caught.value)
+
+
+def test_an_inner_module_s_attributes_take_no_names_of_their_own(tmp_path):
+    package = write_package(tmp_path, WORKS["public attributes of inner modules"])
+    compile_package(package, tmp_path / "packed", None, packed=True)
+    code = (tmp_path / "packed" / "app.mpy").read_bytes()
+    assert b"own_length" not in code and b"asked_for" in code
 
 
 def test_a_function_marked_once_runs_and_is_gone(tmp_path):

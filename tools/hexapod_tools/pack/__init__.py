@@ -5,7 +5,7 @@ MicroPython keeps every module, name and constant on its heap. So before it is c
 - A module that is imported at the top of another is joined to the first that needs it. One that is
   imported inside a function stays a file of its own, so a robot that never loads it pays nothing.
 - A constant is put in wherever it is used.
-- Globals, arguments and `_private` attributes get short names, the same few over and over.
+- Globals, arguments and attributes get short names, or ones that the board has in its ROM.
 - Messages are left in a file (messages.py).
 
 What the code does is unchanged: where it would not be, the build stops (rules.py).
@@ -32,6 +32,7 @@ AS_WRITTEN = (
 )
 _BUSY_BUILTINS = "abs any bool complex int isinstance len list max min round tuple zip".split()
 _SHORT = r"(_|_g|_v|a)\d+"
+_LONGEST_WORD = 10  # that the compiler makes a name of
 _CHEAP_NAMES = 120  # a file's first 128 names take one byte at each use, and the rest take two
 
 
@@ -39,9 +40,9 @@ def _statements(text: str) -> list[ast.stmt]:
     return ast.parse(text).body
 
 
-def _declaration(name: str, value: ast.expr, source: ast.AST) -> ast.stmt:
+def _declaration(name: str, value: ast.expr) -> ast.stmt:
     (statement,) = _statements(f"{name} = const({ast.unparse(value)})")
-    vars(statement)["place"] = place_of(source)
+    vars(statement)["place"] = place_of(value)
     return statement
 
 
@@ -58,6 +59,16 @@ def _speed_ups(body: list[ast.stmt], is_busy: bool) -> list[ast.stmt]:
     # A built-in is looked for in the globals first, and missing it there takes long.
     lines += [f"{name} = {name}" for name in sorted(set(busy))]
     return _statements("\n".join(lines))
+
+
+def _interned(body: list[ast.stmt], constants: dict[str, ast.expr]) -> list[ast.stmt]:
+    """A word in a tuple or a constant takes 32 bytes at each place, unless it is a name already."""
+    values: list[ast.expr | None] = []
+    for node in (node for top in body for node in ast.walk(top)):
+        values += node.elts if isinstance(node, ast.Tuple) else [constants.get(name_in(node) or "")]
+    texts = [value.value for value in values if isinstance(value, ast.Constant)]
+    words = {text for text in texts if isinstance(text, str) and len(text) <= _LONGEST_WORD}
+    return _statements(f"if not __name__: {sorted(words)}")
 
 
 def _imports(
@@ -104,14 +115,15 @@ def pack(trees: dict[str, ast.Module]) -> dict[str, ast.Module]:
         members[file].append(modules[name])
     imports = {file: _imports(file, members[file], file_of, names) for file in members}
     # Every file gets every constant. One that it does not use costs it nothing.
-    constants = [
-        _declaration(names.of(Symbol(name, constant), file), changes[name].visit(value), value)
+    values = {
+        names.of(Symbol(name, constant), file): changes[name].visit(value)
         for name, file in file_of.items()
         for constant, value in modules[name].constants.items()
-    ]
+    }
+    constants = [_declaration(name, value) for name, value in values.items()]
     files = {name: trees[name] for name in AS_WRITTEN}
     for file in members:
         body = [changes[each.name].visit(line) for each in members[file] for line in each.body()]
-        start = constants + _speed_ups(body, is_busy=len(members[file]) > 1) + imports[file]
-        files[file] = ast.Module(start + body, [])
+        start = constants + _speed_ups(body, is_busy=len(members[file]) > 1)
+        files[file] = ast.Module(start + _interned(body, values) + imports[file] + body, [])
     return files

@@ -1,4 +1,4 @@
-"""Short names for globals, arguments and `_private` attributes, the same few over and over.
+"""Short names for globals, arguments and attributes, the same few over and over.
 
 A name stays as it is wherever something might ask for it by that name.
 """
@@ -11,11 +11,12 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
+from hexapod_tools.pack.attributes import inner_attributes, is_on_self, is_private, own_attributes
 from hexapod_tools.pack.modules import Module, PackError, Symbol, origin
 from hexapod_tools.pack.rom_names import ROM_NAMES
 from hexapod_tools.pack.scopes import Scope, name_in, rename
 
-_BY_NAME = ("getattr", "setattr", "hasattr", "delattr")
+_FOR_PRIVATE_ATTRIBUTES = 60  # of the ROM's names: more than any class has
 
 
 class _Pool(dict):
@@ -27,36 +28,6 @@ class _Pool(dict):
 
     def __missing__(self, key: Hashable) -> str:
         return self.setdefault(key, next(self._names))
-
-
-def _is_private(name: str) -> bool:
-    return name.startswith("_") and not name.endswith("__")
-
-
-def _is_on_self(node: ast.Attribute, scope: Scope) -> bool:
-    """Whether the object is the `self` of a method."""
-    method = scope.home("self")
-    return name_in(node.value) == "self" and bool(method.outer and method.outer.is_class)
-
-
-def _own_attributes(modules: Iterable[Module], others: Iterable[Module]) -> set[str]:
-    """The `_private` attributes that classes define, and that only their own methods use."""
-    defined, outside, texts, by_name = set(), set(), set(), False
-    for module in modules:
-        for node, scope in module.scope_of.items():
-            if isinstance(node, ast.Attribute):
-                if not _is_on_self(node, scope):
-                    outside.add(node.attr)
-                elif isinstance(node.ctx, ast.Store):
-                    defined.add(node.attr)
-            elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-                texts.add(re.split("[%{]", node.value)[0])  # as much as any formatting leaves
-            elif scope.is_class:
-                defined.update(scope.bindings)
-            by_name |= name_in(node) in _BY_NAME
-    outside |= {getattr(node, "attr", name_in(node)) for each in others for node in each.scope_of}
-    starts = tuple(text for text in texts if by_name and text.startswith("_"))
-    return {name for name in defined - outside if _is_private(name) and not name.startswith(starts)}
 
 
 def _is_exception(node: ast.AST, module: Module, modules: dict[str, Module]) -> bool:
@@ -114,9 +85,14 @@ class Names:
         }
         # A keyword of None is a call with `**`, which might name any argument.
         self._keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
-        self._own_attributes = _own_attributes(modules.values(), as_written)
+        self._own_attributes = own_attributes(modules.values(), as_written)
         self._family = _families(modules)
         spare = [name for name in ROM_NAMES if name not in taken]
+        files = [modules[file] for file in set(file_of.values())]
+        inner = sorted(inner_attributes(list(modules.values()), as_written, files))
+        # Each has one name throughout. Any for which the ROM has none left keep their own.
+        self._inner = dict(zip(inner, spare[_FOR_PRIVATE_ATTRIBUTES:], strict=False))
+        spare = [name for name in spare if name not in self._inner.values()]
         self._attributes = defaultdict(lambda: _Pool("_", taken, spare))  # for each family
         self._constants = _Pool("_CONSTANT_", taken)
         self._arguments = _Pool("a", taken)
@@ -125,7 +101,8 @@ class Names:
         self._variables: dict[str, _Pool] = {}
         for file in set(file_of.values()):
             members = [modules[name] for name in file_of if file_of[name] == file]
-            self._variables[file] = _Pool("_v", taken, _lendable(members, modules) + spare)
+            lent = [self._inner.get(name, name) for name in _lendable(members, modules)]
+            self._variables[file] = _Pool("_v", taken, lent + spare)
         # In the body of a class, a global must not be taken for an attribute.
         self._apart = _Pool("_g", taken)
         self._in_classes = {
@@ -155,7 +132,7 @@ class Names:
 
     def _keeps_its_name(self, symbol: Symbol, file: str) -> bool:
         module = self._modules[symbol.module]
-        if symbol.module == file and not _is_private(symbol.name):
+        if symbol.module == file and not is_private(symbol.name):
             return True
         return any(
             isinstance(node, ast.alias) or _is_exception(node, module, self._modules)
@@ -181,8 +158,9 @@ class Names:
             raise PackError(node, f"this stands for `{name}`, which is also a local here")
 
     def _attribute(self, name: str, module: Module) -> str:
-        own = name in self._own_attributes
-        return self._attributes[self._family[module.name]][name] if own else name
+        if name in self._own_attributes:
+            return self._attributes[self._family[module.name]][name]
+        return self._inner.get(name, name)
 
     def _local(self, name: str, home: Scope) -> str:
         """Of a function's variables, only the arguments' names take RAM."""
@@ -224,7 +202,7 @@ class Names:
                 if symbol := module.symbol(node):
                     gone.add(node.value)
                     changes.joined[node] = self._global(symbol, node, module)
-                elif _is_on_self(node, scope):
+                elif is_on_self(node, scope) or node.attr in self._inner:
                     changes.names[node] = self._attribute(node.attr, module)
             elif isinstance(node, ast.Global | ast.Nonlocal):
                 changes.lists[node] = [self._variable(name, node, module) for name in node.names]
