@@ -48,6 +48,10 @@ class _SignedItems(ast.NodeTransformer):
         return node
 
 
+def _is_the_flag(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.Assign) and ast.unparse(statement) == "TYPE_CHECKING = False"
+
+
 def _without_type_checking(body: list[ast.stmt]) -> list[ast.stmt]:
     """Imports for the type checker are never run, but their names would still take RAM."""
     kept = []
@@ -57,8 +61,9 @@ def _without_type_checking(body: list[ast.stmt]) -> list[ast.stmt]:
                 kept += statement.orelse
             case _:
                 kept.append(statement)
-    flag = [each for each in kept if ast.unparse(each) == "TYPE_CHECKING = False"]
-    uses = sum("TYPE_CHECKING" in ast.unparse(each) for each in kept)
+    flag = [each for each in kept if _is_the_flag(each)]
+    nodes = (node for each in kept for node in ast.walk(each))
+    uses = sum(isinstance(node, ast.Name) and node.id == "TYPE_CHECKING" for node in nodes)
     return [each for each in kept if each not in flag or uses > 1]
 
 

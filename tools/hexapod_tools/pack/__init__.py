@@ -40,10 +40,19 @@ def _statements(text: str) -> list[ast.stmt]:
     return ast.parse(text).body
 
 
-def _declaration(name: str, value: ast.expr) -> ast.stmt:
-    (statement,) = _statements(f"{name} = const({ast.unparse(value)})")
-    vars(statement)["place"] = place_of(value)
-    return statement
+def _names_in(tree: ast.AST) -> set[str]:
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
+def _declarations(body: list[ast.stmt], constants: dict[str, ast.expr]) -> list[ast.stmt]:
+    """Of the constants that a file uses. Each is made only of those before it."""
+    used, statements = _names_in(ast.Module(body, [])), []
+    for name, value in reversed(constants.items()):
+        if name in used:
+            used |= _names_in(value)
+            statements[:0] = _statements(f"{name} = const({ast.unparse(value)})")
+            vars(statements[0])["place"] = place_of(value)
+    return statements
 
 
 def _speed_ups(body: list[ast.stmt], is_busy: bool) -> list[ast.stmt]:
@@ -114,16 +123,14 @@ def pack(trees: dict[str, ast.Module]) -> dict[str, ast.Module]:
     for name, file in file_of.items():
         members[file].append(modules[name])
     imports = {file: _imports(file, members[file], file_of, names) for file in members}
-    # Every file gets every constant. One that it does not use costs it nothing.
     values = {
         names.of(Symbol(name, constant), file): changes[name].visit(value)
         for name, file in file_of.items()
         for constant, value in modules[name].constants.items()
     }
-    constants = [_declaration(name, value) for name, value in values.items()]
     files = {name: trees[name] for name in AS_WRITTEN}
     for file in members:
         body = [changes[each.name].visit(line) for each in members[file] for line in each.body()]
-        start = constants + _speed_ups(body, is_busy=len(members[file]) > 1)
+        start = _declarations(body, values) + _speed_ups(body, is_busy=len(members[file]) > 1)
         files[file] = ast.Module(start + _interned(body, values) + imports[file] + body, [])
     return files
