@@ -21,8 +21,8 @@ class Case(NamedTuple):
 
 # The last two miss the aim of no late tick, and their bounds keep the miss from growing.
 CASES = {
-    "stock with no radio": Case(no_radio_text(), False, 3.3, bench.TICK_MS, 98.9, 12),
-    "stock with Bluetooth": Case("esp32-direct", False, 3.5, 28, 103.6, 12),
+    "stock with no radio": Case(no_radio_text(), False, 3.3, bench.TICK_MS, 97.9, 12),
+    "stock with Bluetooth": Case("esp32-direct", False, 3.5, 28, 102.6, 12),
     "frozen with Bluetooth": Case(
         "esp32-direct", True, bench.FROZEN_TARGETS["walk_median_ms"], 30, 45.8, 4
     ),

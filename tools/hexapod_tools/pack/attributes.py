@@ -105,6 +105,16 @@ def _record_fields(module: Module) -> set[str]:
     return set(re.findall(r"\w+", " ".join(records)))
 
 
+def _in_machine_code(module: Module) -> set[str]:
+    """Those of the hot spots keep their names, as one in the ROM takes longer to look up."""
+    hot = [
+        node
+        for node in module.scope_of
+        if "micropython.native" in map(ast.unparse, getattr(node, "decorator_list", ()))
+    ]
+    return {node.attr for each in hot for node in ast.walk(each) if isinstance(node, ast.Attribute)}
+
+
 def inner_attributes(
     modules: list[Module], others: list[Module], files: Iterable[Module]
 ) -> set[str]:
@@ -113,7 +123,7 @@ def inner_attributes(
         return set()
     defined, kept = set(), {*_USED_BY_TOOLS, *[name for each in _PLAIN_TYPES for name in dir(each)]}
     for module in (*modules, *others):
-        kept |= {*_texts(module), *_record_fields(module)}
+        kept |= {*_texts(module), *_record_fields(module), *_in_machine_code(module)}
         if module in modules and _is_inner(module):
             defined |= _defined(module)
         else:
