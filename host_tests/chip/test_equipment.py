@@ -52,6 +52,11 @@ def test_a_script_that_waits_in_vain_fails_and_shows_the_console(chip):
         chip(send("walk vy=50"), ms=3000)
 
 
+def test_until_ends_a_script_at_a_text(chip):
+    run = chip(send("walk vy=50") + send("status"), ms=3000, until="err state")
+    assert "err state" in run.console and "state=" not in run.console
+
+
 def test_an_image_with_the_wrong_hash_is_refused(monkeypatch):
     def download_something_else(_, *command):
         folder = command[command.index("--dest") + 1]

@@ -55,7 +55,7 @@ def measure(case: Case) -> wifi_bench.Ram | None:
     )
     options = {"body": body.describe(robot, wiring)} if wiring.has_senses else {}
     try:
-        run = chip.run(content, _script(case), (), ms=35_000, **options)
+        run = chip.run(content, _script(case), (), ms=35_000, until="err ", **options)
     except EmulatorError as error:
         if "time ran out" not in str(error):  # as it does when a reply never comes
             raise

@@ -8,9 +8,10 @@
 // options.c. A path is NULL when it was not given.
 typedef struct {
     const char *flash, *script, *pty, *trace, *pins, *save, *body;
-    u32 bootloader;  // 1 to run it
-    u32 slope;       // degrees
-    double limit_ms; // 0 for none
+    const char *until; // a text that ends the script
+    u32 bootloader;    // 1 to run it
+    u32 slope;         // degrees
+    double limit_ms;   // 0 for none
 } Options;
 
 // Also sets `model`.

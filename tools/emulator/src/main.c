@@ -38,6 +38,9 @@ static void run(const Options *options) {
         if (options->pty) {
             pty_poll();
         }
+        if (options->until && console_has_printed(options->until)) {
+            return;
+        }
         if (options->script && !script_poll()) {
             return;
         }

@@ -7,6 +7,7 @@
 static const char USAGE[] =
     "usage: esp32 FLASH [name=value ...]\n"
     "  script=FILE  lines to type and to wait for; the run ends with the last\n"
+    "  until=TEXT   ends the script early, if the chip prints this\n"
     "  pty=LINK     a serial port in real time\n"
     "  ms=60000     the limit on the chip's time; 0 for none\n"
     "  trace=FILE   each typed line, and each stretch between writes to the probe\n"
@@ -71,6 +72,7 @@ static void set_option(const Option *option, const char *value) {
 static void parse_option(Options *options, const char *argument) {
     const Option known[] = {
         {.name = "script", .path = &options->script},
+        {.name = "until", .path = &options->until},
         {.name = "pty", .path = &options->pty},
         {.name = "trace", .path = &options->trace},
         {.name = "pins", .path = &options->pins},
