@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 HEXAPOD := $(BIN)/hexapod
-PYTEST := $(BIN)/pytest -n auto --dist worksteal
+PYTEST := $(BIN)/pytest --dist worksteal
+# One more than the cores, as many of the long tests wait on a browser or a serial port.
+LONG_WORKERS = $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() + 1, 8))')
 FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
 WASM := .ci/node_modules/.package-lock.json
 export PATH := $(abspath $(BIN)):$(PATH)
@@ -21,10 +23,10 @@ flash: .venv/tools ## copy the firmware to a board [ROBOT= BOARD= PORT=]
 	@$(HEXAPOD) flash $(FILES) $(if $(PORT),--port "$(PORT)")
 
 test: lint ## run the checks and the quick tests
-	$(PYTEST) -m "not long" $(ARGS)
+	$(PYTEST) -n auto -m "not long" $(ARGS)
 
 test-long: .venv/dev $(WASM) ## run the rest: the emulated chip, browsers, physics and soaks
-	$(PYTEST) -m long $(ARGS)
+	$(PYTEST) -n $(LONG_WORKERS) -m long $(ARGS)
 
 lint: .venv/dev $(WASM) ## run ruff, the type checker, the JavaScript linter and clang-format
 	$(BIN)/ruff check .

@@ -17,6 +17,7 @@ LONG = [
     "firmware/test_senses*",
     "firmware/test_soak.py",
     "firmware/test_tracing.py",
+    "tools/test_bench.py",
     "tools/test_flash.py",
     "tools/test_image.py",
     "tools/test_install.py",
