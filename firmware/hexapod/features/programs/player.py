@@ -117,7 +117,9 @@ class Player(Link):
                 self._queue(until[: MAX_LINE + 1], False)  # in turn, even if it is `stop`
             # One that has filled the heap and lives on would leave the links none to hear with.
             ([None] * _FREE_WORDS).clear()
-        except (StopIteration, SystemExit):
+        except StopIteration:
+            self.end("done")
+        except SystemExit:  # apart, as a tuple of the two would need heap, and there may be none
             self.end("done")
         except KeyboardInterrupt:
             raise
