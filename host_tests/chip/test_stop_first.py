@@ -10,7 +10,6 @@ from emulator.script import BOOT, do, expect, mark, send, sleep
 from rig import programs_from, read_robot, read_wiring
 
 MOST_MS = 70  # from `off` to the last pulse
-STARVED_MS = 300  # a miss: on a heap that nothing can free, each allocation collects in vain
 WALK = send("walk vy=60 t=60", "ok vx=") + sleep(300)
 BACKLOG = 3 * "> help\n" + 4 * "> status\n" + "> stand\n"
 # It takes all the heap, and lives on. What it puts in sys.argv, no unloading can free.
@@ -93,15 +92,13 @@ def test_off_passes_a_backlog_that_is_not_read_and_any_long_tick(link):
     assert replies[-9:] == 3 * ["ok"] + 4 * ["ok state"] + ["err state", "ok"]
 
 
-@pytest.mark.parametrize(
-    "name, frozen, most_ms", [("hog", False, MOST_MS), ("leak", True, STARVED_MS)]
-)
-def test_a_program_that_takes_all_the_heap_is_ended_and_off_is_heard(name, frozen, most_ms):
+@pytest.mark.parametrize("name, frozen", [("hog", False), ("leak", True)])
+def test_a_program_that_takes_all_the_heap_is_ended_and_off_is_heard(name, frozen):
     script = BOOT + do("stand") + WALK + send(f"play {name}", f"evt error program {name}")
     script += "> off\n" + sleep(1500) + mark("end")
     run = play(script, read_wiring("esp32-direct"), frozen=frozen)
     assert re.search(rf"evt error program {name}.*MemoryError", run.console)
-    assert max(times_to_cut(run)) <= most_ms
+    assert max(times_to_cut(run)) <= MOST_MS
 
 
 def test_off_is_heard_with_no_heap_at_all(tmp_path):
@@ -109,4 +106,4 @@ def test_off_is_heard_with_no_heap_at_all(tmp_path):
     script = BOOT + do("stand") + WALK + sleep(2500) + "> status\n" + sleep(200) + "> off\n"
     run = play(script + sleep(500) + mark("end"), read_wiring("esp32-direct"), tmp_path / "main.py")
     assert "ok state" not in run.console  # there was no room for a reply
-    assert max(times_to_cut(run)) <= STARVED_MS
+    assert max(times_to_cut(run)) <= MOST_MS

@@ -48,6 +48,7 @@ _BYTES_BETWEEN_COLLECTIONS = const(7000)  # while the heap is kept compact
 # The frozen image has about 25 KB free beside Wi-Fi. At 7000, a command's first tick took 45 ms.
 _BYTES_BETWEEN_WHEN_ROOMY = const(16000)
 _STARVED_TICKS = const(50)  # before it tries again to collect, on a heap with nothing to free
+_LEAST_FREE = const(1024)  # bytes; with less, one tick's floats would need dozens of collections
 _TICKS_BETWEEN_TIMINGS = const(5)
 _TICKS_IN_A_MEAN = const(50)
 
@@ -127,7 +128,11 @@ class Loop:
         if self._starved_ticks:
             self._starved_ticks -= 1
             if not self._starved_ticks:
-                gc.enable()
+                gc.collect()
+                if free_bytes() < _LEAST_FREE:
+                    self._starved_ticks = _STARVED_TICKS
+                else:
+                    gc.enable()
         elif (
             self._is_collection_due or self._has_run_a_job and 3 * self._work_us > 2 * self._room_us
         ):

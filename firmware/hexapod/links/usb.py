@@ -35,7 +35,8 @@ class Usb(SerialLink):
 
     # native
     def _read(self) -> int:
-        poll, stdin, byte, buffer = self._poll, sys.stdin.buffer, self._byte, SERIAL_BUFFER
+        poll, stdin = self._poll, sys.stdin.buffer  # four at once would be a tuple, on the heap
+        byte, buffer = self._byte, SERIAL_BUFFER
         for size in range(_STDIN_BUFFER):
             for _ in poll.ipoll(0):
                 stdin.readinto(byte)  # a longer read would block until it was filled
