@@ -59,7 +59,12 @@ DEAF = (
 )
 STUCK = I2C_STUCK + sleep(100) + I2C_FREE
 SETTLE = "".join(f"> {line}\n" + sleep(100) for line in ("watch hz=0", "off", "cal revert"))
-WEIGH = SYNC + SETTLE + sleep(700) + do("stand") + phone("ram")
+
+
+def weigh(wiring):
+    """In the same state each time, as the walker of `terrain on` takes a KB."""
+    feeling = send("terrain on") * wiring.has_senses
+    return SYNC + SETTLE + sleep(700) + feeling + do("stand") + phone("ram")
 
 
 def typed(lines, plays):
@@ -79,12 +84,12 @@ def script_for(case, wiring, rng):
     script = bench.with_senses_on(script) if wiring.has_senses else script
     # Everything is used once first, so that what it keeps for good is not taken for a leak.
     every = [command.format(5, 5, 5) for command in dict.fromkeys(COMMANDS)]
-    script += do("stand") + typed(every, case.plays) + WEIGH
+    script += do("stand") + typed(every, case.plays) + weigh(wiring)
     for upset in itertools.islice(itertools.cycle(upsets), STRETCHES):
         script += typed(random_lines(rng, LINES // 2), case.plays) + SYNC
         script += mark("upset") + upset + ASK + mark("recovered")
         script += STUCK * bool(wiring.file.i2c)
-        script += typed(random_lines(rng, LINES // 2), case.plays) + WEIGH
+        script += typed(random_lines(rng, LINES // 2), case.plays) + weigh(wiring)
     return script
 
 
