@@ -34,7 +34,7 @@ class Parts(enum.Enum):
 # senses, which take most, with no radio, and beside the largest of each on the frozen image.
 STOCK_ROOM_KB = {
     (Parts.DIRECT, BLUETOOTH): 50,
-    (Parts.PCA9685, BLUETOOTH): 45,
+    (Parts.PCA9685, BLUETOOTH): 50,
     (Parts.SENSES, BLUETOOTH): None,
     (Parts.DIRECT, WIFI): 45,
     (Parts.PCA9685, WIFI): 45,
