@@ -24,9 +24,9 @@ class Case(NamedTuple):
 
 
 # Both miss the aim of no late tick, and their bounds keep the miss from growing. On the stock image
-# the senses' code is on the heap, so that a collection takes half a tick. Frozen code is slower.
+# the late one has both the first report and a collection. Frozen code is slower.
 CASES = {
-    "stock with no radio": Case(no_radio_text(SENSES), False, 22.5, 1, 131.2),
+    "stock with no radio": Case(no_radio_text(SENSES), False, 23, 1, 131.2),
     "frozen with Bluetooth": Case(SENSES, True, 21.5, 4, 57),
 }
 
