@@ -195,7 +195,8 @@ def figures(runs: Scenarios) -> Figures:
         median(each.ms for each in runs.solve.ticks if each.value == who) for who in (_OURS, _PEER)
     )
     found |= {"solve_ms": ours, "peer_ms": peer, "solve_vs_peer": ours / peer}
-    found |= heap_figures(runs.heap) | _weighings(runs.modules)
+    found |= heap_figures(runs.heap) | {"heap_every_module_kb": None}  # if they do not all fit
+    found |= _weighings(runs.modules)
     return {key: value and round(value, 3 if "_vs_" in key else 2) for key, value in found.items()}
 
 

@@ -5,12 +5,20 @@ import gc
 from hexapod.app import App
 from hexapod.native import import_module
 
+
+def load_all() -> None:
+    with open("modules.txt") as file:
+        while name := file.readline().strip():
+            try:
+                import_module(name)
+            except ImportError:  # packing has joined it to another, or it needs ulab
+                pass
+
+
 app = App()
-with open("modules.txt") as file:
-    while name := file.readline().strip():
-        try:
-            import_module(name)
-        except ImportError:  # packing has joined it to another, or it needs ulab
-            pass
-gc.collect()
-print("\nheap every_module=%d" % gc.mem_alloc())
+try:
+    load_all()
+    gc.collect()
+    print("\nheap every_module=%d" % gc.mem_alloc())
+except MemoryError:
+    print("\nheap every_module=too_much")
