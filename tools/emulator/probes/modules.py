@@ -15,6 +15,7 @@ def load_all() -> None:
                 pass
 
 
+__import__("network")  # first, as lwIP hangs if it starts with no RAM left
 app = App()
 try:
     load_all()
