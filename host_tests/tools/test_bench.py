@@ -12,8 +12,9 @@ WIFI_IDLE_BYTES = 64  # a tick, on average: the two EAGAINs of each look for a v
 def test_it_gives_the_released_keys_and_ticks_allocate_within_their_targets(tmp_path):
     bench.prepare(tmp_path / "native", bench.host_arch())
     bench.prepare(tmp_path / "bytecode")
-    for kind in ("native", "bytecode"):
-        figures = bench.timings(tmp_path / kind, rounds=16)
+    # A whole run has enough replies to fill the link.
+    for kind, rounds in (("native", 480), ("bytecode", 16)):
+        figures = bench.timings(tmp_path / kind, rounds)
         for key in ("idle_bytes", "tick_bytes_vs_floor"):
             assert figures[key] <= bench.TARGETS[key], (kind, key)
     assert set(RELEASED) <= set(figures | bench.heap(tmp_path / "bytecode"))

@@ -73,7 +73,7 @@ def prepare(folder: Path, arch: str | None = None) -> None:
 
 def _output(command: list[str], folder: Path, text: str = "") -> list[str]:
     done = subprocess.run(command, cwd=folder, input=text, capture_output=True, text=True)
-    if done.returncode:
+    if done.returncode or "Traceback" in done.stdout:
         raise ToolError(f"the benchmark failed: {done.stdout[-2000:]}{done.stderr[-2000:]}")
     return done.stdout.splitlines()
 

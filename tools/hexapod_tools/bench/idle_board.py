@@ -142,6 +142,9 @@ def run(app: "Any", line: bytes, ticks: int) -> None:
     type_line(line)
     for _ in range(ticks):
         app.tick(20)
-    _note(app.links[0].unsent)  # the port drains by the clock, and these ticks take no time
+    # The port drains by the clock, and these ticks take no time. Left so, it would serve no more.
+    usb = app.links[0]
+    _note(usb.unsent)
+    usb.unsent = b""
     if errors:
         raise RuntimeError(errors[0])
