@@ -92,6 +92,8 @@ class FakeBoard:
         self.pulses = []  # of every frame that the firmware has run
         self._wire, self._host_end = raw_pty()
         self.port = os.ttyname(self._host_end)
+        # A copy: starting a process fails with EFAULT if another thread changes the real one.
+        self._environment = dict(os.environ)
         self._on = True
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -120,7 +122,9 @@ class FakeBoard:
         """Run until a reset."""
         inner, theirs = raw_pty()
         command = [*micropython_command(), "-i", "-c", self._prelude]
-        process = subprocess.Popen(command, cwd=self.folder, stdin=theirs, stdout=theirs)
+        process = subprocess.Popen(
+            command, cwd=self.folder, env=self._environment, stdin=theirs, stdout=theirs
+        )
         os.write(self._wire, _read(inner, 20))
         _read(inner, 0.1)
         os.write(inner, typed)
