@@ -176,6 +176,23 @@ def test_the_newest_phone_takes_over_and_inherits_nothing(rig):
     assert Client(second).send("status")["state"] == "standing"
 
 
+def test_a_replaced_phone_that_is_still_talking_is_neither_reset_nor_obeyed(rig):
+    """After a reset, a browser would miss the closing code, and connect again."""
+    first, _ = driving(rig)
+    Phone(rig)
+    first.until(lambda: first.closed_with)
+    start = first.now()
+    for _ in range(15):  # 0.3 s, for which a phone that saves power may not have heard
+        first.write(b"walk vy=50 t=60\n")
+        rig.sim.step()
+    first.socket.sendall(masked(CLOSE))
+    first.until(lambda: first.ended)
+    assert first.now() - start < 1
+    first.socket.sendall(b"x")  # which would fail after a reset
+    rig.wait()
+    assert rig.send("status")["state"] == "standing"
+
+
 def test_idle_slow_and_deaf_visitors_cost_only_their_own_connections(rig):
     _, client = driving(rig)
     nuisances = []

@@ -60,14 +60,14 @@ class Wifi(Link):
         self._phone: "WebSocket | None" = None
         self._ends_lines = False
 
-    def _take_over(self, connection: "socket", key: bytes, early: bytes) -> None:
+    def _take_over(self, connection: "socket", key: bytes, early: bytes) -> "socket | None":
         """The newest phone wins: the last one may be the same phone, before it lost the network."""
         phone = WebSocket(connection, key, early)
-        if self._phone:
-            self._phone.close(REPLACED)
+        replaced = self._phone and self._phone.end(REPLACED)
         self._clear()
         self._phone = phone
         self.news |= DROPPED
+        return replaced
 
     def receive(self, ms: int) -> None:
         self._look_in_ms -= ms

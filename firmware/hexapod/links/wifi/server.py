@@ -22,15 +22,16 @@ _BACKLOG = const(4)
 _MOST_VISITS = const(4)  # the chip has ten sockets, and what waits on each takes its RAM
 _PATIENCE_MS = const(5000)  # for a whole request, and then for each piece of the response
 _CROWDED_MS = const(300)  # the same, once another connection wants the place
+_LINGER_MS = const(700)  # for a replaced phone to hear so; one that saves power can take 300 ms
 _READ_BYTES = const(256)
 _SEND_BYTES = const(1024)  # in a tick. Any faster, and packets would queue in the little free RAM
 
 
 class _Visit:
     def __init__(self, connection: socket.socket) -> None:
-        self.connection: "Any" = connection  # None once it has become a WebSocket
+        self.connection: "Any" = connection  # after a WebSocket's request, the one it replaced
         self.request: "Request | None" = Request()  # until it is whole
-        self.at = self.end = 0  # what is left of the response, in the file
+        self.at = self.end = 0  # what is left of the response, in the file; 0 if it has none
         self.stalled = False  # at its last turn, the other end was not ready
         self.since = ticks_ms()
         self.stalled_ms = 0  # as of that turn: time spent waiting for the next is not its fault
@@ -38,8 +39,11 @@ class _Visit:
 
 class Server:
     # once
-    def __init__(self, on_websocket: "Callable[[socket.socket, bytes, bytes], None]") -> None:
-        """`on_websocket` gets the connection, its key, and any bytes that followed the request."""
+    def __init__(self, on_websocket: "Callable[[socket.socket, bytes, bytes], Any]") -> None:
+        """`on_websocket` gets the connection, its key, and any bytes that followed the request.
+
+        It returns the connection that this one replaces, or None.
+        """
         self._on_websocket = on_websocket
         self._file = open(_RESPONSES, "rb")  # for good: opening it takes much of a tick
         self._index = self._file.readline()
@@ -80,7 +84,10 @@ class Server:
         visit = visits.pop(0)
         request = visit.request
         try:
-            goes_on = self._read(visit, request) if request else self._send(visit)
+            if request:
+                goes_on = self._read(visit, request)
+            else:
+                goes_on = self._send(visit) if visit.end else self._linger(visit)
         except (OSError, MemoryError) as error:
             visit.stalled = True
             goes_on = error.args[:1] == (EAGAIN,)
@@ -97,13 +104,23 @@ class Server:
         answer = request.feed(data)
         visit.stalled = not answer and len(data) < _READ_BYTES
         if answer == WEBSOCKET:
-            self._on_websocket(visit.connection, request.key, request.rest)
-            visit.connection = None
-            return False
+            visit.connection = self._on_websocket(visit.connection, request.key, request.rest)
+            visit.request, visit.since = None, ticks_ms()
+            return visit.connection is not None
         if answer:
             visit.request, visit.since = None, ticks_ms()
             visit.at, visit.end = self._find(answer) or self._find(NOT_FOUND)
         return data != b""
+
+    def _linger(self, visit: _Visit) -> bool:
+        """Throw away what a replaced phone still sends.
+
+        Closed at once, TCP would answer that with a reset. A browser would then miss the closing
+        code, connect again, and take the robot back.
+        """
+        visit.stalled = True
+        is_early = ticks_diff(ticks_ms(), visit.since) < _LINGER_MS
+        return is_early and visit.connection.recv(_READ_BYTES) != b""
 
     def _find(self, name: bytes) -> "Any":
         """Where a response starts and ends; None if there is no such."""

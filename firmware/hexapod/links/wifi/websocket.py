@@ -83,7 +83,7 @@ class WebSocket:
             is_open = self._read(size)
             self._take_frames(on_text, is_open)
         except Closing as closing:
-            self.close(closing.args[0])
+            self.end(closing.args[0]).close()
             return False
         if self._unpinged_ms >= _PING_MS and not self._out:
             self._out, self._unpinged_ms = frame(PING), 0
@@ -119,7 +119,8 @@ class WebSocket:
                 raise Closing(_NORMAL)
         self.has_more = True
 
-    def close(self, code: int) -> None:
+    def end(self, code: int) -> socket.socket:
+        """Send the closing code. Returns the connection, for the caller to close."""
         self._out += frame(CLOSE, code.to_bytes(2, "big"))
         self._hurry()
-        self._connection.close()
+        return self._connection
