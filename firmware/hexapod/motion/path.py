@@ -204,9 +204,10 @@ class Path:
         """What it takes from rest to rest, if the busiest joint just touches its top speed."""
         most = 0.0
         for at, rate in self._rates:
-            # The S-curve's speed at a point of its way is just under 3.3 × this square root.
-            most = max(most, 3.3 * rate * sqrt(max(0.0, at * (self.part - at))))
-        return most
+            if at < self.part:
+                most = max(most, rate * sqrt(at * (self.part - at)))
+        # The S-curve's speed at a point of its way is just under 3.3 × that square root.
+        return 3.3 * most
 
     def flat_out_seconds(self) -> float:
         """What it takes at one speed throughout, which no joint would exceed."""
