@@ -118,7 +118,8 @@ class Loop:
                         self._time_the_move(run, ms)
                     else:  # most ticks, which timing would slow by a twentieth
                         self._was_moving, self._reserved_us = run(ms), _MARGIN_US
-                        self._work_us += self._move_us if self._work_us < self._room_us else 0
+                        if self._work_us < self._room_us:
+                            self._work_us += self._move_us
                 except Exception as error:
                     self.task_failed(part, error)  # type: ignore
             except MemoryError:  # no room even to say so
@@ -207,7 +208,8 @@ class Loop:
         may_fill_the_heap = (
             self._work_us > _MARGIN_US and self._work_us + job.cost_us > self._room_us
         )
-        if may_fill_the_heap and left_us < self._collection_us and job.waited <= job.patience:
+        # One tick past its patience, as a command has often spent all of that on waiting for time.
+        if may_fill_the_heap and left_us < self._collection_us and job.waited <= job.patience + 1:
             self._is_collection_due = True  # first, as it would make the job's tick late
             return False
         if left_us >= 0:
