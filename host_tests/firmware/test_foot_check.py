@@ -1,5 +1,6 @@
 """`cal feet`, in MuJoCo, with mistakes in the wiring of the switches."""
 
+import functools
 import json
 import re
 
@@ -10,7 +11,7 @@ from bad_switches import chattering, dead, mirrored, miswire, reverse, stuck, sw
 from hexapod.kinematics import LEGS
 from hexapod_tools.sim.physics import IDEAL
 from rig import BATTERY, SHIPPED, programs_from, wiring_text
-from terrain_rig import SENSES, TerrainRig
+from terrain_rig import SENSES
 
 DONE = "evt cal feet=done"
 INTERRUPTED = "evt cal feet=failed it was interrupted"
@@ -18,17 +19,10 @@ ALL_REVERSED = [reverse(leg) for leg in range(6)]
 
 
 @pytest.fixture
-def out():
+def out(out):
+    """The shared fixture, with the senses left as the wiring has them."""
     pytest.importorskip("mujoco")
-    rigs = []
-
-    def make(*args, **options):
-        rigs.append(TerrainRig(*args, **options))
-        return rigs[-1]
-
-    yield make
-    for each in rigs:
-        each.sim.close()
+    return functools.partial(out, on=())
 
 
 def check(rig):

@@ -6,7 +6,7 @@ import pytest
 from hexapod_tools.sim.fakes import mpu6050
 from hexapod_tools.sim.terrain import Terrain
 from rig import robot_text
-from terrain_rig import SENSES, TerrainRig
+from terrain_rig import SENSES
 
 MPU6050, MPU6500, MPU9250 = 0x68, 0x70, 0x71
 SETTINGS = slice(0x19, 0x1E)  # the registers for its rate, filters and ranges
@@ -27,19 +27,6 @@ def with_imu(make_rig):
         return rig
 
     return make
-
-
-@pytest.fixture
-def outdoors():
-    rigs = []
-
-    def make(*args, **options):
-        rigs.append(TerrainRig(*args, **options))
-        return rigs[-1]
-
-    yield make
-    for rig in rigs:
-        rig.sim.close()
 
 
 def watch_reads(rig, monkeypatch):
@@ -104,8 +91,8 @@ def test_the_bus_is_spared_until_a_jolt_which_is_not_taken_for_a_reset(with_imu,
 
 
 @pytest.mark.long
-def test_it_walks_on_level_through_dips_in_an_mpu6500_s_supply(outdoors):
-    rig = outdoors("phoenix", Terrain(slope=(5, 0)))
+def test_it_walks_on_level_through_dips_in_an_mpu6500_s_supply(out):
+    rig = out("phoenix", Terrain(slope=(5, 0)), on=())
     rig.chip.imu.identity = MPU6500
     rig.send("level on")
     rig.sleep(1.5)
@@ -174,8 +161,8 @@ def limited(limits):
 @pytest.mark.parametrize(
     "limits", ["beta = [-10, 80]", "beta = [-7.5, 80]\nalpha = [-12, 12]"], ids=["less", "least"]
 )
-def test_cal_level_tilts_and_turns_less_where_that_is_enough(outdoors, limits):
-    rig = outdoors(limited(limits), mounted=False)
+def test_cal_level_tilts_and_turns_less_where_that_is_enough(out, limits):
+    rig = out(limited(limits), mounted=False, on=())
     rig.do("cal level")
     assert rig.events() == ["evt cal level=done"]
     rig.do("pose roll=2 pitch=-1")
