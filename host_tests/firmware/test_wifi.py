@@ -193,6 +193,18 @@ def test_a_replaced_phone_that_is_still_talking_is_neither_reset_nor_obeyed(rig)
     assert rig.send("status")["state"] == "standing"
 
 
+def test_phones_that_replace_each_other_quickly_leave_sockets_for_the_page_and_for_off(rig):
+    phones = [driving(rig)[0]]
+    for n in range(15):  # more than the chip has sockets
+        phones.append(Phone(rig))
+        assert n % 4 or get(rig, "/")[0] == 200
+    last = Client(Phone(rig))
+    last.send("off")
+    rig.sleep(1.5)
+    assert all(phone.closed_with == 4000 and phone.ended for phone in phones)
+    assert last.send("status")["state"] == "off" and rig.limp()
+
+
 def test_idle_slow_and_deaf_visitors_cost_only_their_own_connections(rig):
     _, client = driving(rig)
     nuisances = []
