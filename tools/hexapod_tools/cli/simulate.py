@@ -58,7 +58,8 @@ def sim(
     folder: Folder = None,
 ) -> None:
     """Run the firmware on a simulated ESP32."""
-    from hexapod_tools.sim.simulator import Simulator, tracer
+    from hexapod_tools.sim.simulator import Simulator
+    from hexapod_tools.sim.trace import tracer
 
     description, wiring = read_files(robot, board)
     programs = find_programs(folder, robot, board, wiring)

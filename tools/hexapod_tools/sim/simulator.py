@@ -1,11 +1,10 @@
 """A simulated robot: a board, its links, and the servos on its pins."""
 
-import csv
 import socket
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import Protocol, Self, TextIO
+from typing import Self
 
 from hexapod.core import storage
 from hexapod_tools import files, paths
@@ -13,6 +12,7 @@ from hexapod_tools.board import commands
 from hexapod_tools.files import outputs, overwrite
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
+from hexapod_tools.files.wiring_tables import Output
 from hexapod_tools.programs import Programs
 from hexapod_tools.sim import ports
 from hexapod_tools.sim.fakes.chip import POWER_ON
@@ -120,10 +120,7 @@ class Simulator:
             "library": str(self.folder.resolve() if flashed else paths.PACKAGE.parent),
         }
         self.runtime = MicroPython(setup) if micropython else CPython(setup)
-        self._pins = [
-            str(out.channel) if out.on_chip else f"{out.device}:{out.channel}"
-            for out in wiring.outputs
-        ]
+        self._widths: dict[str, int] = {}  # ns, on every pin and channel
         self.usb, self.uart, self.phone = Port(self), Port(self), Phone(self)
         self.observers: list[Callable[[Simulator], None]] = []  # called after every frame
         self.pulses = [0.0] * 18  # µs; 0 for none
@@ -136,6 +133,11 @@ class Simulator:
         """What each pulse means to a servo that is exactly as the robot file says."""
         pairs = zip(self.robot.joints, self.pulses, strict=True)
         return [joint.angle(pulse) if pulse else None for joint, pulse in pairs]
+
+    def pulse_on(self, output: Output) -> float:
+        """In µs; 0 for none."""
+        name = str(output.channel) if output.on_chip else f"{output.device}:{output.channel}"
+        return self._widths.get(name, 0) / 1000
 
     def feel(self, motion: list[float], touching: list[bool]) -> None:
         """What the sensors meet in the next frame: three g's, three °/s, and which feet press."""
@@ -170,7 +172,8 @@ class Simulator:
         self.uart.from_board += bytes.fromhex(report["uart"])
         self.phone.from_board += bytes.fromhex("".join(report["phone"]["packets"]))
         self.phone.connected, self.running = report["phone"]["connected"], report["running"]
-        self.pulses = [report["pulses"].get(pin, 0) / 1000 for pin in self._pins]
+        self._widths = report["pulses"]
+        self.pulses = [self.pulse_on(output) for output in self.wiring.outputs]
         self.frames += 1
         for observer in self.observers:
             observer(self)
@@ -184,27 +187,3 @@ class Simulator:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-class Body(Protocol):
-    """Where the robot truly is, which only the physics knows."""
-
-    @property
-    def position(self) -> Iterable[float]: ...
-
-    @property
-    def attitude(self) -> Iterable[float]: ...
-
-
-def tracer(file: TextIO, body: Body | None = None) -> Callable[[Simulator], None]:
-    """An observer that writes a CSV row for every frame. It must come after the physics."""
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(outputs.TRACE_COLUMNS + (outputs.BODY_COLUMNS if body else []))
-
-    def write_row(simulator: Simulator) -> None:
-        pulses = [f"{pulse:.2f}" if pulse else 0 for pulse in simulator.pulses]
-        angles = ["" if angle is None else f"{angle:z.3f}" for angle in simulator.angles]
-        place = [f"{value:z.3f}" for value in (*body.position, *body.attitude)] if body else []
-        writer.writerow([20 * (simulator.frames - 1), *pulses, *angles, *place])
-
-    return write_row
