@@ -84,8 +84,8 @@ class Dispatcher:
 
     def _run(self, request: "Request", link: "Link") -> "str | None":
         core, command = self._core, request.command
-        if request.moves and link.cancelled and request.name not in ("stop", "off"):
-            raise Refusal("state", "cancelled, as a stop or off came after it")
+        if request.moves and request.name not in ("stop", "off"):
+            link.allow_move()
         if command.states:
             core.robot.allow(command.states)
         fields = command.run(core, link, request.values)

@@ -3,6 +3,7 @@
 from hexapod.core.emergency import HEARD, SPOILT, scan
 from hexapod.core.parse import MAX_LINE
 from hexapod.core.table import may_move
+from hexapod.kinematics import Refusal
 from hexapod.native import const
 
 TYPE_CHECKING = False
@@ -62,6 +63,11 @@ class Link:
 
     def cancel_moves(self) -> None:
         self.cancelled = len(self.lines)
+
+    def allow_move(self) -> None:
+        """Refuse the oldest of `lines`, which would move something, if it may not."""
+        if self.cancelled:
+            raise Refusal("state", "cancelled, as a stop or off came after it")
 
     def take_line(self) -> "bytes | None":
         """The oldest of `lines`; None for one that was lost."""
