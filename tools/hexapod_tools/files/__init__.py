@@ -8,11 +8,12 @@ from hexapod_tools.files.wiring import Wiring
 
 # Of the wiring file's keys. Any other table goes to the board as it is, if the file has it.
 _ALWAYS_GIVEN = {"chip", "i2c", "uart", "battery", "power"}
-_GIVEN_APART = {"format", "servos", "pca9685", "bluetooth"}
+_GIVEN_APART = {"format", "servos", "pca9685", "bluetooth", "programs"}
 
 
 def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict[str, Any]:
     """The content of the board's settings.json. `programs` are the files that `play` can start."""
+    background = wiring.file.programs.background
     return {
         "robot": robot.name,
         "board": wiring.name,
@@ -27,5 +28,6 @@ def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict
         **wiring.file.model_dump(include=_ALWAYS_GIVEN),
         **wiring.file.model_dump(exclude=_ALWAYS_GIVEN | _GIVEN_APART, exclude_none=True),
         **({"programs": " ".join(programs)} if programs else {}),
+        **({"background": background} if background else {}),
         "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,
     }

@@ -19,6 +19,7 @@ from hexapod_tools.files.table import (
 _PIN = r"(?:gpio|io|d)?[\s_-]?0*([0-9]{1,9})"
 
 _IMU_ADDRESSES = (0x68, 0x69)
+_MOST_BACKGROUND = 4
 
 
 class Output(NamedTuple):
@@ -197,6 +198,21 @@ class _Button(Table):
     active: Annotated[Literal["high", "low"], Word] = "low"
 
 
+def _background(names: list[str]) -> list[str]:
+    if len(names) > _MOST_BACKGROUND:
+        raise ValueError(f"lists {len(names)} programs, and a robot runs {_MOST_BACKGROUND}")
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"{short(name)} is given twice")
+    return names
+
+
+class _Programs(Table):
+    background: Annotated[
+        list[Annotated[str, AfterValidator(_program)]], AfterValidator(_background)
+    ] = []
+
+
 class WiringFile(Table):
     format: Literal[1] = 1
     chip: Annotated[Literal["esp32", "esp32s3"], Word] = "esp32"
@@ -213,6 +229,7 @@ class WiringFile(Table):
     feet: _Feet | None = None
     button: _Button | None = None
     wifi: _Wifi | None = None
+    programs: _Programs = _Programs()
 
     @model_validator(mode="after")
     def _one_radio(self) -> Self:
