@@ -109,7 +109,7 @@ def rotation(roll, pitch, yaw):
 
 
 class Rig:
-    """Every frame is checked for pulse range, joint limits and joint speed."""
+    """Every frame is checked for pulse range, joint limits and joint speed, extra servos too."""
 
     def __init__(self, robot="default", board="esp32-direct", **options):
         self.robot = _read(read_robot, robot)
@@ -118,7 +118,9 @@ class Rig:
         self.lines = []
         self.client.on_line = self.lines.append
         self.history = []  # the pulses of every frame
+        self.extras = {extra.name: [] for extra in self.sim.wiring.extras}  # the same, of each
         self.calibrated = False  # a calibration changes what a pulse means
+        self.ticks_a_write = 1  # to an extra servo; 2 where LEDC's writes wait
         self._speed_by_frames = True
         self.sim.observers.append(self._check)
         self.send, self.wait, self.sleep = self.client.send, self.client.wait, self.client.sleep
@@ -137,6 +139,17 @@ class Rig:
                     assert joint.limits[0] <= angle <= joint.limits[1], where
                     if was and self._speed_by_frames:
                         assert abs(angle - joint.angle(was)) <= joint.speed / 50, where
+        for extra in sim.wiring.extras:
+            self._check_extra(extra.joint, self.extras[extra.name], sim.pulse_on(extra.output))
+
+    def _check_extra(self, joint, history, pulse):
+        was = history[-1] if history else 0
+        history.append(pulse)
+        if pulse:
+            assert joint.reach[0] <= joint.angle(pulse) <= joint.reach[1]
+            if was and self._speed_by_frames:
+                most = joint.speed / 50 * self.ticks_a_write
+                assert abs(joint.angle(pulse) - joint.angle(was)) <= most
 
     def check_speed_at_each_transfer(self):
         """In place of each frame. After late ticks, one frame may hold two writes to a PCA9685."""
@@ -199,4 +212,4 @@ class Rig:
         return leg_points(self.robot, self.sim.angles)[:, 3]
 
     def limp(self):
-        return not any(self.sim.pulses)
+        return not any(self.sim.pulses) and not any(each[-1] for each in self.extras.values())

@@ -11,7 +11,7 @@ from hexapod.servos import drivers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
 # A joint, as the robot file has it: its limits, the pulses at the ends of its travel, and so on.
 Joint = namedtuple(
@@ -47,26 +47,32 @@ def split_mounting(numbers: "Sequence[float]") -> tuple:
 
 
 class Servos:
-    """Set `angles`, and call `aim` and then `write` once a tick."""
+    """Set `angles`, and call `aim` and then `write` once a tick.
+
+    Any extra servos come after the 18 joints in `driver_of` and `all_pulses`. Their feature sets
+    their pulses, and ends them when `on_off` tells it to.
+    """
 
     # once
     def __init__(self, settings: dict) -> None:
         self.joints = shared([Joint(*joint) for joint in settings["joints"]])
         self.bus = drivers.open_bus(settings)
-        self._driver_of = drivers.make(settings, self.bus)
-        self.outputs = drivers.output_names(settings["outputs"])
+        self.driver_of = drivers.make(settings, self.bus)
+        self.outputs = drivers.output_names(settings["outputs"][:18])
         # LEDC, the finest, goes first: no I2C transfer may shift its writes closer than a tick.
-        self._drivers = sorted(set(self._driver_of), key=lambda driver: driver.resolution)
-        self._switch = None
+        self._drivers = sorted(set(self.driver_of), key=lambda driver: driver.resolution)
+        self.switch = None
         if settings.get("power"):
             from hexapod.servos.drivers.switch import Switch
 
-            self._switch = Switch(settings["power"])
+            self.switch = Switch(settings["power"])
         self.angles = zeros(18)  # in the units of fixed.py
-        self.pulses = zeros(18)  # ns; 0 is limp
+        self.all_pulses = zeros(len(self.driver_of))  # ns; 0 is limp
+        self.pulses = memoryview(self.all_pulses)[:18]  # the joints' own
+        self.on_off: "list[Callable[[], None]]" = []  # none may need any heap
         self._before = zeros(18)  # the pulses of the tick before
         self._wanted = zeros(18)  # those that the angles mean
-        self._errors = self._retry_in = 0
+        self.errors = self._retry_in = 0
         self.hold()
         self.load_calibration()
 
@@ -116,7 +122,7 @@ class Servos:
             pulse = (joint.shortest + joint.longest) * 500 + per_degree * trim
             pulse += gain * (middle / DEGREE - joint.horn)
             # The driver rounds each pulse, which must not take it past a limit or the speed.
-            grain = self._driver_of[i].resolution
+            grain = self.driver_of[i].resolution
             reach = abs(gain) * (high - low) / 2 - grain // 2 - _ROUNDING_NS - abs(gain) / DEGREE
             step = abs(gain) * joint.speed / 50
             step = int(max(step - grain, step / 2, 1))
@@ -149,15 +155,14 @@ class Servos:
             self.angles[joint] = round(degrees[joint] * DEGREE)
 
     def start(self) -> None:
-        """Set the drivers up, limp, or refuse with what is missing."""
-        self.off()
+        """Set the drivers up, or refuse with what is missing. A live extra servo stays live."""
         missing = None
         for driver in self._drivers:  # try them all: a chip that is skipped would go on pulsing
             try:
                 driver.start()
             except Refusal as error:
                 missing = error
-        self._errors = self._retry_in = 0
+        self.errors = self._retry_in = 0
         if missing:
             raise missing
 
@@ -165,8 +170,8 @@ class Servos:
         """Give a limp joint the pulse of its angle."""
         self._convert()
         self.pulses[joint] = self._wanted[joint]
-        if self._switch:
-            self._switch.set(True)
+        if self.switch:
+            self.switch.set(True)
 
     def release(self, joints: "Sequence[int]") -> None:
         for joint in joints:
@@ -176,9 +181,11 @@ class Servos:
         """This needs no heap."""
         for joint in range(18):
             self.pulses[joint] = self._before[joint] = 0
+        for listener in self.on_off:
+            listener()
         self.hold()
-        if self._switch:
-            self._switch.set(False)
+        if self.switch:
+            self.switch.set(False)
 
     def cut(self) -> None:
         """End every pulse before returning, as the firmware ends."""
@@ -199,7 +206,7 @@ class Servos:
         servos fall `behind`, and `pace` says how much the motion's clock has to slow down.
         """
         # After an error the last pulses have yet to arrive, so the next would be a jump.
-        needed = 2 * _TICK if self._errors else self._approach(self._convert())
+        needed = 2 * _TICK if self.errors else self._approach(self._convert())
         self.behind = needed > _TICK
         if self.behind:
             self.pace *= max(0, 2 * _TICK - needed) / needed
@@ -261,11 +268,11 @@ class Servos:
         failure = None
         for driver in self._drivers:
             try:
-                driver.write(self.pulses)
+                driver.write(self.all_pulses)
             except OSError as error:
                 failure = error
-        self._errors = self._errors + 1 if failure else 0
-        if self._errors > _GLITCHES:
-            if any(self.pulses):
+        self.errors = self.errors + 1 if failure else 0
+        if self.errors > _GLITCHES:
+            if any(self.all_pulses):
                 raise Refusal("hardware", str(failure))
             self._retry_in = _RETRY_MS

@@ -15,7 +15,7 @@ from hexapod_tools.sim.importer import Importer
 HELP_FILE = "hexapod/commands/help.txt"  # on the board
 _FIRST = ("hexapod.commands", "hexapod.features.programs")  # for the order of the help
 # The first only stands in for commands that features define, and the second needs ulab.
-_LEFT_OUT = ("hexapod/commands/absent_senses", "hexapod/batch")
+_LEFT_OUT = ("hexapod/commands/absent_features", "hexapod/batch")
 
 
 def _refuse_twins(modules: list[ModuleType]) -> None:
@@ -30,8 +30,8 @@ def _refuse_twins(modules: list[ModuleType]) -> None:
 
 
 @functools.cache
-def _firmware() -> tuple[ModuleType, dict]:
-    """Its module core.table, and every command that any robot can have."""
+def _firmware() -> tuple[Importer, dict]:
+    """What has loaded its modules, and every command that any robot can have."""
     importer = Importer(paths.PACKAGE.parent, paths.PACKAGE.parent)
     files = (
         name.removesuffix(".py").removesuffix("/__init__") for name in paths.firmware_sources()
@@ -46,14 +46,17 @@ def _firmware() -> tuple[ModuleType, dict]:
         lines = "".join(traceback.format_exception(error, limit=-1)[1:])
         raise ToolError(f"the firmware cannot be loaded:\n{lines.rstrip()}") from error
     _refuse_twins([importer.load(name) for name in modules])
-    return table, dict(table.COMMANDS)
+    return importer, dict(table.COMMANDS)
 
 
 def check(line: bytes) -> None:
     """Raises the Refusal that a robot would give this line in any state."""
-    table, _ = _firmware()
+    importer, _ = _firmware()
+    table = importer.load("hexapod.core.table")
     try:
-        table.read(line)
+        request = table.read(line)
+        if request and request.name == "servo":
+            importer.load("hexapod.features.extras").read_arguments(request.values["[NAME]"])
     except table.Refusal as refusal:  # of its own copy of the class
         raise Refusal(refusal.code, str(refusal)) from None
 

@@ -19,6 +19,7 @@ WIFI = Radio("Wi-Fi", 44, 63)
 _RECOMMENDED = (1, 27)
 _WIFI_GREW = (1, 29)  # this MicroPython turns on channel state information
 _WIFI_GROWTH_KB = 10
+_EXTRAS_KB = 5  # what extra servos take of the room below, as measured with two
 
 
 class Parts(enum.Enum):
@@ -68,6 +69,8 @@ def _on_stock(wiring: Wiring, version: tuple[int, ...], packed: bool = True) -> 
     if radio == NO_RADIO:
         return Verdict(True, "fits")
     room = STOCK_ROOM_KB[_parts(wiring), radio]
+    if room and wiring.extras:
+        room -= _EXTRAS_KB
     growth = _WIFI_GROWTH_KB if radio == WIFI and version >= _WIFI_GREW else 0
     least, most = radio.least_kb + growth, radio.most_kb + growth
     figures = f"{radio.name} takes {least} to {most} KB, and there is room for {room or 'less'}"

@@ -70,6 +70,8 @@ def check(
         else:
             print(f"No mistakes found in {robot} or {board}.")
     print(fit.report(wiring))
+    if wiring.extras:
+        tables.append(report.extras_table(wiring))
     rich.print(*tables, advice.table())
     print(advice.offer())  # not through rich, which would wrap it and take [stance] for markup
     if plot:

@@ -32,13 +32,24 @@ _OBSTACLES = {
 
 def wiring_table(wiring: Wiring) -> Table:
     table = Table("What", "Where", "Driven by", title=f"{wiring.name} ({wiring.file.chip})")
-    for i, use in enumerate(wiring.uses):
+    servos = sum(use.is_servo for use in wiring.uses)
+    for row, use in enumerate(sorted(wiring.uses, key=lambda use: not use.is_servo), 1):
         driver = use.output.device.upper() if use.output.on_chip else "I2C"
         is_reversed = use.output.on_chip and use.output.channel in wiring.normally_closed_pins
         what = f"{use.what}, normally closed" if is_reversed else use.what
-        table.add_row(what, use.place, driver if i < 18 else "", end_section=i == 17)
+        table.add_row(
+            what, use.place, driver if use.is_servo else "", end_section=row in (18, servos)
+        )
     if imu := wiring.file.imu:
         table.add_row("imu", f"I2C address {imu.address:#x}", "")
+    return table
+
+
+def extras_table(wiring: Wiring) -> Table:
+    table = Table("Name", "From", "To", "Wakes at", "deg/s", title="Extra servos, in degrees")
+    for extra in wiring.extras:
+        figures = (*extra.joint.reach, extra.rest, extra.joint.speed)
+        table.add_row(extra.name, *(f"{figure:zg}" for figure in figures))
     return table
 
 

@@ -8,7 +8,7 @@ from hexapod_tools.files.wiring import Wiring
 
 # Of the wiring file's keys. Any other table goes to the board as it is, if the file has it.
 _ALWAYS_GIVEN = {"chip", "i2c", "uart", "battery", "power"}
-_GIVEN_APART = {"format", "servos", "pca9685", "bluetooth", "programs"}
+_GIVEN_APART = {"format", "servos", "extras", "pca9685", "bluetooth", "programs"}
 
 
 def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict[str, Any]:
@@ -23,10 +23,11 @@ def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict
         "joints": [
             [*j.limits, *j.pulse, j.travel, j.speed, j.direction, j.horn] for j in robot.joints
         ],
-        "outputs": wiring.outputs,
+        "outputs": wiring.outputs + [extra.output for extra in wiring.extras],
         "pca9685": wiring.oscillators,
         **wiring.file.model_dump(include=_ALWAYS_GIVEN),
         **wiring.file.model_dump(exclude=_ALWAYS_GIVEN | _GIVEN_APART, exclude_none=True),
+        **({"extras": [extra.setting() for extra in wiring.extras]} if wiring.extras else {}),
         **({"programs": " ".join(programs)} if programs else {}),
         **({"background": background} if background else {}),
         "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,

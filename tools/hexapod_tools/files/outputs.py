@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 TRACE_COLUMNS = ["t_ms", *(f"{kind}{i}" for kind in ("us", "deg") for i in range(18))]
 BODY_COLUMNS = ["x", "y", "z", "roll", "pitch", "heading"]  # follow those, with physics
+EXTRA_COLUMN = "us_"  # last of all, one for each extra servo, with its name after this
 
 _PNG_START = b"\x89PNG"
 _PNG_END_BYTES = 12  # the chunk that must come last
@@ -21,8 +22,8 @@ _PLOT_DPI = 90
 
 
 def is_trace(old: bytes) -> bool:
-    headings = (TRACE_COLUMNS, TRACE_COLUMNS + BODY_COLUMNS)
-    return any(old.startswith(",".join(each).encode() + b"\n") for each in headings)
+    legs, body = ",".join(TRACE_COLUMNS), ",".join(BODY_COLUMNS)
+    return bool(re.match(rf"{legs}(,{body})?(,{EXTRA_COLUMN}[\w-]+)*\n".encode(), old))
 
 
 def is_main(old: bytes) -> bool:

@@ -90,6 +90,8 @@ Length = Annotated[float, Field(ge=1, le=600), BeforeValidator(_millimetres)]
 Offset = Annotated[float, Field(ge=-600, le=600)]
 Angle = Annotated[float, BeforeValidator(_degrees)]
 Pulse = Annotated[Range[Annotated[float, Field(le=3000)]], BeforeValidator(_pulse)]
+Travel = Annotated[float, Field(ge=30, le=360)]
+Speed = Annotated[float, Field(ge=10, le=2000)]
 
 
 class _Limits(Table):
@@ -101,8 +103,8 @@ class _Limits(Table):
 
 class _Servo(Table):
     pulse: Pulse | None = None
-    travel: Annotated[float, Field(ge=30, le=360)] | None = None
-    speed: Annotated[float, Field(ge=10, le=2000)] | None = None
+    travel: Travel | None = None
+    speed: Speed | None = None
     torque: Annotated[float, Field(gt=0, le=500)] | None = None
     direction: Literal[1, -1] | None = None
     horn: Angle | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -9,6 +10,7 @@ from hexapod.kinematics import LEGS
 from hexapod_tools import paths
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.chips import CHIPS, FOOT_HIGH, FOOT_LOW, FREE, HIGH, LOW, SERVO
+from hexapod_tools.files.extras import Extra, read_extra
 from hexapod_tools.files.source import SEGMENTS
 from hexapod_tools.files.table import (
     BadKey,
@@ -22,7 +24,10 @@ from hexapod_tools.files.wiring_tables import AnalogInput, Output, Pca9685, Wiri
 _IMU_FASTEST_BUS = 400_000  # Hz
 _FEET = "feet.pins"
 _BUTTON = "button.pin"
-_OUTPUTS = ("servos.", "i2c.", "uart.tx", "power.")  # how their keys start; other pins are inputs
+_EXTRAS = "extras."
+_SERVOS = ("servos.", _EXTRAS)
+_OUTPUTS = (*_SERVOS, "i2c.", "uart.tx", "power.")  # how their keys start; other pins are inputs
+_PCA9685_CHANNELS = 16
 _SENSE_KEYS = ("i2c", "i2c.sda", "i2c.scl", _FEET)  # where a lack of pins for the senses shows
 _NO_PINS = (
     "Direct wiring leaves no pins for an IMU or foot switches:"
@@ -34,6 +39,10 @@ class Use(NamedTuple):
     key: str  # where the file says it
     what: str
     output: Output
+
+    @property
+    def is_servo(self) -> bool:
+        return self.key.startswith(_SERVOS)
 
     @property
     def place(self) -> str:
@@ -50,6 +59,7 @@ class Wiring:
     uses: list[Use]  # of every pin and channel
     warnings: list[str]
     notes: tuple[str, ...] = ()  # on strapping pins that are safe as they are used
+    extras: tuple[Extra, ...] = ()
 
     @property
     def has_senses(self) -> bool:
@@ -83,7 +93,45 @@ def _uses(file: WiringFile) -> list[Use]:
     if file.feet:
         for leg, pin in zip(LEGS, file.feet.pins, strict=True):
             uses.append(Use(_FEET, f"{leg} foot switch", Output("pwm", pin)))
+    for name, table in file.extras.items():  # last, so that a clash is laid at their door
+        uses.append(Use(f"{_EXTRAS}{name}.output", f"{name} servo", table.output))
     return uses
+
+
+def _free_outputs(use: Use, file: WiringFile, uses: list[Use]) -> str:
+    """The cure for an extra servo that cannot stay where it is."""
+    chip, device = CHIPS[file.chip], use.output.device
+    if use.output.on_chip:
+        risky = [pin for pin, strap in chip.strapping.items() if SERVO in strap.risky]
+        unfit = {*chip.input_only, *risky, *chain(*chip.reserved.values())}
+        kind, numbers = "GPIOs", sorted(chip.pins - unfit)
+    else:
+        kind, numbers = "channels", range(_PCA9685_CHANNELS)
+    taken = {each.place for each in uses}
+    free = [n for n in numbers if use._replace(output=Output(device, n)).place not in taken]
+    if free:
+        return f"Use one of the free {kind}: {', '.join(map(str, free))}"
+    if use.output.on_chip:
+        return "No GPIO is free for it, so move servos to a PCA9685"
+    return "That PCA9685 is full, so use a GPIO or another PCA9685"
+
+
+def _check_counts(file: WiringFile, uses: list[Use]) -> None:
+    channels = CHIPS[file.chip].channels
+    on = {kind: [u for u in uses if u.is_servo and u.output.device == kind] for kind in channels}
+    for device, most in channels.items():
+        if (count := len(on[device])) <= most:
+            continue
+        key, cure = "servos", 'move some to a PCA9685 or, on an esp32, to "rmt:GPIO"'
+        if (first := on[device][most]).key.startswith(_EXTRAS):
+            key, cure = first.key, "move it to a PCA9685"
+            other, pin = "rmt" if device == "pwm" else "pwm", first.output.channel
+            if len(on[other]) < channels[other]:
+                cure += (
+                    f', or write "rmt:{pin}"' if other == "rmt" else f", or write {pin}, for PWM"
+                )
+        problem = f"{count} on {device.upper()}, and the {file.chip} has {most}"
+        raise BadKey(key, f"too many outputs: {problem}; {cure}")
 
 
 def _check_pin(use: Use, file: WiringFile) -> None:
@@ -104,17 +152,16 @@ def _check_pin(use: Use, file: WiringFile) -> None:
 def _check(file: WiringFile, uses: list[Use], addresses: list[str]) -> None:
     taken: dict[str, Use] = {}
     for use in uses:
-        if (first := taken.setdefault(use.place, use)) is not use:
-            raise BadKey(use.key, f"{use.place} is used twice: for {first.what} and {use.what}")
-        if use.output.on_chip:
-            _check_pin(use, file)
-    for device, most in CHIPS[file.chip].channels.items():
-        if (count := sum(use.output.device == device for use in uses[:18])) > most:
-            raise BadKey(
-                "servos",
-                f"too many outputs: {count} on {device.upper()}, and the {file.chip} has {most};"
-                ' move some to a PCA9685 or, on an esp32, to "rmt:GPIO"',
-            )
+        try:
+            if (first := taken.setdefault(use.place, use)) is not use:
+                raise BadKey(use.key, f"{use.place} is used twice: for {first.what} and {use.what}")
+            if use.output.on_chip:
+                _check_pin(use, file)
+        except BadKey as error:
+            if not use.key.startswith(_EXTRAS):
+                raise
+            raise BadKey(use.key, f"{error}. {_free_outputs(use, file, uses)}") from error
+    _check_counts(file, uses)
     if addresses and not file.i2c:
         raise BadKey("i2c", "is missing, and the PCA9685 needs it")
     if file.imu and not file.i2c:
@@ -127,7 +174,7 @@ def _check(file: WiringFile, uses: list[Use], addresses: list[str]) -> None:
 
 
 def _pull(use: Use, file: WiringFile) -> str:
-    if use.key.startswith("servos."):
+    if use.is_servo:
         return SERVO
     if use.key == _FEET and file.feet:
         return FOOT_HIGH if file.feet.active == "high" else FOOT_LOW
@@ -169,12 +216,16 @@ def read_wiring(name: str | Path) -> Wiring:
     try:
         uses = _uses(file)
         outputs = [use.output for use in uses[:18]]
-        addresses = sorted({output.device for output in outputs if not output.on_chip})
+        addresses = sorted({use.output.device for use in uses if not use.output.on_chip})
         _check(file, uses, addresses)
+        extras = tuple(read_extra(name, table) for name, table in file.extras.items())
     except BadKey as error:
         why = f". {_NO_PINS}" if _lacks_pins(file, error.key) else ""
         raise FileError(f"{path}: {source.spell(error.key)}: {error}{why}") from error
     warnings = [f"{path.name}: {source.spell(key)}: {risk}" for key, risk in _sense_risks(file)]
+    for extra in extras:
+        if risk := extra.warning():
+            warnings.append(f"{path.name}: {source.spell(f'extras.{extra.name}.limits')}: {risk}")
     notes, psram = [], CHIPS[file.chip].psram
     for use in uses:
         if use.output.on_chip and use.output.channel in psram.pins and psram.warning:
@@ -188,4 +239,6 @@ def read_wiring(name: str | Path) -> Wiring:
             else:
                 notes.append(f"{note}: {strap.note}")
     oscillators = {each: file.pca9685.get(each, Pca9685()).oscillator for each in addresses}
-    return Wiring(plain_name(path), file, outputs, oscillators, uses, warnings, tuple(notes))
+    return Wiring(
+        plain_name(path), file, outputs, oscillators, uses, warnings, tuple(notes), extras
+    )

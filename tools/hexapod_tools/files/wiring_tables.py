@@ -1,11 +1,14 @@
 """The wiring file's tables, and the forms that each value may take."""
 
+import json
 import re
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hexapod.kinematics import LEGS
+from hexapod_tools.files.joints import Joint
+from hexapod_tools.files.robot import Angle, Pulse, Range, Speed, Travel
 from hexapod_tools.files.source import leg_name
 from hexapod_tools.files.syntax import short
 from hexapod_tools.files.table import (
@@ -20,6 +23,9 @@ _PIN = r"(?:gpio|io|d)?[\s_-]?0*([0-9]{1,9})"
 
 _IMU_ADDRESSES = (0x68, 0x69)
 _MOST_BACKGROUND = 4
+_MOST_EXTRAS = 8
+# One word of a command, an item of a reply's list that is no number, and the end of a CSV heading.
+_EXTRA_NAME = r"[a-z][a-z0-9_-]{0,23}"
 
 
 class Output(NamedTuple):
@@ -213,12 +219,75 @@ class _Programs(Table):
     ] = []
 
 
+class ExtraTable(Table):
+    output: Annotated[Output, BeforeValidator(_output)]
+    limits: Range[Angle] = [-180, 180]  # which its travel narrows
+    pulse: Pulse = list(Joint.pulse)
+    travel: Travel = Joint.travel
+    speed: Speed = Joint.speed
+    direction: Literal[1, -1] = 1
+    trim: Annotated[float, Field(ge=-45, le=45)] = 0
+    rest: Angle | None = None
+
+
+def _usable_name(key: str) -> str:
+    """The nearest name to this that an extra servo may have."""
+    name = re.sub(r"[^a-z0-9_-]+", "-", key.strip().lower()).strip("-_")[:20]
+    return name if key.isascii() and re.fullmatch(_EXTRA_NAME, name) else "head"
+
+
+def _tables_for(key: str, value: Any) -> str:
+    """What to write for extra servos that were given as a leg's are."""
+    outputs = (value if isinstance(value, list) else [value])[:_MOST_EXTRAS]
+    outputs = [each for each in outputs if type(each) in (int, str)] or ["0x40:15"]
+    numbers = range(1, len(outputs) + 1) if outputs[1:] else [""]
+    return "".join(
+        f"\n\n[extras.{_usable_name(key)}{number}]\noutput = {short(json.dumps(output))}"
+        for number, output in zip(numbers, outputs, strict=True)
+    )
+
+
+def _only_legs(table: Any) -> Any:
+    """While a leg is missing, an unknown key is more likely that leg, misspelt."""
+    if isinstance(table, dict) and set(LEGS) <= set(map(leg_name, table)):
+        for key, value in table.items():
+            if not leg_name(key):
+                cure = "Move any other servo to a table of its own, at the end of the file:"
+                raise BadKey(short(key), f"is not a leg. {cure}{_tables_for(key, value)}")
+    return table
+
+
+def _named_extras(tables: Any) -> Any:
+    """With each name in lower case, as commands are read."""
+    if not isinstance(tables, dict):
+        raise ValueError("should be a table for each servo, with its name, as in [extras.head]")
+    named = {}
+    for key, table in tables.items():
+        name = key.strip().lower()
+        if not isinstance(table, dict):
+            example = ("head", tables.get("output")) if "output" in tables else (key, table)
+            cure = f"each servo needs a table with its name:{_tables_for(*example)}"
+            raise BadKey(short(key), cure)
+        if not re.fullmatch(_EXTRA_NAME, name):
+            rule = "a name is a letter from a to z, and then up to 23 more, or digits, - or _"
+            raise BadKey(short(key), f"{rule}; write [extras.{_usable_name(key)}], for example")
+        if name in named:
+            raise BadKey(key, f"{name} is given twice, as case does not matter in a name")
+        named[name] = table
+    if len(named) > _MOST_EXTRAS:
+        cure = "drive the others from a program"
+        raise ValueError(f"has {len(named)} servos, and a robot takes {_MOST_EXTRAS}; {cure}")
+    return named
+
+
+_Leg = Annotated[list[Annotated[Output, BeforeValidator(_output)]], AfterValidator(_three)]
+
+
 class WiringFile(Table):
     format: Literal[1] = 1
     chip: Annotated[Literal["esp32", "esp32s3"], Word] = "esp32"
-    servos: ByLeg[
-        Annotated[list[Annotated[Output, BeforeValidator(_output)]], AfterValidator(_three)]
-    ]
+    servos: Annotated[ByLeg[_Leg], BeforeValidator(_only_legs)]
+    extras: Annotated[dict[str, ExtraTable], BeforeValidator(_named_extras)] = {}
     pca9685: dict[Annotated[str, AfterValidator(_address)], Pca9685] = {}
     i2c: _I2c | None = None
     uart: _Uart | None = None

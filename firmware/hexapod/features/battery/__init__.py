@@ -60,6 +60,8 @@ class Battery:
         self._core.events.announce("power " + self.fields())
         if level == _FLAT:
             self._core.robot.power_down()
+            if extras := self._core.features.get("extras"):
+                extras.power_down()
 
 
 # once

@@ -3,8 +3,8 @@
 A driver has:
   resolution     the smallest change of a pulse, in ns
   ticks_a_write  1, unless it passes over some calls of `write`
-  start()        gets it ready, limp, or raises a Refusal that says what is missing
-  write(pulses)  takes all 18 pulses in ns, 0 for none, once a tick; OSError may be a glitch
+  start()        gets it ready, or raises a Refusal that says what is missing; live pulses go on
+  write(pulses)  takes all the pulses in ns, 0 for none, once a tick; OSError may be a glitch
   cut()          ends its pulses whatever it thinks they are, as the firmware ends; it may block
 """
 
@@ -31,11 +31,11 @@ def open_bus(settings: dict) -> "Any":
 
 # once
 def make(settings: dict, bus: "Any") -> list:
-    """The driver of each joint. Only the kinds in use are imported, to save RAM."""
+    """The driver of each output. Only the kinds in use are imported, to save RAM."""
     groups: dict = {}
     for joint, (device, channel) in enumerate(settings["outputs"]):
         groups.setdefault(device, []).append((joint, channel))
-    drivers: list = [None] * 18
+    drivers: list = [None] * len(settings["outputs"])
     for device, outputs in groups.items():
         if device in ("pwm", "rmt"):
             from hexapod.servos.drivers import pins
@@ -44,7 +44,8 @@ def make(settings: dict, bus: "Any") -> list:
         else:
             from hexapod.servos.drivers import pca9685
 
-            driver = pca9685.Pca9685(outputs, bus, int(device, 16), settings["pca9685"][device])
+            channels = sorted([(channel, joint) for joint, channel in outputs])
+            driver = pca9685.Pca9685(channels, bus, int(device, 16), settings["pca9685"][device])
         for joint, _ in outputs:
             drivers[joint] = driver
     return drivers

@@ -1,4 +1,4 @@
-"""How a robot answers the commands of senses that it lacks, so that a script suits any robot."""
+"""How a robot answers the commands of features that it lacks, so that a script suits any robot."""
 
 from hexapod.core.parse import on_or_off
 from hexapod.core.table import command
@@ -20,3 +20,12 @@ def level(core: "Core", link: "Link", values: dict) -> None:
 def terrain(core: "Core", link: "Link", values: dict) -> None:
     if values["ON|OFF"]:
         raise Refusal("config", "the wiring file has no [feet]")
+
+
+@command("servo", ("[NAME]", None))
+def servo(core: "Core", link: "Link", values: dict) -> str:
+    lack = "the wiring file has no [extras.NAME]. To move a leg's servo, use joint"
+    if values["[NAME]"]:
+        raise Refusal("config", lack)
+    link.send("# " + lack)
+    return "servos="
