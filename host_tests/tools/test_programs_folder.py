@@ -1,5 +1,6 @@
 """The folder of programs: where it is looked for, its mistakes, and what is built from it."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -54,6 +55,11 @@ def test_it_is_found_beside_the_two_files_or_named_or_else_the_shipped_one(hexap
         ("a.py", "x = 1\0", "line 1: "),
         ("a.py", "x = " + "(" * 5000, "line 1: "),
         ("random.py", MAIN + "pass", "rename it: the robot has a module `random`"),
+        ("utime.py", MAIN + "pass", "rename it: the robot has a module `utime`"),
+        ("dht.py", MAIN + "import dht", "rename it: the robot has a module `dht`"),
+        ("a.py", MAIN + "input('Go?')", "line 2: input() blocks the robot's loop"),
+        ("a.py", MAIN + "if input() == 'y': pass", "line 2: input() blocks"),
+        ("a.py", "from builtins import input as ask\nask()\n" + MAIN + "0", "line 2: input() "),
         ("my dance.txt", "stand", "rename it: a program's name is"),
         ("tänze.txt", "stand", "rename it: a program's name is"),
         ("12.txt", "stand", "rename it: a program's name is"),
@@ -130,3 +136,49 @@ def test_a_format_1_wiring_with_a_button_opens_whole():
     wiring = read_wiring(ROOT / "host_tests/formats/1/wiring-button.toml")
     button = settings(read_robot("default"), wiring)["button"]
     assert button == {"pin": 18, "program": "dance", "active": "high"} and not wiring.warnings
+
+
+@pytest.mark.parametrize(
+    "files, message",
+    [
+        ({"neopixel.py": MAIN + "pass"}, "neopixel.py: .* will import yours in its place"),
+        ({"a.py": MAIN + "import dht", "dht.py": ""}, "dht.py: .* will import yours"),
+        ({"a.py": MAIN + "import umqtt.simple", "umqtt/simple.py": ""}, "umqtt: .* import yours"),
+        ({"a.py": MAIN + "import utime", "utime.py": ""}, "utime.py: .* loads that in place of"),
+        ({"a.py": MAIN + "import math", "math/x.py": ""}, "math: .* loads that in place of"),
+        ({"a.py": MAIN + "if robot is None: input()"}, r"a.py: line 2: input\(\) blocks"),
+        ({"a.py": MAIN + "import b", "b.py": "def f(): input()"}, r"b.py: line 1: input\(\)"),
+        ({"a.py": "import sys\n" + MAIN + "sys.stdin.read(1)"}, "line 3: sys.stdin.read"),
+        ({"a.py": "from usys import stdin as s\n" + MAIN + "s.buffer.readline()"}, "readline"),
+    ],
+)
+def test_what_may_work_draws_a_warning_and_is_built(files, message):
+    programs = programs_from(files)
+    (warning,) = programs.warnings
+    assert re.search(message, warning) and len(programs.board_files()) == len(files)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "def input(): pass\ninput()",
+        "from b import input\ninput()",
+        "from b import *\ninput()",
+        "b.input()",
+        "def f(input): input()",
+        "class A:\n def input(self): self.input()\nA().input()",
+        "open('x').readline()",
+    ],
+)
+def test_a_builder_s_own_input_is_left_alone(code):
+    files = {"a.py": f"import b\n{code}\n{MAIN}pass", "b.py": "def input(): pass"}
+    assert not programs_from(files).warnings
+
+
+@pytest.mark.parametrize("command", ["check", "build", "sim", "flash"])
+def test_a_background_program_must_be_in_the_folder(hexapod, command):
+    hexapod("init")
+    Path("wiring.toml").write_text(wiring_text(extra='[programs]\nbackground = ["wave", "lihgts"]'))
+    status, _, error = hexapod(command)
+    assert status == 2
+    assert "programs.background: no 'lihgts' in programs; it has dance, wave" in error

@@ -9,11 +9,12 @@ import typer
 from typer import Option
 
 from hexapod_tools import paths
+from hexapod_tools.client.script import screenful
 from hexapod_tools.errors import FileError
 from hexapod_tools.files.examples import EXAMPLES
 from hexapod_tools.files.robot import Robot, read_robot
 from hexapod_tools.files.wiring import Wiring, read_wiring
-from hexapod_tools.programs import Programs, find_folder, read_programs
+from hexapod_tools.programs import Programs, find_folder, pins, read_programs
 
 
 def shipped_help(folder: Path) -> str:
@@ -54,12 +55,24 @@ def read_files(robot: str, board: str) -> tuple[Robot, Wiring]:
 
 
 def find_programs(folder: Path | None, robot: str, board: str, wiring: Wiring) -> Programs:
-    folder = folder or find_folder(robot, board)
+    is_chosen, folder = folder is not None, folder or find_folder(robot, board)
     programs, button = read_programs(folder), wiring.file.button
-    if button and button.program not in programs.names:
-        there = f"it has {', '.join(programs.names) or 'none'}"
-        raise FileError(f"{board}: button.program: no '{button.program}' in {folder}; {there}")
-    warn(programs.warnings)
+    started = dict.fromkeys(wiring.file.programs.background, "programs.background")
+    if button:
+        started[button.program] = "button.program"
+    for name, key in started.items():
+        if name not in programs.names:
+            there = f"it has {', '.join(programs.names) or 'none'}"
+            raise FileError(f"{board}: {key}: no '{name}' in {folder}; {there}")
+    # No shipped program can suit every wiring, so only those that this one starts are held to it.
+    is_own = is_chosen or folder != paths.EXAMPLES
+    files = programs.modules if is_own else programs.files_of(started)
+    clashes = [
+        f"{folder / file}: line {line}: {problem}"
+        for file, line, problem in pins.clashes(programs.values, wiring)
+        if file in files
+    ]
+    warn(screenful(clashes) + screenful(programs.warnings))
     return programs
 
 

@@ -1,5 +1,6 @@
 """Scripts: the robot's commands, and the runner's own `sleep`, `wait`, `repeat` and `end`."""
 
+import functools
 import itertools
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -18,6 +19,9 @@ Step = Callable[[Client], object]
 _RUNNER_WORDS = ("wait", "sleep", "repeat", "end")
 _MOST_REPEATS = 10000
 _DEEPEST = 8  # repeats within repeats
+MOST_SHOWN = 20  # mistakes or warnings: a screenful
+_LOOK_AHEAD = 5000  # lines that are still checked once a script is sure to be refused
+_REMEMBERED = 4096  # different lines, as a long script mostly repeats itself
 
 
 class Line(NamedTuple):
@@ -32,11 +36,21 @@ class Line(NamedTuple):
     def place(self) -> str:
         return f"{self.path}: line {self.number}"
 
+    @property
+    def built(self) -> str:
+        """As it is kept on a board."""
+        return f"{self.number} {self.plain}\n"
+
 
 class Checked(NamedTuple):
     lines: list[Line]
     mistakes: list[str]
     unreadable: bool  # some are in the runner's own words, and not only in the robot's commands
+
+
+def screenful(messages: list[str]) -> list[str]:
+    more = ["and more, which will show once these are mended"]
+    return messages[:MOST_SHOWN] + (more if len(messages) > MOST_SHOWN else [])
 
 
 def words_of(line: str) -> list[str]:
@@ -92,56 +106,89 @@ def step_for(line: str) -> Step:
     return lambda client: client.send(line)
 
 
-def _refusal_of(line: str) -> Refusal | None:
+@functools.lru_cache(_REMEMBERED)
+def _refusal_of(line: str) -> str | None:
     """What the robot would say against a line in any state, found with its own code."""
     name, *_ = words_of(line) or [""]
     try:
         if line and name not in _RUNNER_WORDS:
             commands.check(line.encode())
     except Refusal as refusal:
-        return refusal
+        return str(refusal)
     return None
 
 
-def _unmatched(lines: list[Line]) -> Iterator[str]:
-    repeats: list[Line] = []
-    for line, before in zip(lines, [None, *lines], strict=False):
-        if line.plain.startswith("repeat ") or line.plain == "repeat":
-            repeats.append(line)
-            if len(repeats) == _DEEPEST + 1:
-                yield f"{line.place}: repeats go at most {_DEEPEST} deep"
-        elif line.plain == "end" and not repeats:
-            yield f"{line.place}: this end has no repeat"
-        elif line.plain == "end" and repeats.pop() is before:
-            yield f"{line.place}: there is nothing to repeat"
-    yield from (f"{line.place}: this repeat has no end" for line in repeats)
+@functools.lru_cache(_REMEMBERED)
+def _read(text: str) -> tuple[str, str | None]:
+    """A line's plain form, and any mistake in the runner's own words."""
+    words = words_of(text)
+    try:
+        return _plain(words), None
+    except ToolError as error:
+        return words[0], str(error)
 
 
-def check(path: Path, programs: Sequence[str] | None = None) -> Checked:
-    """Finds every mistake that needs no robot. `programs` are the names that `play` will know."""
-    lines, mistakes, unreadable = [], [], False
+def _follow_repeats(line: Line, before: Line | None, repeats: list[Line]) -> str | None:
+    """Keeps `repeats` to those that are still open, and returns any mistake."""
+    if line.plain.startswith("repeat ") or line.plain == "repeat":
+        repeats.append(line)
+        if len(repeats) == _DEEPEST + 1:
+            return f"repeats go at most {_DEEPEST} deep"
+    elif line.plain == "end" and not repeats:
+        return "this end has no repeat"
+    elif line.plain == "end" and repeats.pop() is before:
+        return "there is nothing to repeat"
+    return None
+
+
+def _unknown_program(plain: str, programs: Sequence[str] | None) -> str | None:
+    word, _, name = plain.partition(" ")
+    is_unknown = word == "play" and name and programs is not None and name not in programs
+    return f"no program '{name}'" if is_unknown else None
+
+
+def built_size(path: Path, enough: int) -> int:
+    """The bytes that a script takes on a board. It stops counting once past `enough`."""
+    size = 0
     for number, text in enumerate(read_text(path).split("\n"), 1):
-        words, refusal = words_of(text), _refusal_of(text)
-        line = Line(path, number, text, " ".join(words[:1]))
-        try:
-            line = line._replace(plain=_plain(words))
-        except ToolError as error:
-            mistakes.append(f"{line.place}: {error}")
-            unreadable = True
-        if refusal:
-            mistakes.append(f"{line.place}: {refusal}")
-        elif programs is not None and words[:1] == ["play"] and words[1:]:
-            if (name := " ".join(words[1:])) not in programs:
-                mistakes.append(f"{line.place}: no program '{name}'")
-        if words or refusal:
+        if text and not text.startswith("#") and (plain := _read(text)[0]):
+            size += len(Line(path, number, text, plain).built.encode())
+            if size > enough:
+                break
+    return size
+
+
+def check(path: Path, programs: Sequence[str] | None = None, keep_going: bool = False) -> Checked:
+    """Finds the mistakes that need no robot. `programs` are the names that `play` will know.
+
+    It gives up on a long script that is sure to be refused. With `keep_going`, a mistake in one of
+    the robot's commands does not make that sure.
+    """
+    lines, mistakes, repeats, unreadable = [], [], [], False
+    look_ahead = _LOOK_AHEAD
+    for number, text in enumerate(read_text(path).split("\n"), 1):
+        plain, misread = _read(text)
+        line = Line(path, number, text, plain)
+        refusal = _refusal_of(text) or _unknown_program(plain, programs)
+        unmatched = _follow_repeats(line, lines[-1] if lines else None, repeats)
+        mistakes += [f"{line.place}: {each}" for each in (misread, refusal, unmatched) if each]
+        unreadable |= bool(misread or unmatched)
+        if plain or refusal:
             lines.append(line)
-    unmatched = list(_unmatched(lines))
-    return Checked(lines, mistakes + unmatched, unreadable or bool(unmatched))
+        if unreadable or (mistakes and not keep_going):
+            look_ahead -= 1
+            if not look_ahead or len(mistakes) > MOST_SHOWN:
+                return Checked(lines, mistakes, unreadable)
+    mistakes += [f"{line.place}: this repeat has no end" for line in repeats]
+    return Checked(lines, mistakes, unreadable or bool(repeats))
 
 
 def read_script(path: Path, keep_going: bool = True) -> list[Line]:
-    """Lists every mistake. With `keep_going`, those in the robot's commands are only warnings."""
-    lines, mistakes, unreadable = check(path)
+    """Lists the mistakes. With `keep_going`, those in the robot's commands are only warnings."""
+    lines, mistakes, unreadable = check(path, keep_going=keep_going)
+    if unreadable and keep_going and len(mistakes) > MOST_SHOWN:
+        mistakes = mistakes[-MOST_SHOWN:]  # the last is one that it cannot go on after
+    mistakes = screenful(mistakes)
     if unreadable or (mistakes and not keep_going):
         # A line that the robot would refuse has the exit status of an `err`.
         kind = FileError if unreadable else ToolError

@@ -7,19 +7,23 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hexapod_tools.board import mpy
+from hexapod_tools.errors import FileError
 from hexapod_tools.files.text import read_text
 
 _LARGEST = 2**20  # bytes; the board's RAM ends long before this
 _AWAITED = ("send", "wait", "sleep")
-# Built into MicroPython, or the firmware itself. A file of such a name would hide it, or be hidden.
-_TAKEN = """array binascii bluetooth btree builtins cmath collections cryptolib deflate errno esp
-    esp32 framebuf gc hashlib heapq hexapod io json machine math micropython network os platform
-    random re select socket struct sys time tls uctypes vfs websocket""".split()
+
+
+class Compiled(NamedTuple):
+    source: str
+    code: bytes
+    error: mpy.CompileError | None
 
 
 class Module(NamedTuple):
     source: str
     compiled: bytes
+    tree: ast.Module
     has_main: bool
     imports: set[str]  # the first word of each
     mistakes: list[str]
@@ -56,21 +60,32 @@ def _has_main(tree: ast.Module) -> bool:
     return any(isinstance(node, ast.AsyncFunctionDef) and node.name == "main" for node in tree.body)
 
 
-def read_module(path: Path, board_name: str, at_the_top: bool) -> Module:
+def compile_file(path: Path, board_name: str) -> Compiled:
+    """Quick, beside `check_module`, so that what is too large is refused before that."""
     source = read_text(path, _LARGEST)
-    tree, compiled, found = ast.Module([], []), b"", []
+    try:
+        code = mpy.compile_source(source, board_name, mpy.ESP32, mpy.AS_WRITTEN)
+    except mpy.CompileError as error:
+        if str(error).startswith("MemoryError"):
+            cure = "a robot has no RAM for so much code or data"
+            raise FileError(f"{path}: too large for MicroPython to compile; {cure}") from error
+        return Compiled(source, b"", error)
+    return Compiled(source, code, None)
+
+
+def check_module(path: Path, compiled: Compiled) -> Module:
+    source, code, failure = compiled
+    tree, found = ast.Module([], []), []
     try:
         with warnings.catch_warnings(action="ignore"):  # about CPython, where it will not run
             tree = ast.parse(source)
         found += sorted(_traps(tree))
-        compiled = mpy.compile_source(source, board_name, mpy.ESP32, mpy.AS_WRITTEN)
+        if failure:  # only now, as CPython has the clearer words for a mistake that both find
+            found.append((failure.line or 1, f"MicroPython cannot compile this: {failure}"))
     except SyntaxError as error:
         found.append((error.lineno or 1, error.msg))
-    except mpy.CompileError as error:
-        found.append((error.line or 1, f"MicroPython cannot compile this: {error}"))
     except (ValueError, RecursionError, MemoryError):  # null bytes, or nesting without end
         found.append((1, "this cannot be read as Python"))
     mistakes = [f"{path}: line {line}: {problem}" for line, problem in found]
-    if path.stem in _TAKEN and at_the_top:
-        mistakes.append(f"{path}: rename it: the robot has a module `{path.stem}` of its own")
-    return Module(source, compiled, _has_main(tree), {name for _, name in _imports(tree)}, mistakes)
+    imports = {name for _, name in _imports(tree)}
+    return Module(source, code, tree, _has_main(tree), imports, mistakes)
