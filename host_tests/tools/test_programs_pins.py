@@ -15,6 +15,8 @@ MAIN = "\nasync def main(robot): pass\n"
 HELPERS = {
     "mine.py": "LED = 14\nPINS = (0, 13)\ndef input(): pass",
     "lib/board.py": "from .deep import BUZZER as BEEP",
+    "lib.py": "x = y()[0]\nx()",  # which the folder hides
+    "lib/__init__.py": "from . import deep",
     "lib/deep.py": "BUZZER = 27",
 }
 DIRECT = read_wiring("esp32-direct")
@@ -76,6 +78,7 @@ def taken(code, wiring=DIRECT):
         ("from mine import *\nPWM(PINS[1])", [13]),
         ("from lib.board import BEEP\nPWM(BEEP)", [27]),
         ("import lib.board\nPWM(lib.board.BEEP)", [27]),
+        ("import lib\nPWM(lib.deep.BUZZER)", [27]),
         ("def beep(n, m=5): PWM(n), PWM(m)\nbeep(4)", [4, 5]),
         ("class S:\n def __init__(self, n): self.p = Pin(n)\n def f(self): PWM(self.p)\nS(4)", [4]),
         ("all = []\nall.append(Pin(4))", [4]),

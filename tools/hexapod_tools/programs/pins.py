@@ -18,7 +18,7 @@ class How(Enum):
     PULL_DOWN = auto()
     ANALOG = auto()
     HAND_ON = auto()  # to code that cannot be followed
-    SDA = auto()  # of I2C(0), which is the robot's bus too
+    SDA = auto()  # of I2C(0), the robot's bus. I2C(1) or SoftI2C would cut the pin off from it
     SCL = auto()
 
 

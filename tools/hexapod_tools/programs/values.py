@@ -27,7 +27,7 @@ _OLD_NAMES = {"umachine": "machine", "usys": "sys"}
 class Values:
     def __init__(self, trees: dict[str, ast.Module]) -> None:
         """`trees` are by file, such as "lib/pins.py"."""
-        self._modules = {_module_name(file): tree for file, tree in trees.items()}
+        self._modules = {_module_name(file): trees[file] for file in sorted(trees)}  # folders win
         for file in trees:  # a folder needs no __init__.py
             if folder := file.rpartition("/")[0]:
                 self._modules.setdefault(_module_name(folder), ast.Module([], []))
@@ -142,8 +142,8 @@ class Values:
             return set()
         found = set().union(*map(self.of, self._sources.get((owner, name), ())))
         if isinstance(owner, ast.Module) and not found:  # perhaps a file of this package
-            package = next(key for key, tree in self._modules.items() if tree is owner)
-            return self.of(self._modules.get(f"{package}.{name}"))
+            for package in (key for key, tree in self._modules.items() if tree is owner):
+                return self.of(self._modules.get(f"{package}.{name}"))
         return found
 
     def _look_up(self, node: ast.Name) -> set[Value]:
