@@ -35,6 +35,13 @@ def test_a_script_of_10_mb_is_refused_unchecked_after_a_tenth_of_it(checked, mon
     assert not checked and len(split) < 6500
 
 
+def test_a_large_file_that_is_not_text_is_refused_by_its_first_lines(monkeypatch):
+    split = counted(monkeypatch, script, "words_of")
+    with pytest.raises(FileError, match="line 1: the line holds bytes that are not text"):
+        programs_from({"a.txt": "".join(f"\x01{n}\n" for n in range(100000))})
+    assert len(split) < 50
+
+
 def test_a_folder_is_refused_unchecked_for_its_files_together(checked, monkeypatch):
     parsed = counted(monkeypatch, programs, "check_module")
     table = f"table = b'{'x' * 60000}'"

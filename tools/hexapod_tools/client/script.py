@@ -148,13 +148,18 @@ def _unknown_program(plain: str, programs: Sequence[str] | None) -> str | None:
 
 
 def built_size(path: Path, enough: int) -> int:
-    """The bytes that a script takes on a board. It stops counting once past `enough`."""
+    """The bytes that a script takes on a board.
+
+    It stops counting once past `enough`, or at a line that has no words and that `check` refuses.
+    """
     size = 0
     for number, text in enumerate(read_text(path).split("\n"), 1):
-        if text and not text.startswith("#") and (plain := _read(text)[0]):
+        if not text or text.startswith("#"):
+            continue
+        if plain := _read(text)[0]:
             size += len(Line(path, number, text, plain).built.encode())
-            if size > enough:
-                break
+        if size > enough or (not plain and _refusal_of(text)):
+            break
     return size
 
 

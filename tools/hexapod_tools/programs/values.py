@@ -147,14 +147,14 @@ class Values:
         return found
 
     def _look_up(self, node: ast.Name) -> set[Value]:
-        in_function = False
-        for scope in (node, *self.around(node)):
+        in_function, scopes = False, [node, *self.around(node)]
+        for scope in scopes:
             is_hidden = in_function and isinstance(scope, ast.ClassDef)
             if (scope, node.id) in self._sources and not is_hidden:
                 return self._member(scope, node.id)
             in_function |= isinstance(scope, _Function)
         found: set[Value] = {Imported(f"builtins.{node.id}")}
-        for source in self._sources.get((scope, "*"), ()):
+        for source in self._sources.get((scopes[-1], "*"), ()):
             for module in self.of(source):
                 members = self._member(module, node.id)
                 if members and isinstance(module, ast.Module):
