@@ -29,9 +29,11 @@ _PULLS = {"PULL_UP": How.PULL_UP, "PULL_DOWN": How.PULL_DOWN}
 _FIRST_ARGUMENT = {"ADC": How.ANALOG, "time_pulse_us": How.READ} | dict.fromkeys(
     "PWM DAC TouchPad NeoPixel APA106 DHT11 DHT22 OneWire bitstream SoftI2C".split(), How.DRIVE
 )
-_KEYWORDS: dict[str, How] = dict.fromkeys(
-    "rx cts src phase_a phase_b".split(), How.READ
-) | dict.fromkeys("pin dest tx rts scl sda sck mosi miso cs ws sd mck".split(), How.DRIVE)
+_INPUTS = "rx cts src phase_a phase_b".split()
+_OUTPUTS = "pin dest tx rts scl sda sck mosi miso cs ws sd mck".split()
+_KEYWORDS: dict[str, How] = {
+    word: How.READ if word in _INPUTS else How.DRIVE for word in _INPUTS + _OUTPUTS
+}
 # What MicroPython takes for a pin that is left out, by class and bus.
 _UARTS = {("UART", 1): {"tx": 10, "rx": 9}, ("UART", 2): {"tx": 17, "rx": 16}}
 DEFAULT_PINS = {
