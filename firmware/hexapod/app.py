@@ -97,7 +97,7 @@ class App(Core):
             super().task_failed(part, error)
         elif isinstance(error, Refusal):
             robot.fail(error.code, str(error))
-        elif self.events.is_news(part, error) or any(robot.servos.pulses):
+        elif self.events.is_news(part, error) or any(robot.servos.all_pulses):
             robot.fail("internal", self.events.explain(error))
 
     def loop(self) -> None:

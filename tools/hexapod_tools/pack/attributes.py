@@ -18,6 +18,7 @@ _INNER = tuple(
     for name in (
         *("commands", "core", "motion", "robot", "servos"),
         *("features.calibration", "features.ground", "features.level", "features.terrain"),
+        *("features.extras", "features.odometry"),
     )
 )
 _PLAIN_LIBRARIES = ("array", "collections", "hexapod", "math", "struct")
