@@ -1,7 +1,6 @@
 """Reading text files however an editor saved them."""
 
 import codecs
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -40,8 +39,12 @@ def decode(data: bytes) -> str:
     """UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending, as text with LF."""
     if encoding := _wide_encoding(data):
         data = data.decode(encoding, "replace").encode()
-    lines = re.split(rb"\r\n|\r|\n", data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"))
-    return "\n".join(_decode_line(line) for line in lines)
+    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return "\n".join(map(_decode_line, data.split(b"\n")))
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -72,8 +72,8 @@ class Wiring:
         return [feet.pins[leg] for leg in feet.normally_closed or ()] if feet else []
 
     def only_walking(self) -> Self:
-        """Without the parts that need a world around them: the senses, and Wi-Fi."""
-        without = {"imu": None, "feet": None, "wifi": None}
+        """Without the parts that need a world around them: senses, Wi-Fi, background programs."""
+        without = {"imu": None, "feet": None, "wifi": None, "programs": type(self.file.programs)()}
         return replace(self, file=self.file.model_copy(update=without))
 
 
