@@ -124,6 +124,7 @@ class Simulator:
         self.usb, self.uart, self.phone = Port(self), Port(self), Phone(self)
         self.observers: list[Callable[[Simulator], None]] = []  # called after every frame
         self.pulses = [0.0] * 18  # µs; 0 for none
+        self.pixels: dict[int, list[tuple]] = {}  # by pin, the colours that neopixel last wrote
         self.running = True  # the firmware, that is
         self.frames = 0
         self._inputs: Message = {}
@@ -172,6 +173,8 @@ class Simulator:
         self.uart.from_board += bytes.fromhex(report["uart"])
         self.phone.from_board += bytes.fromhex("".join(report["phone"]["packets"]))
         self.phone.connected, self.running = report["phone"]["connected"], report["running"]
+        for pin, colours in report["pixels"]:
+            self.pixels[pin] = [tuple(colour) for colour in colours]
         self._widths = report["pulses"]
         self.pulses = [self.pulse_on(output) for output in self.wiring.outputs]
         self.frames += 1

@@ -75,6 +75,7 @@ class Chip:
         self.driven: dict[int, int] = {}  # the inputs that something outside holds high or low
         self.volts: dict[int, float] = {}  # those that it holds at a voltage, for the ADC
         self.echoes: dict[int, int] = {}  # those with a pulse on them, and its µs
+        self.pixels: dict[int, list] = {}  # the colours written to each pin in this frame
         self.built = setup["built"]
         self.usb, self.uart = Wire(259), Wire(0)
         self.usb_blocked = False  # native USB, with a host that does not read
@@ -133,7 +134,9 @@ class Chip:
             "uart": hexlify(self.uart.sent).decode(),
             "phone": self.radio.report(),
             "running": self.running,
+            "pixels": list(self.pixels.items()),
         }
+        self.pixels = {}
         self.usb.sent = self.uart.sent = b""
         inputs = self._host(report)
         self.usb.coming += unhexlify(inputs.get("usb", ""))
