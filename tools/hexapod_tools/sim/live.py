@@ -39,6 +39,7 @@ class Live:
         self._to_board: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._from_board: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._closing = False
+        self._why_stopped = "the simulator has stopped"
         self._pty, self.pty_name = self._open_pty() if pty else (None, "")
         started: Future[str] = Future()
         self._thread = threading.Thread(
@@ -68,7 +69,11 @@ class Live:
             started.set_result(f"http://127.0.0.1:{port}/")
             due = time.monotonic()
             while not self._closing:
-                self._step()
+                try:
+                    self._step()
+                except ToolError as error:
+                    self._why_stopped = str(error)
+                    return
                 due = max(due + FRAME, time.monotonic() - 0.1)
                 await asyncio.sleep(due - time.monotonic())
 
@@ -94,7 +99,7 @@ class Live:
 
     def read(self) -> bytes:
         if not self._thread.is_alive():
-            raise LinkError("the simulator has stopped")
+            raise LinkError(self._why_stopped)
         try:
             return self._from_board.get(timeout=FRAME)
         except queue.Empty:

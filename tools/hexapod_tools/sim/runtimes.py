@@ -10,11 +10,15 @@ from typing import Any
 from greenlet import getcurrent, greenlet
 
 from hexapod_tools.errors import ToolError
-from hexapod_tools.sim.fakes.chip import Chip
+from hexapod_tools.sim.fakes.chip import Chip, Trap
 from hexapod_tools.sim.importer import Importer
 
 Message = dict[str, Any]
 _FRAMES_TO_SHUT_DOWN = 5
+
+
+def _stopped(why: str) -> ToolError:
+    return ToolError(f"the simulator stopped where a real chip would hang or go wrong: {why}")
 
 
 class CPython:
@@ -36,10 +40,15 @@ class CPython:
         if self._firmware is None:  # made here, as it belongs to the thread that steps it
             self._firmware = greenlet(lambda _: self.chip.run(self._main))
         self._firmware.parent = self._caller
-        return self._firmware.switch(inputs)
+        try:
+            return self._firmware.switch(inputs)
+        except Trap as trap:
+            raise _stopped(str(trap)) from trap
 
     def close(self) -> None:
-        if self.platform["sys"].path:  # a program: Ctrl-C lets it tidy up while its chip is there
+        if (
+            self._firmware and self.platform["sys"].path
+        ):  # a program: Ctrl-C lets it tidy up while its chip is there
             for _ in range(_FRAMES_TO_SHUT_DOWN):
                 self.step({"usb": "03"})
         if self._firmware:
@@ -75,7 +84,9 @@ class MicroPython:
         self._setup = None
         line = self._process.stdout.readline()
         if not line.startswith("{"):
-            raise ToolError("MicroPython stopped: " + line + self._process.communicate()[0])
+            text = line + self._process.communicate()[0]
+            _, is_trap, why = text.partition("\nTrap: ")
+            raise _stopped(why.strip()) if is_trap else ToolError("MicroPython stopped: " + text)
         return json.loads(line)
 
     def close(self) -> None:

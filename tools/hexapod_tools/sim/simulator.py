@@ -80,11 +80,14 @@ class Simulator:
         programs: Programs | None = None,
         http: int | None = 0,
         packet_bytes: int = _PACKET_BYTES,
+        sonar: tuple[int, int] | None = None,
     ) -> None:
         """`folder` holds the board's files. If a build is in it, that is what runs.
 
         With Wi-Fi, `http` is the loopback port for its server, as `ports.free` takes it.
+        `sonar` is the trigger and echo pins of an HC-SR04.
         """
+        self.sonar = sonar
         self.http_port = ports.free(http) if wiring.file.wifi else 0
         self.dns_port = ports.free(0, socket.SOCK_DGRAM) if wiring.file.wifi else 0
         self.robot, self.wiring = robot, wiring
@@ -103,7 +106,7 @@ class Simulator:
                 (built / responses.FILE).write_bytes(responses.responses())
             settings = storage.encode(files.settings(robot, wiring, programs.playable))
             overwrite.write(self.folder / "settings.json", settings, outputs.is_settings)
-        battery, feet = wiring.file.battery, wiring.file.feet
+        battery, feet, bus = wiring.file.battery, wiring.file.feet, wiring.file.i2c
         setup = {
             "chip": wiring.file.chip,
             "pca9685": wiring.oscillators,
@@ -111,6 +114,9 @@ class Simulator:
             "imu": wiring.file.imu and wiring.file.imu.address,
             "switches": [(pin, int(feet.active == "high")) for pin in feet.pins] if feet else [],
             "normally_closed": wiring.normally_closed_pins,
+            "bus_pins": (bus.sda, bus.scl) if bus else (-1, -1),
+            "servo_pins": [output.channel for output in wiring.outputs if output.on_chip],
+            "sonar": sonar,
             "ports": {"80": self.http_port, "53": self.dns_port},
             "packet_bytes": packet_bytes,
             "battery_pin": battery and battery.pin,
@@ -121,7 +127,10 @@ class Simulator:
         }
         self.runtime = MicroPython(setup) if micropython else CPython(setup)
         self._widths: dict[str, int] = {}  # ns, on every pin and channel
-        self.usb, self.uart, self.phone = Port(self), Port(self), Phone(self)
+        self._wires: dict[int, Port] = {}
+        self.usb, self.phone = Port(self), Phone(self)
+        self.uart = self.wire(wiring.file.uart.rx) if wiring.file.uart else Port(self)
+        self.notes: list[str] = []  # on the last frame's mistakes that a chip keeps quiet about
         self.observers: list[Callable[[Simulator], None]] = []  # called after every frame
         self.pulses = [0.0] * 18  # µs; 0 for none
         self.pixels: dict[int, list[tuple]] = {}  # by pin, the colours that neopixel last wrote
@@ -158,6 +167,14 @@ class Simulator:
         """The pulse that `time_pulse_us` finds on an input, from the next frame on; 0 for none."""
         self._inputs.setdefault("echoes", []).append([pin, microseconds])
 
+    def show_sonar(self, mm: float | None) -> None:
+        """How far away the sonar's echo comes from, from the next frame on."""
+        self._inputs["sonar"] = mm
+
+    def wire(self, rx: int) -> Port:
+        """The far end of whichever UART receives on that pin. With none, bytes are lost."""
+        return self._wires.setdefault(rx, Port(self))
+
     def reset(self, cause: int = POWER_ON) -> None:
         self._inputs["reset"] = cause
 
@@ -165,17 +182,20 @@ class Simulator:
         inputs = {}
         if self.frames:  # the first frame is the boot
             inputs, self._inputs = self._inputs, {}
-            inputs.update(usb=self.usb.to_board.hex(), uart=self.uart.to_board.hex())
+            inputs["usb"] = self.usb.to_board.hex()
+            inputs["wires"] = [(rx, port.to_board.hex()) for rx, port in self._wires.items()]
             inputs["phone"], self.phone.actions = self.phone.actions, []
-            self.usb.to_board = self.uart.to_board = b""
+            for port in (self.usb, *self._wires.values()):
+                port.to_board = b""
         report = self.runtime.step(inputs)
         self.usb.from_board += bytes.fromhex(report["usb"])
-        self.uart.from_board += bytes.fromhex(report["uart"])
+        for rx, data in report["wires"]:
+            self.wire(rx).from_board += bytes.fromhex(data)
         self.phone.from_board += bytes.fromhex("".join(report["phone"]["packets"]))
         self.phone.connected, self.running = report["phone"]["connected"], report["running"]
         for pin, colours in report["pixels"]:
             self.pixels[pin] = [tuple(colour) for colour in colours]
-        self._widths = report["pulses"]
+        self._widths, self.notes = report["pulses"], report["notes"]
         self.pulses = [self.pulse_on(output) for output in self.wiring.outputs]
         self.frames += 1
         for observer in self.observers:

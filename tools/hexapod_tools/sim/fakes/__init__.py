@@ -1,6 +1,7 @@
 """An ESP32 in software, as strict as the real one. It runs on CPython and on MicroPython.
 
-`chip` is the hardware. Most other modules stand in for the MicroPython module of their name.
+`chip` is the hardware. Most other modules stand in for the MicroPython module of their name, and
+`machine` gathers its classes from a file for each.
 """
 
 from . import (

@@ -9,16 +9,13 @@ FOR_EVER = 1 << 29
 
 
 class Bus:
-    def __init__(self) -> None:
+    def __init__(self, sda: int, scl: int) -> None:
         self.time_out = NEW_DRIVER
-        self.sda = self.scl = -1
-        self.attached = False  # the I2C unit has the pins; setting a pin's mode takes it away
+        self.sda, self.scl = sda, scl
+        self.pointers: dict[int, int] = {}  # by address, the register that a read starts at
         self.sda_held = 0  # the clock pulses that a chip waits for before it lets SDA go
         self.scl_held = False
         self.hangs = False  # transfers time out, although both wires are high between them
-
-    def attach(self, sda: int, scl: int) -> None:
-        self.sda, self.scl, self.attached = sda, scl, True
 
     def holds_low(self, pin: int) -> bool:
         return (pin == self.sda and self.sda_held > 0) or (pin == self.scl and self.scl_held)
@@ -28,4 +25,4 @@ class Bus:
             self.sda_held -= 1
 
     def stuck(self) -> bool:
-        return self.hangs or self.scl_held or self.sda_held > 0 or not self.attached
+        return self.hangs or self.scl_held or self.sda_held > 0

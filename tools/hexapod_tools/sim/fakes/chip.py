@@ -3,9 +3,12 @@
 from binascii import hexlify, unhexlify
 
 from .bus import Bus
+from .hcsr04 import Hcsr04
+from .interrupts import Interrupts
 from .mpu6050 import Mpu6050
 from .pca9685 import Pca9685
 from .radio import Radio
+from .wire import Wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
 FRAME_US = 20000
 _AT_REST = [0, 0, 1, 0, 0, 0]
 POWER_ON, HARD_RESET, WATCHDOG = 1, 2, 3
+_CALLBACK_US = 10  # as for a lap of a loop; without it, a callback that sets itself off would hang
 
 
 class Trap(BaseException):
@@ -23,36 +27,6 @@ class Trap(BaseException):
 
 class Reset(BaseException):
     """The chip restarts, or with no cause is switched off."""
-
-
-class Wire:
-    """One serial port: bytes cross it at the baud rate, and what does not fit is dropped."""
-
-    def __init__(self, capacity: int, baud: int = 115200) -> None:
-        self.capacity, self.baud = capacity, baud
-        self.coming = self.received = self.sent = b""
-        self._free_at = 0
-
-    def deliver(self) -> bytes:
-        """A frame's worth of input, before it meets the buffer."""
-        count = self.baud // 500
-        data, self.coming = self.coming[:count], self.coming[count:]
-        return data
-
-    def buffer(self, data: bytes) -> None:
-        self.received = (self.received + data)[: self.capacity]
-
-    def take(self, count: int) -> bytes:
-        data, self.received = self.received[:count], self.received[count:]
-        return data
-
-    def transmit(self, chip: "Chip", data: bytes, fifo: int) -> None:
-        """Block, as the chip does, while the transmit buffer is full."""
-        byte_us = 10000000 // self.baud
-        self._free_at = max(self._free_at, chip.now) + len(data) * byte_us
-        self.sent += data
-        while self._free_at - chip.now > fifo * byte_us:
-            chip.spend(10000)
 
 
 class Chip:
@@ -64,7 +38,10 @@ class Chip:
         self.i2c = {int(at, 16): Pca9685(hz) for at, hz in setup["pca9685"].items()}
         # From MicroPython 1.29, duty_ns waits for the last update, which takes one period or two.
         self.ledc_periods = 0
-        self.bus = Bus()
+        self.bus = Bus(*setup.get("bus_pins", (-1, -1)))
+        self.servo_pins = setup.get("servo_pins", ())
+        self.sonar = Hcsr04(self, *setup["sonar"]) if setup.get("sonar") else None
+        self.notes: list[str] = []  # on mistakes that the chip would keep quiet about
         self.imu = Mpu6050(setup["imu"]) if setup.get("imu") else None
         self.switches: dict = dict(setup.get("switches", ()))  # each pin's level when closed
         self.normally_closed = setup.get("normally_closed", ())  # those that a press opens
@@ -77,7 +54,9 @@ class Chip:
         self.echoes: dict[int, int] = {}  # those with a pulse on them, and its µs
         self.pixels: dict[int, list] = {}  # the colours written to each pin in this frame
         self.built = setup["built"]
-        self.usb, self.uart = Wire(259), Wire(0)
+        self.usb = Wire(259)
+        self.uarts = {1: Wire(0), 2: Wire(0)}
+        self.uart = self.uarts[2]  # the one that the firmware takes commands on
         self.usb_blocked = False  # native USB, with a host that does not read
         self.radio = Radio()
         self.ports: dict[str, int] = setup["ports"]  # the loopback port for each of the chip's
@@ -93,11 +72,19 @@ class Chip:
             self.rtc_memory = b""
         self.pwm: dict[int, Any] = {}
         self.rmt: dict[int, Any] = {}
-        self.levels: dict[int, int] = {}
+        self.levels: dict[int, int] = {}  # what each pin was last told to put out
+        self.pulls: dict[int, int | None] = {}
+        self.drivers: dict[int, str] = {}  # the unit that each output is connected to
+        self.units: dict[str, Any] = {}  # the state of those that all their objects share
+        self.pin_irqs: dict[int, Any] = {}
+        self.interrupts = Interrupts()
+        if self.sonar:
+            self.sonar.rest()
         self.watchdog_at: int | None = None
         self.running = self.interruptible = True
         self.usb.received = b""
-        self.uart.capacity = 0
+        for wire in self.uarts.values():
+            wire.close()
         self._radios_off()
 
     def _radios_off(self) -> None:
@@ -110,10 +97,21 @@ class Chip:
         self._reset = Reset(cause)
         raise self._reset
 
+    def connect(self, pin: int, unit: "str | None") -> None:
+        """Give a pin's output to a unit, or to none. The one that had it is not told."""
+        before = self.drivers.pop(pin, unit)
+        if unit:
+            self.drivers[pin] = unit
+        if pin in self.servo_pins and before in ("PWM", "RMT") and before != unit:
+            self.notes.append("%s has taken GPIO %d from its servo" % (unit or "an input", pin))
+
     def pulses(self) -> "dict[str, int]":
         """The width in ns of the pulse on every output that has one."""
         found = {
-            str(pin): out.width() for pins in (self.pwm, self.rmt) for pin, out in pins.items()
+            str(pin): out.width()
+            for unit, pins in (("PWM", self.pwm), ("RMT", self.rmt))
+            for pin, out in pins.items()
+            if self.drivers.get(pin) == unit
         }
         for address, device in self.i2c.items():
             for channel in range(16):
@@ -121,42 +119,100 @@ class Chip:
         return found
 
     def spend(self, microseconds: int) -> None:
+        """A call that blocks. Callbacks wait until it is over."""
+        self.run_until(self.now + microseconds)
+        if self.interrupts.waiting:
+            self._call_back()
+
+    def sleep(self, microseconds: int) -> None:
+        """Callbacks run as they fall due."""
         end = self.now + microseconds
-        while self._frame_at + FRAME_US <= end:
-            self.now = self._frame_at = self._frame_at + FRAME_US
-            self._frame()
+        self.spend(0)
+        while self.now < end:
+            self.spend(0 if self._can_call_back() else min(end, self.next_change()) - self.now)
+
+    def next_change(self) -> int:
+        return min(self._frame_at + FRAME_US, self.interrupts.next_at)
+
+    def run_until(self, end: int) -> None:
+        while (at := self.next_change()) <= end:
+            self.now = at
+            if at == self.interrupts.next_at:
+                self.interrupts.ring()
+            else:
+                self._frame_at = at
+                self._frame()
         self.now = end
+
+    def _can_call_back(self) -> bool:
+        interrupts = self.interrupts
+        return bool(interrupts.waiting) and not (interrupts.in_callback or interrupts.disabled)
+
+    def _call_back(self) -> None:
+        """Those that wait now, in turn. What one raises is printed, and goes no further."""
+        interrupts = self.interrupts
+        for _ in range(len(interrupts.waiting) if self._can_call_back() else 0):
+            callback, argument = interrupts.waiting.pop(0)
+            interrupts.in_callback = True
+            try:
+                self.spend(_CALLBACK_US)
+                callback(argument)
+            except (KeyboardInterrupt, SystemExit, Exception) as error:
+                text = "Traceback (most recent call last):\r\n%s: %s\r\n"
+                self.usb.sent += (text % (type(error).__name__, error)).encode()
+            finally:
+                interrupts.in_callback = False
+
+    def look_for_edges(self) -> None:
+        for irq in self.pin_irqs.values():
+            irq.look()
 
     def _frame(self) -> None:
         report = {
             "pulses": self.pulses(),
             "usb": hexlify(self.usb.sent).decode(),
-            "uart": hexlify(self.uart.sent).decode(),
+            "wires": [
+                (wire.rx, hexlify(wire.sent).decode()) for wire in self.uarts.values() if wire.sent
+            ],
             "phone": self.radio.report(),
             "running": self.running,
             "pixels": list(self.pixels.items()),
+            "notes": self.notes,
         }
-        self.pixels = {}
-        self.usb.sent = self.uart.sent = b""
+        self.pixels, self.notes, self.usb.sent = {}, [], b""
+        for wire in self.uarts.values():
+            wire.sent = b""
         inputs = self._host(report)
         self.usb.coming += unhexlify(inputs.get("usb", ""))
-        self.uart.coming += unhexlify(inputs.get("uart", ""))
+        for pin, data in inputs.get("wires", ()):
+            for wire in self.uarts.values():
+                if wire.rx == pin:
+                    wire.coming += unhexlify(data)
         if "reset" in inputs:
             self.reset(inputs["reset"])
         if self.watchdog_at is not None and self.now > self.watchdog_at:
             self.reset(WATCHDOG)
-        self.pressed = inputs.get("pressed", [])
-        self.driven.update(inputs.get("levels", ()))
-        self.volts.update(inputs.get("volts", ()))
-        self.echoes.update(inputs.get("echoes", ()))
-        if self.imu:
-            self.imu.feel(inputs.get("motion", _AT_REST))
+        self._sense(inputs)
         self.radio.act(inputs.get("phone", ()))
-        self.uart.buffer(self.uart.deliver())
+        for wire in self.uarts.values():
+            wire.buffer(wire.deliver())
         data = self.usb.deliver()
         self.usb.buffer(data.replace(b"\x03", b"") if self.interruptible else data)
         if b"\x03" in data and self.running and self.interruptible:
             raise KeyboardInterrupt
+
+    def _sense(self, inputs: dict) -> None:
+        self.pressed = inputs.get("pressed", [])
+        self.look_for_edges()
+        for pin, level in inputs.get("levels", ()):
+            self.driven[pin] = level
+            self.look_for_edges()
+        self.volts.update(inputs.get("volts", ()))
+        self.echoes.update(inputs.get("echoes", ()))
+        if self.imu:
+            self.imu.feel(inputs.get("motion", _AT_REST))
+        if self.sonar and "sonar" in inputs:
+            self.sonar.mm = inputs["sonar"]
 
     def run(self, main: "Callable[[], None]") -> None:
         """Run `main` after every reset, until the chip is switched off."""

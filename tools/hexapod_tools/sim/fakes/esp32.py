@@ -1,5 +1,5 @@
 from .chip import FRAME_US, Trap, chip
-from .machine import Pin
+from .pins import Pin
 
 HEAP_EXEC, HEAP_DATA = 1, 4
 
@@ -7,6 +7,11 @@ HEAP_EXEC, HEAP_DATA = 1, 4
 def idf_heap_info(kind: int) -> "list[tuple[int, int, int, int]]":
     """(size, free, largest free, least ever free) of a classic ESP32's biggest region, at boot."""
     return [(113840, 112968, 110592, 112968)]
+
+
+def raw_temperature() -> int:
+    """In °F. The sensor is inside the chip, which runs warm."""
+    return 128
 
 
 class RMT:
@@ -22,6 +27,7 @@ class RMT:
         self._looping = False
         self._width = self._sent_at = self._done_at = 0
         self._chip.rmt[pin.number] = self
+        self._chip.connect(pin.number, "RMT")
 
     def loop(self, on: bool) -> None:
         self._looping = on

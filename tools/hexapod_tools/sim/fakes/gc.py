@@ -7,7 +7,10 @@ def mem_free() -> int:
     return 0
 
 
-def threshold(amount: int) -> None:
+mem_alloc = mem_free
+
+
+def threshold(amount: int = -1) -> None:
     """Nor does it need telling when to collect."""
 
 

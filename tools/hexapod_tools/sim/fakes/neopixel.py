@@ -1,7 +1,7 @@
 """A strip of WS2812 LEDs. What it shows is in `Simulator.pixels`."""
 
 from .chip import chip
-from .machine import Pin
+from .pins import Pin
 
 _BYTE_US = 10  # at 800 kHz
 
