@@ -1,4 +1,4 @@
-"""The programs that are shipped, and those of docs/programs.md."""
+"""The programs that are shipped, and those of the docs."""
 
 import numpy as np
 import pytest
@@ -34,7 +34,7 @@ def test_each_runs_to_its_end_and_is_seen_to_move(make_rig, robot):
 
 @pytest.mark.parametrize("micropython", [False, True])
 def test_the_guide_s_code(make_rig, micropython):
-    assert list(guide.FILES) == ["hello.txt", "press-ups.txt", "tiptoe.py", "sonar.py", "roam.py"]
+    assert {*guide.FILES} >= {"hello.txt", "press-ups.txt", "tiptoe.py", "sonar.py", "roam.py"}
     board = wiring_text("esp32-pca9685", guide.BUTTON)
     rig = make_rig(board=board, programs=programs_from(guide.FILES), micropython=micropython)
     rig.do("play hello")
@@ -45,10 +45,15 @@ def test_the_guide_s_code(make_rig, micropython):
 
     rig.send("play roam")
     rig.sleep(2)
-    for wall_mm, turns in ((0, 0), (2000, 0), (300, 0), (200, 1), (300, 1), (420, 0), (100, 1)):
+    for wall_mm, walks in ((0, True), (2000, True), (520, True), (480, False), (100, False)):
         rig.sim.echo(guide.ECHO_PIN, round(wall_mm / 0.1715))
         rig.sleep(0.4)
         status = rig.send("status")
-        assert (status["turn"] > 0, status["vy"] > 0) == (turns, not turns), wall_mm
-    assert rig.events()[-1] == "evt print a wall at 100 mm" and status["overruns"] == 0
+        assert (status["vy"] > 0) == walks and status["turn"] > 0, wall_mm
+    assert rig.events()[-1] == "evt print a wall at 480 mm" and status["overruns"] == 0
+    rig.sim.echo(guide.ECHO_PIN, 0)
+    for seconds, course in ((1.5, (False, 30)), (1.5, (True, 30)), (3, (True, -30))):
+        rig.sleep(seconds)
+        status = rig.send("status")
+        assert (status["vy"] > 0, status["turn"]) == course
     rig.do("stop")

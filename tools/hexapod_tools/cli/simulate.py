@@ -3,8 +3,9 @@
 import contextlib
 import enum
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import rich
 import typer
@@ -28,8 +29,12 @@ from hexapod_tools.files.examples import find_script
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.sim.terrain import NAMED, Terrain, read_terrain
 
+if TYPE_CHECKING:
+    from hexapod_tools.sim.simulator import Simulator
+
 _TERRAINS = f"The ground; implies --physics. A file, or: {', '.join(NAMED)}."
 _SLOPPY = "Give the servos delay, play and sag; implies --physics."
+_SONAR = "Put an HC-SR04 on these pins, at the front of the body; implies --physics."
 _NO_PHYSICS = (
     "note: without --physics the IMU reads level and still, and no foot switch ever closes"
 )
@@ -38,6 +43,19 @@ _NO_PHYSICS = (
 class Runtime(enum.StrEnum):
     cpython = "cpython"
     micropython = "micropython"
+
+
+def _note_printer() -> "Callable[[Simulator], None]":
+    """An observer that tells of each mistake once."""
+    told = set()
+
+    def print_notes(simulator: "Simulator") -> None:
+        for note in simulator.notes:
+            if note not in told:
+                told.add(note)
+                print(f"note: {note}", file=sys.stderr)
+
+    return print_notes
 
 
 def sim(
@@ -52,6 +70,7 @@ def sim(
     physics: Annotated[bool, Option("--physics", help="Add MuJoCo; report torques.")] = False,
     terrain: Annotated[str | None, Option(metavar="NAME|FILE", help=_TERRAINS)] = None,
     sloppy: Annotated[bool, Option("--sloppy", help=_SLOPPY)] = False,
+    sonar: Annotated[str | None, Option(metavar="TRIGGER,ECHO", help=_SONAR)] = None,
     http: Annotated[int | None, Option(min=0, max=65535, help="The page's port.")] = None,
     pty: Annotated[bool, Option("--pty", help="Offer a serial port, not a prompt.")] = False,
     storage: Annotated[Path | None, Option(help="Keep the board's files in this folder.")] = None,
@@ -59,6 +78,7 @@ def sim(
 ) -> None:
     """Run the firmware on a simulated ESP32."""
     from hexapod_tools.sim.simulator import Simulator
+    from hexapod_tools.sim.sonar import read_pins
     from hexapod_tools.sim.trace import tracer
 
     description, wiring = read_files(robot, board)
@@ -68,8 +88,9 @@ def sim(
     steps = read_script(find_script(script), keep_going) if script else None
     if steps is None and not wiring.file.wifi:
         wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
+    sonar_pins = None if sonar is None else read_pins(sonar, wiring)
     world = None
-    if physics or sloppy or terrain is not None:
+    if physics or sloppy or sonar_pins or terrain is not None:
         from hexapod_tools.sim.physics import IDEAL, SLOPPY, Physics
 
         ground = Terrain() if terrain is None else read_terrain(terrain, description)
@@ -91,8 +112,9 @@ def sim(
             storage,
             programs,
             0 if script else http,
+            sonar=sonar_pins,
         )
-        simulator.observers += observers
+        simulator.observers += [*observers, _note_printer()]
         if steps is None:
             from hexapod_tools.sim.live import interact
 

@@ -1,18 +1,20 @@
 """A rigid-body model of a robot, as MJCF or URDF. It uses the robot file's numbers and no more."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from hexapod.kinematics import LEGS
 from hexapod_tools.files.robot import SEGMENTS, Joint, Robot
-from hexapod_tools.sim.terrain import Block
+from hexapod_tools.sim.terrain import Terrain
 
 KG_CM = 0.0980665  # in newton-metres
 _SHARES = (0.036, 0.03, 0.017)  # of the mass, in each coxa, femur and tibia; the body has the rest
 FULL_EFFORT = 4  # degrees: the error at which a hobby servo gives its stall torque
 _NO_LOAD = 1.4  # a free servo's speed, over the one that the file allows
+# MuJoCo's bits for what collides: the feet and the body meet all ground, and the rods only walls.
+_GROUND, WALL = 1, 2
+_FLAT = Terrain()
 
 
 @dataclass(frozen=True)
@@ -83,23 +85,36 @@ def _xml(root: Element) -> str:
     return tostring(root, "unicode") + "\n"
 
 
-def mjcf(robot: Robot, blocks: Sequence[Block] = (), full_effort: float = FULL_EFFORT) -> str:
+def _add_ground(root: Element, world: Element, terrain: Terrain) -> None:
+    _add(world, "geom", name="floor", type="plane", size=(5, 5, 0.1), conaffinity=_GROUND)
+    for boxes, meets in ((terrain.blocks, _GROUND), (terrain.walls, _GROUND | WALL)):
+        for x, y, *sides in boxes:
+            half = [side / 2000 for side in sides]
+            centre = (x / 1000, y / 1000, half[2])
+            _add(world, "geom", type="box", pos=centre, size=half, conaffinity=meets)
+    for n, ramp in enumerate(terrain.ramps):
+        x, y, z = ramp.width / 2000, ramp.length / 2000, ramp.height / 1000
+        corners = [(side, *edge) for side in (-x, x) for edge in ((-y, 0), (y, 0), (y, z))]
+        _add(_add(root, "asset"), "mesh", name=f"ramp{n}", vertex=corners)
+        turn = (0, 0, math.radians(ramp.heading))
+        place = {"pos": (ramp.x / 1000, ramp.y / 1000, 0), "euler": turn}
+        _add(world, "geom", type="mesh", mesh=f"ramp{n}", conaffinity=_GROUND, **place)
+
+
+def mjcf(robot: Robot, terrain: Terrain = _FLAT, full_effort: float = FULL_EFFORT) -> str:
     root = Element("mujoco", model=robot.export_name)
     _add(root, "compiler", angle="radian")
     _add(root, "option", timestep=0.002, integrator="implicitfast", cone="elliptic", impratio=10)
     _add(_add(root, "default"), "geom", contype=0, conaffinity=0, friction=0.9, solref=(0.006, 1))
     world, servos = _add(root, "worldbody"), _add(root, "actuator")
     _add(world, "light", pos=(0, 0, 2))
-    _add(world, "geom", name="floor", type="plane", size=(5, 5, 0.1), conaffinity=1)
-    for x, y, width, length, height in blocks:
-        half = [side / 2000 for side in (width, length, height)]
-        _add(world, "geom", type="box", pos=(x / 1000, y / 1000, half[2]), size=half, conaffinity=1)
+    _add_ground(root, world, terrain)
     height = max(leg.lengths[2] - leg.hip[2] for leg in robot.legs) / 1000
     body = _add(world, "body", name="body", pos=(0, 0, height))
     _add(body, "freejoint")
     centre, size, weight = _trunk(robot)
     half, radius = [side / 2 for side in size], _radius(robot)
-    _add(body, "geom", name="body", type="box", pos=centre, size=half, mass=weight, contype=1)
+    _add(body, "geom", name="body", type="box", pos=centre, size=half, mass=weight, contype=_GROUND)
     for links in _legs(robot):
         part = body
         for link in links:
@@ -110,7 +125,8 @@ def mjcf(robot: Robot, blocks: Sequence[Block] = (), full_effort: float = FULL_E
             limits = [math.radians(end) for end in link.joint.reach]
             _add(part, "joint", name=link.name, axis=link.axis, range=limits, **gears)
             rod = (0, 0, 0, *link.tip)
-            _add(part, "geom", type="capsule", fromto=rod, size=radius, mass=link.mass)
+            meets = {"contype": WALL} if terrain.walls else {}
+            _add(part, "geom", type="capsule", fromto=rod, size=radius, mass=link.mass, **meets)
             drive = {
                 "kp": link.stall / math.radians(full_effort),
                 "forcerange": (-link.stall, link.stall),
@@ -125,7 +141,7 @@ def mjcf(robot: Robot, blocks: Sequence[Block] = (), full_effort: float = FULL_E
             pos=foot,
             size=radius,
             mass=0,
-            contype=1,
+            contype=_GROUND,
         )
         _add(part, "site", name=links[2].name.replace("tibia", "foot"), pos=links[2].tip)
     return _xml(root)

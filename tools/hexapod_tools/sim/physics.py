@@ -13,6 +13,7 @@ from hexapod_tools.files.robot import SEGMENTS, Robot
 from hexapod_tools.sim import model
 from hexapod_tools.sim.fakes.mpu6050 import turned
 from hexapod_tools.sim.simulator import FRAME, Simulator
+from hexapod_tools.sim.sonar import Sonar
 from hexapod_tools.sim.terrain import Terrain
 
 
@@ -56,7 +57,7 @@ class Physics:
             ) from error
         self._robot, self._play = robot, math.radians(slop.play)
         self._mujoco: Any = mujoco
-        text = model.mjcf(robot, terrain.blocks, slop.full_effort)
+        text = model.mjcf(robot, terrain, slop.full_effort)
         self._model = self._mujoco.MjModel.from_xml_string(text)
         self._data = self._mujoco.MjData(self._model)
         self._floor = np.array(turned(*terrain.slope, 0)).T  # from the floor's axes to true ones
@@ -68,6 +69,10 @@ class Physics:
         self._loads: deque[np.ndarray] = deque(maxlen=5)
         self.peaks = np.zeros(18)  # kg·cm
         self._held: np.ndarray | None = None
+        self._walls = (self._model.geom_conaffinity & model.WALL).astype(bool)
+        self._has_walls = bool(terrain.walls)
+        self.frames_at_a_wall = 0  # in which any part of the robot touched one
+        self._sonar = Sonar(self._mujoco, self._model, self._data)
         self._put_down(terrain)
 
     def _put_down(self, terrain: Terrain) -> None:
@@ -104,6 +109,7 @@ class Physics:
         load, steps = np.zeros(18), round(FRAME / self._model.opt.timestep)
         spin, velocity = np.zeros(3), data.qvel[:3].copy()
         least, most = aims - self._play, aims + self._play
+        at_a_wall = False
         for _ in range(steps):
             if self._play:  # within its play, a joint is pulled nowhere
                 data.ctrl[:] = np.minimum(np.maximum(data.qpos[7:], least), most)
@@ -111,6 +117,8 @@ class Physics:
                 self._pull(self._held)
             self._mujoco.mj_step(self._model, data)
             spin += data.qvel[3:6]
+            if self._has_walls:
+                at_a_wall |= bool(self._walls[data.contact.geom].any())
             # What the shaft delivers: the motor's torque less what its own rotor takes.
             load += (data.qfrc_actuator + data.qfrc_passive - self._model.dof_armature * data.qacc)[
                 6:
@@ -122,6 +130,9 @@ class Physics:
         felt = push @ data.body("body").xmat.reshape(3, 3) / _G
         touching = self._touching() if simulator.wiring.file.feet else []
         simulator.feel([*felt.tolist(), *np.degrees(spin / steps).tolist()], touching)
+        self.frames_at_a_wall += at_a_wall
+        if simulator.sonar:
+            simulator.show_sonar(self._sonar.distance())
 
     def _pull(self, goal: np.ndarray) -> None:
         """Steer the body toward where the hand wants it, taking about half a second."""
@@ -171,6 +182,10 @@ class Physics:
             f"The body ended at x={x:z.0f} y={y:z.0f} z={z:z.0f} mm,\n"
             "roll={:z.1f} pitch={:z.1f} heading={:z.1f} degrees.".format(*self.attitude)
         )
+        if self.frames_at_a_wall:
+            table.caption += f"\nIt touched a wall for {self.frames_at_a_wall * FRAME:.2f} s."
+        elif self._has_walls:
+            table.caption += "\nIt touched no wall."
         if not (robot.mass and all(joint.torque for joint in robot.joints)):
             table.caption += "\nThat is a guess: give body.mass and servo.torque in the robot file."
         return table
