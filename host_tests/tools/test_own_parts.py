@@ -223,9 +223,10 @@ def test_what_would_crash_a_chip_is_one_clear_error(playing):
     assert str(stopped.value).endswith(f"hang or go wrong: {why}")
 
 
-def test_the_command_says_once_that_a_servo_has_lost_its_pin(hexapod):
+def test_the_command_says_once_that_a_servo_or_a_link_has_lost_its_pin(hexapod):
     Path("own").mkdir()
-    Path("own/own.py").write_text(HEAD + "    I2C(0)\n    I2C(0)\n")
+    Path("own/own.py").write_text(HEAD + "    I2C(0)\n    I2C(0)\n    UART(2, tx=12, rx=36)\n")
     Path("s.txt").write_text("play own\nwait\n")
     status, _, error = hexapod("sim", "--script", "s.txt", "--programs", "own")
     assert status == 0 and error.count("note: I2C(0) has taken GPIO 18 from its servo") == 1
+    assert "note: UART(2) has been taken away from GPIO 35" in error

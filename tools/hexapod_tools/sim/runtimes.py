@@ -84,7 +84,10 @@ class MicroPython:
         self._setup = None
         line = self._process.stdout.readline()
         if not line.startswith("{"):
-            text = line + self._process.communicate()[0]
+            self._process.stdin.close()
+            text = line + self._process.stdout.read()  # communicate() would skip what is buffered
+            self._process.stdout.close()
+            self._process.wait()
             _, is_trap, why = text.partition("\nTrap: ")
             raise _stopped(why.strip()) if is_trap else ToolError("MicroPython stopped: " + text)
         return json.loads(line)

@@ -39,7 +39,7 @@ class _Unit:
             wait_us, error = bus.time_out
             board.spend(wait_us)
             raise OSError(error, "bus error")
-        board.run_until(board.now + byte_us * size)
+        board.spend(byte_us * size)
         if board.i2c_error:
             raise OSError(board.i2c_error, "bus error")
         if board.imu and address == board.imu.address:

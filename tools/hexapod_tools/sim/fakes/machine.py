@@ -1,4 +1,5 @@
 """The chip as a whole: its resets, clock and watchdog. Each peripheral has a file of its own."""
+# ruff: noqa: F401
 
 from .analog import ADC, DAC
 from .chip import HARD_RESET, POWER_ON, WATCHDOG, chip
@@ -9,7 +10,6 @@ from .spi import SPI, SoftSPI
 from .timer import Timer
 from .uart import UART
 
-_GATHERED = ADC, DAC, I2C, SoftI2C, Pin, Signal, time_pulse_us, PWM, SPI, SoftSPI, Timer, UART
 PWRON_RESET, WDT_RESET, DEEPSLEEP_RESET, SOFT_RESET = POWER_ON, WATCHDOG, 4, 5
 _IDLE_US = 10
 

@@ -35,8 +35,8 @@ class UART:
                     raise Trap("with no %s=, UART(1) takes GPIO %d, the flash's" % (key, number))
                 options[key] = number
         wire = self._wire
-        if wire.rx is not None:
-            chip().notes.append("%s was in use, and has been set up afresh" % self._name)
+        if wire.rx not in (None, Pin(options["rx"]).number):
+            chip().notes.append("%s has been taken away from GPIO %d" % (self._name, wire.rx))
         wire.close()
         wire.baud, wire.bits, wire.parity, wire.stop, wire.invert = 115200, 8, None, 1, 0
         self._rxbuf = self._txbuf = _BUFFER
