@@ -18,7 +18,14 @@ MAY_IMPORT = {
     "links": ("core",),
     "commands": ("core", "motion", "robot"),
     "features": ("core", "motion", "robot", "servos", "commands", "program", "features.ground"),
-    "assembly": ("core", "robot", "commands", "features.calibration", "features.programs"),
+    "assembly": (
+        "core",
+        "robot",
+        "commands",
+        "features.calibration",
+        "features.odometry",
+        "features.programs",
+    ),
     "app": ("core", "assembly", "links.usb"),
 }
 # Plain records, which the one module or class that keeps them fills in.

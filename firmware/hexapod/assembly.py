@@ -4,7 +4,7 @@ import machine
 
 from hexapod import commands  # noqa: F401
 from hexapod.core.loop import MOVE, PULSES
-from hexapod.features import calibration, programs
+from hexapod.features import calibration, odometry, programs
 from hexapod.kinematics import Refusal
 from hexapod.robot import Robot
 
@@ -31,8 +31,9 @@ def assemble(settings: dict, core: "Core", fault: str) -> None:
     core.set_robot(robot)
     core.add_task(PULSES, "servos", robot.servos.write)
     core.add_task(MOVE, "motion", robot.tick)
-    # Every robot has these two. Imported by name, they share this file's RAM when it is packed.
+    # Every robot has these three. Imported by name, they share this file's RAM when it is packed.
     core.features["calibration"] = calibration.load(settings, core)
+    odometry.load(settings, core)
     core.features["programs"] = programs.load(settings, core)
     for name in _feature_names(settings):
         core.load_feature(name, settings)

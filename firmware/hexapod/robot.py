@@ -9,6 +9,7 @@ from hexapod.kinematics import Body, Leg, Refusal
 from hexapod.motion.body import BodyController
 from hexapod.motion.gaits import TRIPOD
 from hexapod.motion.joints import Joints
+from hexapod.motion.odometer import Odometer
 from hexapod.motion.planner import Planner
 from hexapod.motion.postures import AT_HOME, SPREAD, Posture, feet_home, make_stance, neutral
 from hexapod.motion.solver import Solver
@@ -49,7 +50,7 @@ class Robot:
         self.name, self.board = settings["robot"], settings["board"]
         self._announce, self.fault = announce, fault
         self.servos = Servos(settings)
-        self.joints = Joints(self.servos)
+        self.joints, self.odometer = Joints(self.servos), Odometer()
         self.interlocks: "list[Callable[[], None]]" = []  # each may refuse to let the servos wake
         self._ground: "Layer | None" = None
         self._build(settings["legs"], settings["belly"], None)
@@ -183,13 +184,17 @@ class Robot:
     def pose(self, pose: "Pose", seconds: float, fit: bool) -> "Plan":
         """Take over from any move under way. With `fit`, an impossible pose is shortened."""
         body = self.body
-        target = body.target
+        target, walk_plan = body.target, body.walk_plan
+        if walk_plan and walk_plan.walk.pilot:  # any other walk goes on through a pose
+            walk_plan = None
         origin, goal = body.origin((target.stance,)), Posture(pose, target.stance, target.offsets)
         if fit and self._slide_ms > 0:
-            plan = self._planner.slide(origin, target.pose, goal, seconds, body.walk_plan)
+            plan = self._planner.slide(origin, target.pose, goal, seconds, walk_plan)
         else:
-            plan = self._planner.move(origin, goal, seconds, fit, body.walk_plan)
+            plan = self._planner.move(origin, goal, seconds, fit, walk_plan)
         body.run(plan)
+        if not walk_plan:
+            self.end_walk()
         self._slide_ms = _SLIDE_MS if plan.obstacle else 0
         return plan
 
@@ -239,6 +244,8 @@ class Robot:
         walk_plan = self.walk_plan()
         if walk_plan:
             self.body.walk(self._planner.walk(self.body.target, walk_plan.walk, None), None)
+            if walk_plan.walk.pilot:  # which must aim it before it takes a step
+                self._lease_ms = 0
 
     def halt(self, why: str) -> None:
         if self.state == WALKING:
@@ -300,10 +307,11 @@ class Robot:
         self._halted = False  # the legs could not follow the body, and that has been announced
 
     def _new_body(self, posture: Posture) -> BodyController:
-        return BodyController(self.solver, self._planner, posture, self._ground)
+        return BodyController(self.solver, self._planner, posture, self._ground, self.odometer)
 
     def _use(self, body: BodyController) -> None:
         self.body = body
+        self.odometer.update(body.feet)
         if self._ground:
             self._ground.start(body.feet, self.space)
 
@@ -355,7 +363,7 @@ class Robot:
         if self.state == WALKING and self.body.walking:
             self._lease_ms -= ms
             if self._lease_ms <= 0:
-                self.end_walk("time")
+                self._renew_lease()
         is_moving = self.state == WALKING or self.moving()
         if self.joints.asleep:
             self.joints.wake_next(ms)
@@ -363,6 +371,12 @@ class Robot:
             ms = ms if ms < _LONGEST_TICK_MS else _LONGEST_TICK_MS
             self._advance(ms * 0.001 * self.servos.pace)
         return is_moving
+
+    def _renew_lease(self) -> None:
+        if pilot := self.body.walk_plan.walk.pilot:  # type: ignore
+            self._lease_ms = pilot.steer()
+        else:
+            self.end_walk("time")
 
     def _adapting(self) -> bool:
         return self._ground is not None and self.posed() and self._ground.active()

@@ -3,6 +3,7 @@
 import pytest
 
 from hexapod.motion.gaits import TRIPOD
+from hexapod.motion.odometer import Odometer
 from hexapod.motion.postures import make_stance, neutral
 from hexapod.motion.step import Foot
 from hexapod.motion.stride import Stride, Walk
@@ -28,13 +29,15 @@ class Walking:
         space, posture = Workspace(shape, [300] * 18), neutral(make_stance(shape, 0, 0))
         self.floor, self.y, self.z, self.stuck = floor, 0.0, 0.0, {}
         self.feet, self.open_ms = [Foot(home) for home in posture.stance.homes], [0] * 6
-        self.walker = contact_walker.ContactWalker(self.feet, [0.0] * 6, self.open_ms, space)
+        self.walker = contact_walker.ContactWalker(
+            self.feet, [0.0] * 6, self.open_ms, space, Odometer()
+        )
         self.contacts = self.walker.contacts
         self.space, self.posture = space, posture
         self.walk(60j)
 
     def walk(self, velocity):
-        walk = Walk(Stride(velocity, 0.0), TRIPOD, 0.0)
+        walk = Walk(Stride(velocity, 0.0), TRIPOD, 0.0, None)
         plan = contact_plan.plan_contact_walk(self.space, self.posture, walk, None)
         self.walker.confine(plan.envelope)
         self.walker.go(plan)

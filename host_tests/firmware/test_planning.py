@@ -127,7 +127,7 @@ def test_sitting_down_and_standing_up_are_unbroken_chains(name):
 @pytest.mark.parametrize("gait", GAITS, ids=lambda gait: gait.name)
 def test_a_walk_is_granted_as_asked_or_slower_and_never_turned_aside(bench, gait):
     def speed(asked):
-        plan = bench.planner.walk(bench.standing, Walk(Stride(asked, 0.0), gait, 0.0), None)
+        plan = bench.planner.walk(bench.standing, Walk(Stride(asked, 0.0), gait, 0.0, None), None)
         assert travel(plan.stride, bench.stance.homes) <= 2 * plan.envelope.radius
         return plan.stride.shift * plan.rate
 
@@ -137,7 +137,7 @@ def test_a_walk_is_granted_as_asked_or_slower_and_never_turned_aside(bench, gait
 
 
 def test_a_pose_in_mid_walk_has_its_own_envelope_or_is_refused(bench):
-    walk = bench.planner.walk(bench.standing, Walk(Stride(999j, 0.0), GAITS[0], 0.0), None)
+    walk = bench.planner.walk(bench.standing, Walk(Stride(999j, 0.0), GAITS[0], 0.0, None), None)
     origin = Origin(bench.standing, 0, STRIDING)
     plan = bench.planner.move(origin, raised(bench.standing, 70), 0.5, False, walk)
     (shift,) = plan.stages

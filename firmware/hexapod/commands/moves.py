@@ -15,6 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.core.core import Core
     from hexapod.core.link import Link
+    from hexapod.motion.gaits import Gait
     from hexapod.motion.postures import Stance
     from hexapod.robot import Robot
 
@@ -89,14 +90,21 @@ def pose(core: "Core", link: "Link", values: dict) -> str:
     if obstacle and obstacle.leg is not None:
         reply.append("leg=%d why=%s" % (obstacle.leg, obstacle.why))
     if plan.walk_plan:
-        reply.append(_granted(robot))
+        reply.append(granted(robot))
     return " ".join(reply)
 
 
-def _gait(key: str, word: str) -> str:
+def gait_name(key: str, word: str) -> str:
     if word != "next" and word not in GAIT_NAMES:
         raise Refusal("range", "no gait '%s'; use %s" % (word[:24], ", ".join(GAIT_NAMES)))
     return word
+
+
+def chosen_gait(robot: "Robot", values: dict) -> "Gait":
+    name = values.get("gait", robot.gait.name)
+    if name == "next":
+        return GAITS[(GAITS.index(robot.gait) + 1) % len(GAITS)]
+    return GAITS[GAIT_NAMES.index(name)]
 
 
 @command(
@@ -104,7 +112,7 @@ def _gait(key: str, word: str) -> str:
     ("vx", _SPEED),
     ("vy", _SPEED),
     ("turn", Unit(("deg/s", "deg"), -10000, 10000)),
-    ("gait", _gait),
+    ("gait", gait_name),
     ("lift", Unit(MM.names, 0, 1000)),
     ("t", SECONDS),
     states=(STANDING, WALKING),
@@ -117,17 +125,14 @@ def walk(core: "Core", link: "Link", values: dict) -> str:
     gait is tripod, tetrapod, ripple, wave or next. lift=0 is automatic.
     """
     robot = core.robot
-    name = values.get("gait", robot.gait.name)
-    if name == "next":
-        name = GAIT_NAMES[(GAITS.index(robot.gait) + 1) % len(GAITS)]
     shift = complex(values.get("vx", 0.0), values.get("vy", 0.0))
     velocity = Stride(shift, radians(values.get("turn", 0.0)))
-    asked = Walk(velocity, GAITS[GAIT_NAMES.index(name)], values.get("lift", robot.lift))
+    asked = Walk(velocity, chosen_gait(robot, values), values.get("lift", robot.lift), None)
     robot.walk(asked, values.get("t", _WALK_SECONDS), link)
-    return _granted(robot)
+    return granted(robot)
 
 
-def _granted(robot: "Robot") -> str:
+def granted(robot: "Robot") -> str:
     """The lift is that of the walk, or of one that began now; 0 where there is no room to step."""
     plan = robot.walk_plan()
     try:

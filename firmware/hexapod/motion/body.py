@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Iterator, Sequence
 
+    from hexapod.motion.odometer import Odometer
     from hexapod.motion.planner import Planner
     from hexapod.motion.plans import Layer, Plan
     from hexapod.motion.postures import Stance
@@ -35,7 +36,12 @@ _STEPS_A_SECOND = 3.0  # into a new stance; if that is too fast for the servos, 
 
 class BodyController:
     def __init__(
-        self, solver: "Solver", planner: "Planner", posture: Posture, ground: "Layer | None"
+        self,
+        solver: "Solver",
+        planner: "Planner",
+        posture: Posture,
+        ground: "Layer | None",
+        odometer: "Odometer",
     ) -> None:
         """At rest in `posture`. Only a robot with senses has a `ground`."""
         self._solver, self._planner, self._ground = solver, planner, ground
@@ -49,7 +55,7 @@ class BodyController:
         self.homing: "Iterator[Shift | None] | None" = None
         self._envelope: "Envelope | None" = None  # to step in during the present move
         self.feet = [Foot(home) for home in posture.stance.homes]
-        self._walker = Walker(self.feet)
+        self._walker = Walker(self.feet, odometer)
         self._rest_at(posture)
 
     def _rest_at(self, posture: Posture) -> None:

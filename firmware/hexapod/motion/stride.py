@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 # The body's travel over the floor in one swing: `shift` in mm, and `turn` in radians to the left.
 Stride = namedtuple("Stride", ["shift", "turn"])
 # What was asked for. `velocity` is the Stride of a second, and a `lift` of 0 means the usual one.
-Walk = namedtuple("Walk", ["velocity", "gait", "lift"])
+# A walk to a goal has a `pilot`, which steers it.
+Walk = namedtuple("Walk", ["velocity", "gait", "lift", "pilot"])
 # What the robot makes of a walk: `rate` strides a second, within `envelope`. Only a walk by feel
 # has a `window`.
 WalkPlan = namedtuple("WalkPlan", ["walk", "stride", "rate", "envelope", "window"])

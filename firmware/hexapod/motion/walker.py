@@ -15,6 +15,7 @@ from hexapod.motion.workspace import Envelope, narrowest
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.motion.gaits import Gait
+    from hexapod.motion.odometer import Odometer
     from hexapod.motion.step import Foot
     from hexapod.motion.stride import Stride, WalkPlan
 
@@ -29,8 +30,9 @@ _ROUNDING = 1.001
 
 
 class Walker:
-    def __init__(self, feet: "list[Foot]") -> None:
+    def __init__(self, feet: "list[Foot]", odometer: "Odometer") -> None:
         self.feet, self._homes = feet, tuple([foot.home for foot in feet])
+        self._odometer = odometer
         self.stepping = False
         self.turned = 0.0  # radians to the left, in its last tick
         self._rhythm = Rhythm(TRIPOD)
@@ -138,6 +140,7 @@ class Walker:
                 rhythm.beat_now()
                 return
         if feet:
+            self._odometer.update([foot for foot in self.feet if not (foot.height or foot in feet)])
             homes = [foot.home for foot in feet]
             landings = ahead(self._landing_stride(), homes, grounded(rhythm.gait) / 2)
             for foot, landing in zip(feet, landings):

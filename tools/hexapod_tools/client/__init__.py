@@ -38,7 +38,7 @@ def _words(line: bytes) -> list[str]:
 
 
 def _starts_a_walk(words: list[str]) -> bool:
-    return words[:1] == ["walk"] or (words[:1] == ["play"] and len(words) > 1)
+    return words[:1] in (["walk"], ["go"]) or (words[:1] == ["play"] and len(words) > 1)
 
 
 def _value(text: str) -> float | str | list[float]:

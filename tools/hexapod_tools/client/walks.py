@@ -6,7 +6,7 @@ _ENDS_A_WALK = ("stop", "off", "sit", "stand")
 
 
 def is_walking(reply: Mapping) -> bool:
-    """By a reply to `walk` or `status`."""
+    """By a reply to `walk`, `go` or `status`."""
     return any(reply.get(key) for key in ("vx", "vy", "turn"))
 
 
@@ -20,7 +20,7 @@ class OwnWalk:
         command = "".join(words[:1])
         if command == "play" and words[1:]:
             self.program = words[1]
-        if command == "walk":
+        if command in ("walk", "go"):
             self.begun = is_walking(reply)
         elif command in _ENDS_A_WALK or (command == "status" and not is_walking(reply)):
             self.begun = False

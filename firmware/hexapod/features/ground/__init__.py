@@ -151,7 +151,7 @@ class Ground:
                 for height, foot in zip(self._own_heights(), feet)
             ]
         self.contact_walker = None
-        walker, length = Walker(feet), self._space.length
+        walker, length = Walker(feet, self._core.robot.odometer), self._space.length
         if any([foot.is_away() for foot in feet]):  # as it can be at a table's edge
             homes = tuple([foot.home for foot in feet])
             walker.rehome(homes, Envelope(length, _HOMING_LIFT * length), 1 / EASY_SWING, TRIPOD)

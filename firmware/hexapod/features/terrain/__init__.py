@@ -39,8 +39,9 @@ class Terrain:
         # `cal feet`, while it runs. It has tick(ms), which is true at its end, and interrupt().
         self.routine: "Any" = None
         open_ms = self.open_ms = self._switches.open_ms
+        odometer = self._robot.odometer
         ground.add_contact_gait(
-            lambda feet, heights, space: ContactWalker(feet, heights, open_ms, space),
+            lambda feet, heights, space: ContactWalker(feet, heights, open_ms, space, odometer),
             plan_contact_walk,
             self._refuse_in_doubt,
         )

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from hexapod.features.terrain.contacts import Contacts
+    from hexapod.motion.odometer import Odometer
     from hexapod.motion.step import Foot
 
 RISING = const(0)
@@ -22,8 +23,11 @@ _SHORTEST_RISE = 0.1  # seconds
 
 
 class ContactStep:
-    def __init__(self, feet: "list[Foot]", contacts: "Contacts", speed: float) -> None:
+    def __init__(
+        self, feet: "list[Foot]", contacts: "Contacts", speed: float, odometer: "Odometer"
+    ) -> None:
         self._feet, self._contacts, self._speed = feet, contacts, speed
+        self._odometer = odometer
         self.phase = DOWN
         self.legs: "Sequence[int]" = ()
         self.starts = [foot.at for foot in feet]  # where the feet were before it
@@ -37,6 +41,7 @@ class ContactStep:
     def rise(self, legs: "Sequence[int]", tops: "list[float]") -> None:
         """`tops` has a height for each of the six feet."""
         contacts = self._contacts
+        self._odometer.update([self._feet[leg] for leg in range(6) if leg not in legs])
         contacts.lift(legs)
         self.legs, self._tops = legs, tops
         self.starts = [foot.landing for foot in self._feet]

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
     from hexapod.features.ground import Room
     from hexapod.motion.gaits import Gait
+    from hexapod.motion.odometer import Odometer
     from hexapod.motion.step import Foot
     from hexapod.motion.stride import Stride, WalkPlan
     from hexapod.motion.workspace import Envelope, Workspace
@@ -57,12 +58,17 @@ _HEARD = 0.25  # of a crossing's way. By here a lifted foot's switch has long be
 
 class ContactWalker:
     def __init__(
-        self, feet: "list[Foot]", heights: "list[float]", open_ms: "list[int]", space: "Workspace"
+        self,
+        feet: "list[Foot]",
+        heights: "list[float]",
+        open_ms: "list[int]",
+        space: "Workspace",
+        odometer: "Odometer",
     ) -> None:
         self.feet, self.stepping = feet, False
         self._length = space.length
         self.contacts = Contacts(feet, heights, open_ms, space.length, probe_speed(space))
-        self._step = ContactStep(feet, self.contacts, foot_speed(space))
+        self._step = ContactStep(feet, self.contacts, foot_speed(space), odometer)
         self._watch = SwitchWatch(self.contacts)
         self._stride, self._gait, self._radius = STILL, TRIPOD, 0.0
         self._taken = STILL  # the stride of the latest step
