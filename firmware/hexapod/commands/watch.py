@@ -7,10 +7,13 @@ from hexapod.commands.status import details, summary
 from hexapod.core.loop import Job
 from hexapod.core.parse import Unit, flag
 from hexapod.core.table import command
+from hexapod.kinematics import Refusal
 from hexapod.native import const, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from hexapod.core.core import Core
     from hexapod.core.link import Link
 
@@ -20,17 +23,27 @@ _TICK_MS = const(20)
 _PATIENCE = const(9)  # ticks that a report waits for spare time: a busy robot gives five a second
 
 
-@command("watch", ("hz", Unit((), 0, 25)), ("points", flag))
+@command("watch", ("hz", Unit((), 0, 25)), ("points", flag), ("gyro", flag))
 def watch(core: "Core", link: "Link", values: dict) -> None:
-    """Stream the state. hz=0 ends it."""
+    """Stream the state. hz=0 ends it.
+
+    gyro=1 adds the turning rates about x, y and z, in degrees/s.
+    """
+    imu: "Any" = None
+    if values.get("gyro"):
+        if not (imu := core.features.get("level")):
+            raise Refusal("config", "the wiring file has no [imu]")
+        imu.need_calibrated_imu()
     hz = values.get("hz", _USUAL_HZ)
     period = int(min(1000 / hz, _LONGEST_MS)) if hz else 0
-    link.report_with(Watch(core, link, period, bool(values.get("points"))) if hz else None)
+    link.report_with(Watch(core, link, period, bool(values.get("points")), imu) if hz else None)
 
 
 class Watch:
-    def __init__(self, core: "Core", link: "Link", period_ms: int, points: bool) -> None:
-        self._core, self._link, self._period_ms = core, link, period_ms
+    def __init__(
+        self, core: "Core", link: "Link", period_ms: int, points: bool, imu: "Any"
+    ) -> None:
+        self._core, self._link, self._period_ms, self._imu = core, link, period_ms, imu
         self._tenths = array("h", [0] * 72) if points else None
         self._job, self._due_in = Job(_PATIENCE), 0
         self._last_end = link.queued  # where the last report ends, in all that the link sends
@@ -44,7 +57,8 @@ class Watch:
     def _report(self) -> None:
         link = self._link
         self._due_in += self._period_ms
-        link.send("evt watch " + (self._view() if self._tenths else details(self._core, link)))
+        report = self._view() if self._tenths else details(self._core, link)
+        link.send("evt watch %s%s" % (report, self._imu.gyro_field() if self._imu else ""))
         self._last_end = link.queued
 
     def _view(self) -> str:

@@ -2,10 +2,12 @@
 
 from math import asin, atan2, degrees
 
+from hexapod.commands.replies import listed
 from hexapod.core.loop import SENSE, Job
 from hexapod.core.parse import on_or_off
 from hexapod.core.table import command
 from hexapod.features.level.attitude import Attitude, unit
+from hexapod.features.level.heading import Heading
 from hexapod.features.level.mpu6050 import STARTING, UNSUPPORTED, WORKING, Mpu6050
 from hexapod.fixed import ONE, times
 from hexapod.kinematics import Refusal
@@ -26,6 +28,7 @@ _LOOSE = "loose"  # in place of the driver's state
 _FEET_TO_STAND = const(3)
 _LIMITED_MS = const(1500)  # longer than a step, each of which can take it off the limit and back
 _READING_PATIENCE = const(2)  # ticks; the gyro's turns in a longer gap would be missed
+_LONGEST_GAP_MS = const(100)  # that one reading can stand for
 
 # With no switches, a robot is being carried if levelling by this much makes it no more level.
 _IN_VAIN = 0.14  # 8°
@@ -41,6 +44,8 @@ class Level:
         self._imu_state, self._unread_ms = STARTING, 0
         self._reading = Job(_READING_PATIENCE)
         self.attitude, self._last_lean = Attitude(), 0j
+        self._heading = Heading(self.attitude, core.robot)
+        core.robot.odometer.use_gyro(self._heading.take_turn)
         self.is_on = wiring["on"]
         self.routine: "MountingRoutine | None" = None  # `cal level`, while it runs
         self._limited, self._limited_ms = False, 0
@@ -51,11 +56,14 @@ class Level:
 
     def switch(self, on: bool) -> None:
         if on:
-            self._need_imu()
-            if not self._robot.servos.mounting:
-                raise Refusal("config", "the IMU's mounting is unknown; stand, and send cal level")
+            self.need_calibrated_imu()
             self._is_loose = False
         self.is_on = on
+
+    def need_calibrated_imu(self) -> None:
+        self._need_imu()
+        if not self._robot.servos.mounting:
+            raise Refusal("config", "the IMU's mounting is unknown; stand, and send cal level")
 
     def _need_imu(self) -> None:
         state = self._imu.state
@@ -71,6 +79,12 @@ class Level:
         return (
             text + " level=" + ("off" if not self.is_on else "limited" if self._limited else "on")
         )
+
+    def gyro_field(self) -> str:
+        """For `watch`, with a space before it. Nothing while there is no reading."""
+        if self.attitude.up and self._imu.state == WORKING:
+            return " gyro=" + listed(self.attitude.rates())
+        return ""
 
     # `cal level`.
 
@@ -110,6 +124,8 @@ class Level:
             if is_up:
                 lean = self._last_lean
                 is_tipping = abs(lean) > _TIPPING or up[2] < 0
+        if not up or self._is_loose or self._unread_ms > _LONGEST_GAP_MS:
+            self._heading.forget()
         if is_tipping:
             robot.halt("unstable it is tipping over")
         if not self.is_on or self.routine:
@@ -134,7 +150,7 @@ class Level:
             self._imu_state = imu.state
             attitude.mount(robot.servos.mounting)
         if sample:
-            seconds, self._unread_ms = min(self._unread_ms, 100) / 1000, 0
+            seconds, self._unread_ms = min(self._unread_ms, _LONGEST_GAP_MS) / 1000, 0
             attitude.take(sample, seconds, robot.moving())
             try:
                 if self.routine and (mounting := self.routine.take(sample, seconds)):

@@ -1,6 +1,10 @@
-"""Which way is up: the gyro follows it, and the accelerometer keeps that from drifting."""
+"""Which way is up, and how far the body has turned about it.
 
-from math import sqrt
+The gyro follows both. The accelerometer keeps the first from drifting, and the gyro's zero, which
+is learned while the robot is still, the second.
+"""
+
+from math import degrees, sqrt
 
 from hexapod.features.level.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 from hexapod.native import const
@@ -15,8 +19,11 @@ _TRUST_MOVING = 3.0
 _TRUST_STANDING = 0.5
 _TRUST_GAINED = 0.12  # in each second from boot, as the gyro's zero, first taken roughly, settles
 
+_STEEPEST = 0.95  # the sine of 72°: a nose that points straight up has no heading
+
 _FIRST_TICKS = const(25)  # over which the gyro's zero is first taken
 _STILL_TICKS = const(25)  # of quiet
+_SPELLS_AVERAGED = const(8)  # of those half seconds, for the zero: it follows a chip that warms up
 _QUIET_TURN = const(200)  # counts, 3 °/s: the most that a quiet reading strays from the first
 _QUIET_PUSH = const(400)  # 0.05 g
 
@@ -38,9 +45,11 @@ class Attitude:
     # once
     def __init__(self) -> None:
         self.gyro_zero = [0.0] * 3  # counts; it can be 20 °/s, and differs each day
+        self._zero_at_rest = [0.0] * 3  # for the heading: steps make the other wander a little
         self._first_ticks = 0
         self._earned = 0.0  # seconds of trust so far, up to _TRUST_MOVING
-        self.still = False  # for the last half second or more
+        self.still = 0  # for so many half seconds
+        self.turned, self.has_rested = 0.0, False  # radians to the left; true only after a rest
         self._first: tuple = ()  # the sample with which the present quiet began
         self._sums, self._quiet_ticks = [0, 0, 0], 0
         self.mount(None)
@@ -54,12 +63,14 @@ class Attitude:
 
     def take(self, sample: tuple, seconds: float, moving: bool) -> None:
         """`moving` says that the robot is, by its own doing."""
+        self._sample = sample
         if self._first_ticks < _FIRST_TICKS:
             self._first_ticks += 1
             for i in range(3):
                 self.gyro_zero[i] += (sample[3 + i] - self.gyro_zero[i]) / self._first_ticks
+                self._zero_at_rest[i] = self.gyro_zero[i]
         if moving:
-            self.still, self._quiet_ticks = False, 0
+            self.still = self._quiet_ticks = 0
         else:
             self._note_quiet(sample)
         if self.mounting:
@@ -72,7 +83,7 @@ class Attitude:
         for i in range(len(first)):
             most = _QUIET_PUSH if i < 3 else _QUIET_TURN
             if not -most < sample[i] - first[i] < most:
-                self.still, self._quiet_ticks = False, 0
+                self.still = self._quiet_ticks = 0
                 break
         if not self._quiet_ticks:
             self._first, self._sums = sample, [0, 0, 0]
@@ -80,11 +91,27 @@ class Attitude:
         for i in range(3):
             self._sums[i] += sample[3 + i]
         if self._quiet_ticks == _STILL_TICKS:
-            # Gravity says nothing of turns about itself, so that part of the zero is taken here.
-            up = unit(first[:3])
-            off = dot([self._sums[i] / _STILL_TICKS - self.gyro_zero[i] for i in range(3)], up)
-            self.gyro_zero = [self.gyro_zero[i] + off * up[i] for i in range(3)]
-            self.still, self._quiet_ticks = True, 0
+            if self.still:  # in the first half second, the body may yet have been settling
+                self._learn_zero(unit(first[:3]), 1 / min(self.still, _SPELLS_AVERAGED))
+            self.still, self._quiet_ticks = self.still + 1, 0
+
+    def _learn_zero(self, up: "Numbers", share: float) -> None:
+        at_rest, self.has_rested = self._zero_at_rest, True
+        for i in range(3):
+            at_rest[i] += (self._sums[i] / _STILL_TICKS - at_rest[i]) * share
+        # Gravity says nothing of turns about itself, so that part of the zero is taken here.
+        off = dot([at_rest[i] - self.gyro_zero[i] for i in range(3)], up)
+        self.gyro_zero = [self.gyro_zero[i] + off * up[i] for i in range(3)]
+
+    def _turning(self) -> "tuple[float, float, float]":
+        """In counts, about the IMU's own axes."""
+        sample, zero = self._sample, self._zero_at_rest
+        return sample[3] - zero[0], sample[4] - zero[1], sample[5] - zero[2]
+
+    def rates(self) -> "list[float]":
+        """Degrees a second about the body's x, y and z."""
+        counts = self._turning()
+        return [degrees(dot(axis, counts) / COUNTS_A_RADIAN) for axis in self._axes]
 
     def _follow(self, sample: tuple, seconds: float, trust: float) -> None:
         """All in the IMU's own axes, and only the result in the body's."""
@@ -104,4 +131,10 @@ class Attitude:
         share = seconds / trust
         seen = self._seen = x + (ax - x) * share, y + (ay - y) * share, z + (az - z) * share
         right, forward, up = self._axes
-        self.up = dot(right, seen), dot(forward, seen), dot(up, seen)
+        rise = dot(forward, seen)  # the sine of the nose's
+        self.up = dot(right, seen), rise, dot(up, seen)
+        if not self.still and -_STEEPEST < rise < _STEEPEST:
+            # A roll about a nose that points up or down is partly about "up", yet turns nothing.
+            turning = self._turning()
+            turn = dot(seen, turning) - rise * dot(forward, turning)
+            self.turned += turn * scale / (1.0 - rise * rise)
