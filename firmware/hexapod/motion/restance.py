@@ -3,7 +3,7 @@
 from collections import namedtuple
 
 from hexapod.kinematics import Refusal
-from hexapod.motion.gaits import TRIPOD, WAVE
+from hexapod.motion.gaits import TRIPOD
 from hexapod.motion.path import Path
 from hexapod.motion.plans import Steps
 from hexapod.motion.postures import (
@@ -13,13 +13,13 @@ from hexapod.motion.postures import (
     Pose,
     Posture,
     Stance,
-    make_stance,
     mix,
     neutral,
     raised,
 )
 from hexapod.motion.step import AT_REST
 from hexapod.motion.workspace import Envelope
+from hexapod.native import forget_module, import_module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,13 +31,12 @@ Descent = namedtuple("Descent", ["steps", "rest"])
 
 # Shares of a leg's length.
 _LIFT = 0.07
-_LOW_LIFT = 0.03  # if a step can only be lower than this, two shorter ones are better
-_SPREAD_SPARE = 0.005  # further out than the feet need to be, to keep the joints off their limits
-_FOLD_SPARE = 0.02  # the same, for a body that rests on folded legs
+LOW_LIFT = 0.03  # if a step can only be lower than this, two shorter ones are better
+_FOLD_SPARE = 0.02  # keeps the joints of a body that rests on folded legs off their limits
 
 _MOST_HALVINGS = 4  # so at most 16 steps of each foot
-_HEAVY_LEVER = 1.2  # feet this much further from p1 than in the stance step one at a time
-_SPREADING_HEIGHTS = (0, 0.2, 0.4, 0.6, 0.8)  # to try, as shares of the way down to the belly
+
+_SPREADING = "motion.spreading"
 
 
 def _halfway(start: Posture, end: Posture) -> Posture:
@@ -68,7 +67,7 @@ def steps(
     middle = _halfway(start, end)
     envelope = space.envelope_in(middle, _LIFT * space.length, way / 2)
     fits = envelope.radius >= 0.999 * way / 2
-    if fits and (envelope.lift >= _LOW_LIFT * space.length or not halvings):
+    if fits and (envelope.lift >= LOW_LIFT * space.length or not halvings):
         return [
             Steps(_restanced(middle, start.stance), _restanced(middle, end.stance), envelope, gait)
         ]
@@ -87,38 +86,9 @@ def descent(space: "Workspace", stance: Stance) -> Descent:
     straight.follow(_FOLD_SPARE)
     if straight.obstacle:
         try:
-            return _spread(space, top, drop)
+            return import_module(_SPREADING).descent(space, top, drop)
         except Refusal:
             pass
+        finally:
+            forget_module(_SPREADING)
     return Descent([], straight.end)
-
-
-def _spread(space: "Workspace", top: Posture, drop: float) -> Descent:
-    stance, legs = top.stance, space.shape.legs
-    belly, floor = drop - stance.height, -stance.height  # seen from the body, at rest and standing
-    nearest = [
-        space.reach().nearest(n, floor - leg.hip[2], belly - leg.hip[2])
-        for n, leg in enumerate(legs)
-    ]
-    reach = max(nearest) + _SPREAD_SPARE * space.length
-    if not stance.reach < reach < space.length:
-        raise Refusal("reach", "spreading the feet does not help")
-    homes = make_stance(space.shape, stance.hip, 0, reach, stance.height).homes
-    wide = neutral(Stance(stance.hip, stance.leg, reach, stance.height, SPREAD, homes))
-    # The feet step out at full height if that has any room. Or else lower: at the first height
-    # that has room for one long step, or at the roomiest.
-    best, spreading = -1.0, wide
-    for share in _SPREADING_HEIGHTS:
-        posture = raised(wide, -share * drop)
-        if not (space.obstacle(posture) or space.step_obstacle()):
-            radius = space.envelope(_LOW_LIFT * space.length).radius
-            if radius > best:
-                best, spreading = radius, posture
-            if radius > (reach - stance.reach) / 2 or not share:
-                break
-    coxa = legs[0].lengths[0]
-    gait = WAVE if reach - coxa > _HEAVY_LEVER * (stance.reach - coxa) else TRIPOD
-    spread = steps(space, top, spreading, gait)
-    rest = raised(wide, -drop)
-    Path(space, spread[-1].end, rest, False).check()
-    return Descent(spread, rest)

@@ -1,12 +1,11 @@
 """From joint angles to pulses, within each servo's range and speed."""
 
-from array import array
 from collections import namedtuple
 
 from hexapod.core import storage
 from hexapod.fixed import DEGREE, zeros
 from hexapod.kinematics import Refusal
-from hexapod.native import const, ptr32
+from hexapod.native import const, forget_module, import_module, ptr32
 from hexapod.servos import drivers
 
 TYPE_CHECKING = False
@@ -29,8 +28,9 @@ _STEP = const(5)  # the most that the pulse may change in a tick
 _HALF_RANGE = const(6)  # from the middle to a limit
 _ROW = const(7)
 
+_MAPS = "servos.maps"
+
 _TICK = const(256)  # time is counted in these parts of a tick
-_ROUNDING_NS = const(9)  # of the sums here, on top of the driver's
 _PACE_RECOVERY = 0.1  # each tick
 _GLITCHES = const(2)  # failed ticks in a row that are not yet a fault
 _RETRY_MS = const(500)  # between tries to cut the pulses after a fault
@@ -110,26 +110,10 @@ class Servos:
 
     def calibrate(self, calibration: "list[Calibration]") -> None:
         """Work out each joint's pulses, and its `limits` and `speeds` as the servo narrows them."""
-        maps, limits, speeds = array("i"), [], []
-        for i, joint in enumerate(self.joints):
-            trim, direction, scale = calibration[i]
-            low = max(joint.low, joint.horn - (joint.travel / 2 + trim) / scale)
-            high = min(joint.high, joint.horn + (joint.travel / 2 - trim) / scale)
-            if not low < high:
-                raise Refusal("limit", "that leaves a joint no travel", i // 3)
-            per_degree = direction * (joint.longest - joint.shortest) * 1000 / joint.travel
-            gain, middle = per_degree * scale, round((low + high) / 2 * DEGREE)
-            pulse = (joint.shortest + joint.longest) * 500 + per_degree * trim
-            pulse += gain * (middle / DEGREE - joint.horn)
-            # The driver rounds each pulse, which must not take it past a limit or the speed.
-            grain = self.driver_of[i].resolution
-            reach = abs(gain) * (high - low) / 2 - grain // 2 - _ROUNDING_NS - abs(gain) / DEGREE
-            step = abs(gain) * joint.speed / 50
-            step = int(max(step - grain, step / 2, 1))
-            row = (middle, pulse, gain / DEGREE * (1 << 17), pulse - reach, pulse + reach, step)
-            maps.extend(array("i", [round(value) for value in row + ((high - low) / 2 * DEGREE,)]))
-            limits.append((low, high))
-            speeds.append(step * 50 / abs(gain))
+        try:
+            maps, limits, speeds = import_module(_MAPS).work_out(self, calibration)
+        finally:
+            forget_module(_MAPS)
         self.calibration, self._maps = shared(calibration), maps
         self.limits, self.speeds = shared(limits), shared(speeds)
 
