@@ -12,11 +12,10 @@ What the code does is unchanged: where it would not be, the build stops (rules.p
 """
 
 import ast
-import re
-from collections import Counter
 from pathlib import PurePath
 
 from hexapod_tools.pack import rules
+from hexapod_tools.pack.commonest import LONGEST_WORD, commonest_first
 from hexapod_tools.pack.layout import layout
 from hexapod_tools.pack.modules import Module, PackError, Symbol, place_of
 from hexapod_tools.pack.names import Names
@@ -31,9 +30,6 @@ AS_WRITTEN = (
     "hexapod.native",
 )
 _BUSY_BUILTINS = "abs any bool complex int isinstance len list max min round tuple zip".split()
-_SHORT = r"(_|_g|_v|a)\d+"
-_LONGEST_WORD = 10  # that the compiler makes a name of
-_CHEAP_NAMES = 120  # a file's first 128 names take one byte at each use, and the rest take two
 
 
 def _statements(text: str) -> list[ast.stmt]:
@@ -55,19 +51,10 @@ def _declarations(body: list[ast.stmt], constants: dict[str, ast.expr]) -> list[
     return statements
 
 
-def _speed_ups(body: list[ast.stmt], is_busy: bool) -> list[ast.stmt]:
-    nodes = [node for top in body for node in ast.walk(top)]
-    variables = [node.id for node in nodes if isinstance(node, ast.Name)]
-    busy = [name for name in variables if name in _BUSY_BUILTINS] if is_busy else []
-    names = [node.attr for node in nodes if isinstance(node, ast.Attribute)]
-    lent = set(names)
-    names += [each for each in variables if each in lent or re.fullmatch(_SHORT, each)] + busy
-    commonest = [name for name, _ in Counter(names).most_common(_CHEAP_NAMES)]
-    # This does nothing but come first with the names that are used most.
-    lines = [f"if not __name__: {'.'.join(['__name__', *commonest])}"]
-    # A built-in is looked for in the globals first, and missing it there takes long.
-    lines += [f"{name} = {name}" for name in sorted(set(busy))]
-    return _statements("\n".join(lines))
+def _speed_ups(body: list[ast.stmt]) -> list[ast.stmt]:
+    """A built-in is looked for in the globals first, and missing it there takes long."""
+    busy = _names_in(ast.Module(body, [])) & set(_BUSY_BUILTINS)
+    return _statements("\n".join(f"{name} = {name}" for name in sorted(busy)))
 
 
 def _interned(body: list[ast.stmt], constants: dict[str, ast.expr]) -> list[ast.stmt]:
@@ -76,8 +63,15 @@ def _interned(body: list[ast.stmt], constants: dict[str, ast.expr]) -> list[ast.
     for node in (node for top in body for node in ast.walk(top)):
         values += node.elts if isinstance(node, ast.Tuple) else [constants.get(name_in(node) or "")]
     texts = [value.value for value in values if isinstance(value, ast.Constant)]
-    words = {text for text in texts if isinstance(text, str) and len(text) <= _LONGEST_WORD}
+    words = {text for text in texts if isinstance(text, str) and len(text) <= LONGEST_WORD}
     return _statements(f"if not __name__: {sorted(words)}")
+
+
+def _trim_classes(body: list[ast.stmt]) -> None:
+    """The compiler starts each class's table with two names that nothing asks for."""
+    for node in body:
+        if isinstance(node, ast.ClassDef):
+            node.body[:0] = _statements("del __module__, __qualname__")
 
 
 def _imports(
@@ -131,6 +125,8 @@ def pack(trees: dict[str, ast.Module]) -> dict[str, ast.Module]:
     files = {name: trees[name] for name in AS_WRITTEN}
     for file in members:
         body = [changes[each.name].visit(line) for each in members[file] for line in each.body()]
-        start = _declarations(body, values) + _speed_ups(body, is_busy=len(members[file]) > 1)
+        _trim_classes(body)
+        start = _declarations(body, values) + commonest_first(body)
+        start += _speed_ups(body) if len(members[file]) > 1 else []
         files[file] = ast.Module(start + _interned(body, values) + imports[file] + body, [])
     return files

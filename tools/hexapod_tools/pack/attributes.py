@@ -21,7 +21,7 @@ _INNER = tuple(
         *("features.extras", "features.odometry"),
     )
 )
-_PLAIN_LIBRARIES = ("array", "collections", "hexapod", "math", "struct")
+_PLAIN_LIBRARIES = ("array", "binascii", "collections", "hexapod", "math", "struct", "time")
 _PLAIN_TYPES = (
     *(bytearray, bytes, complex, dict, float, int, list, memoryview, range, set, slice, str, tuple),
     *(array.array, collections.deque, types.GeneratorType, OSError, StopIteration),

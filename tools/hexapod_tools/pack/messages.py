@@ -4,11 +4,11 @@ import ast
 import re
 
 FILE = "hexapod/messages.txt"  # on the board
-_READER = "stored_text"  # in the firmware's native.py
+READER = "stored_text"  # in the firmware's native.py
 _LEAST_LETTERS = 11  # a shorter text becomes a name, which takes less RAM than the call would
 
 
-def _is_prose(node: ast.Constant) -> bool:
+def is_prose(node: ast.Constant) -> bool:
     """Not a pattern for the fields of a report, which must be quick to make."""
     text = node.value
     return isinstance(text, str) and len(text) >= _LEAST_LETTERS and not re.search("=%|=$", text)
@@ -22,14 +22,14 @@ class Messages(ast.NodeTransformer):
         self._is_used = False
         self.visit(tree)
         if self._is_used:
-            tree.body[:0] = ast.parse(f"from hexapod.native import {_READER}").body
+            tree.body[:0] = ast.parse(f"from hexapod.native import {READER}").body
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
-        if not _is_prose(node):
+        if not is_prose(node):
             return node
         text, self._is_used = str(node.value).encode(), True
         self.data += b"" if text in self.data else text + b"\n"
-        return ast.parse(f"{_READER}({self.data.index(text)}, {len(text)})", mode="eval").body
+        return ast.parse(f"{READER}({self.data.index(text)}, {len(text)})", mode="eval").body
 
     def visit_Expr(self, node: ast.Expr) -> ast.AST:
         is_docstring = isinstance(node.value, ast.Constant)

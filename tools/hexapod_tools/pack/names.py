@@ -90,8 +90,9 @@ class Names:
         spare = [name for name in ROM_NAMES if name not in taken]
         files = [modules[file] for file in set(file_of.values())]
         inner = sorted(inner_attributes(list(modules.values()), as_written, files))
-        # Each has one name throughout. Any for which the ROM has none left keep their own.
-        self._inner = dict(zip(inner, spare[_FOR_PRIVATE_ATTRIBUTES:], strict=False))
+        # Each has one name throughout: one from the ROM while they last, and then a short one.
+        public = _Pool("p", taken, spare[_FOR_PRIVATE_ATTRIBUTES:])
+        self._inner = {name: public[name] for name in inner}
         spare = [name for name in spare if name not in self._inner.values()]
         self._attributes = defaultdict(lambda: _Pool("_", taken, spare))  # for each family
         self._constants = _Pool("_CONSTANT_", taken)
