@@ -6,7 +6,7 @@ from hexapod.core.parse import DEGREES, NUMBER, leg_number, updated
 from hexapod.core.table import ACTION, WITH_A_WORD, command
 from hexapod.kinematics import JOINTS, LEGS, Refusal
 from hexapod.native import forget_module, import_module
-from hexapod.robot import CALIBRATING, OFF, SITTING, STANDING
+from hexapod.robot import CALIBRATING, OFF, SITTING
 from hexapod.servos import Calibration, split_mounting
 
 TYPE_CHECKING = False
@@ -142,12 +142,8 @@ def _cal_feet(core: "Core", link: "Link", values: dict) -> None:
     """Standing on a level floor, lift each foot in turn to check its switch."""
     if "terrain" not in core.features:
         raise Refusal("config", "the wiring file has no [feet]")
-    terrain, wiring = core.features["terrain"], core.features["calibration"]
-    core.robot.allow((STANDING,))
-    if terrain.routine:
-        raise Refusal("state", "it is checking them already")
     try:
-        terrain.run(import_module(_FOOT_CHECK).FootCheck(core, terrain.open_ms, wiring))
+        import_module(_FOOT_CHECK).start(core)
     finally:
         forget_module(_FOOT_CHECK)  # so that its RAM is free again once the check has ended
 

@@ -6,13 +6,11 @@ from hexapod.commands.replies import listed
 from hexapod.core.loop import SENSE, Job
 from hexapod.core.parse import on_or_off
 from hexapod.core.table import command
-from hexapod.features.level.attitude import Attitude, unit
-from hexapod.features.level.heading import Heading
+from hexapod.features.level.attitude import Attitude, heading_in, unit
 from hexapod.features.level.mpu6050 import STARTING, UNSUPPORTED, WORKING, Mpu6050
 from hexapod.fixed import ONE, times
 from hexapod.kinematics import Refusal
-from hexapod.native import const
-from hexapod.robot import STANDING
+from hexapod.native import const, forget_module, import_module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +18,8 @@ if TYPE_CHECKING:
     from hexapod.core.link import Link
     from hexapod.features.ground import Ground
     from hexapod.features.level.mounting import MountingRoutine
+
+_MOUNTING = "features.level.mounting"
 
 _TIPPING = 0.45  # the sine of 27° away from the pose: steeper than any slope that it could level
 _ON_ITS_BACK = -0.3  # of "up", along the body's own
@@ -44,8 +44,8 @@ class Level:
         self._imu_state, self._unread_ms = STARTING, 0
         self._reading = Job(_READING_PATIENCE)
         self.attitude, self._last_lean = Attitude(), 0j
-        self._heading = Heading(self.attitude, core.robot)
-        core.robot.odometer.use_gyro(self._heading.take_turn)
+        self._heading: "float | None" = None  # at the odometer's last look, unless the gyro failed
+        core.robot.odometer.use_gyro(self._take_turn)
         self.is_on = wiring["on"]
         self.routine: "MountingRoutine | None" = None  # `cal level`, while it runs
         self._limited, self._limited_ms = False, 0
@@ -86,18 +86,22 @@ class Level:
             return " gyro=" + listed(self.attitude.rates())
         return ""
 
+    def _take_turn(self) -> "float | None":
+        """In radians since the last call; None if the gyro has missed some of that time."""
+        last = self._heading
+        if self.attitude.has_rested:  # until then its zero is too rough
+            # It feels a pose's turn too, which is not the stance's.
+            self._heading = self.attitude.turned - heading_in(self._robot.body.posture.pose)
+            return None if last is None else self._heading - last
+
     # `cal level`.
 
     def find_mounting(self) -> None:
-        from hexapod.features.level.mounting import MountingRoutine
-
         self._need_imu()
-        self._robot.allow((STANDING,))
-        if self._robot.moving():
-            raise Refusal("state", "wait until it stands still")
-        if not self._robot.is_up():
-            raise Refusal("state", "the body is too low; send stand first")
-        self.routine = MountingRoutine(self._robot)
+        try:
+            self.routine = import_module(_MOUNTING).MountingRoutine(self._robot)
+        finally:
+            forget_module(_MOUNTING)  # so that its RAM is free again once the routine has ended
 
     def interrupt(self, link: "Link | None" = None, command: str = "") -> None:
         if self.routine and command != "cal level":
@@ -125,7 +129,7 @@ class Level:
                 lean = self._last_lean
                 is_tipping = abs(lean) > _TIPPING or up[2] < 0
         if not up or self._is_loose or self._unread_ms > _LONGEST_GAP_MS:
-            self._heading.forget()
+            self._heading = None
         if is_tipping:
             robot.halt("unstable it is tipping over")
         if not self.is_on or self.routine:

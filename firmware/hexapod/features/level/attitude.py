@@ -4,7 +4,7 @@ The gyro follows both. The accelerometer keeps the first from drifting, and the 
 is learned while the robot is still, the second.
 """
 
-from math import degrees, sqrt
+from math import atan2, cos, degrees, radians, sin, sqrt
 
 from hexapod.features.level.mpu6050 import COUNTS_A_G, COUNTS_A_RADIAN
 from hexapod.native import const
@@ -13,6 +13,7 @@ from hexapod.servos import split_mounting
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.kinematics import Numbers
+    from hexapod.motion.postures import Pose
 
 # Seconds over which the accelerometer is averaged. Steps shake it, but not the gyro.
 _TRUST_MOVING = 3.0
@@ -39,6 +40,14 @@ def cross(a: "Numbers", b: "Numbers") -> "list[float]":
 def unit(a: "Numbers") -> "list[float]":
     length = sqrt(dot(a, a)) or 1.0
     return [value / length for value in a]
+
+
+def heading_in(pose: "Pose") -> float:
+    """Of the body's nose, over the feet."""
+    if not pose.yaw:
+        return 0.0
+    roll, pitch, yaw = radians(pose.roll), radians(pose.pitch), radians(pose.yaw)
+    return atan2(sin(yaw) * cos(roll), cos(yaw) * cos(pitch) - sin(yaw) * sin(roll) * sin(pitch))
 
 
 class Attitude:

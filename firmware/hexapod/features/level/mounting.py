@@ -8,6 +8,7 @@ from hexapod.kinematics import Refusal
 from hexapod.motion.path import Path
 from hexapod.motion.postures import AXES, LEVEL, Pose, neutral, with_pose
 from hexapod.native import const
+from hexapod.robot import STANDING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,6 +66,11 @@ class MountingRoutine:
     """It holds each pose in turn, and measures there."""
 
     def __init__(self, robot: "Robot") -> None:
+        robot.allow((STANDING,))
+        if robot.moving():
+            raise Refusal("state", "wait until it stands still")
+        if not robot.is_up():
+            raise Refusal("state", "the body is too low; send stand first")
         self._robot, self._index = robot, 0
         self._ticks = 0
         self._sums = [0] * 6  # of the samples while it measures

@@ -9,6 +9,7 @@ from hexapod.motion.planner import Planner
 from hexapod.motion.plans import Plan, Shift
 from hexapod.motion.postures import AT_HOME, Pose, Posture, between, neutral, with_offset
 from hexapod.native import const
+from hexapod.robot import STANDING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,6 +32,14 @@ _REPORT_TICKS = const(10)  # between two events, so that a slow link drops none
 _AIR = const(0)
 _GROUND = const(1)
 _UNSTEADY = const(2)
+
+
+def start(core: "Core") -> None:
+    terrain = core.features["terrain"]
+    core.robot.allow((STANDING,))
+    if terrain.routine:
+        raise Refusal("state", "it is checking them already")
+    terrain.run(FootCheck(core, terrain.open_ms, core.features["calibration"]))
 
 
 class FootCheck:
