@@ -11,6 +11,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, TextIO
 
+from hexapod_tools.programs.names import HIDDEN_BY_A_FILE
 from hexapod_tools.sim import fakes
 
 _SAME_ON_BOTH = "array binascii cmath collections errno hashlib heapq io json math random re struct"
@@ -60,6 +61,7 @@ class Importer:
         self._builtins.update(const=fakes.micropython.const, micropython=fakes.micropython)
 
     def run(self, script: Path) -> None:
+        fakes.os.chdir("/")
         exec(_compile(script), {"__builtins__": self._builtins})
 
     def _import(
@@ -68,13 +70,19 @@ class Importer:
         if level:
             name = importlib.util.resolve_name("." * level + name, caller["__package__"])
         for built_in in (name, name.removeprefix("u")):  # as in `utime`
-            if built_in in self.platform:
+            if built_in in self.platform and not self._is_replaced(name):
                 return self.platform[built_in]
         module = self.load(name)
         for child in names or ():
             if child != "*" and not hasattr(module, child):
                 setattr(module, child, self.load(f"{name}.{child}"))
         return module if names else self.load(name.split(".")[0])
+
+    def _is_replaced(self, name: str) -> bool:
+        """As on the chip, a builder's own neopixel.py is found before MicroPython's."""
+        folders = self.platform["sys"].path if name in HIDDEN_BY_A_FILE else ()
+        stems = [Path(self._built, folder, name) for folder in folders]
+        return any(stem.is_dir() or stem.with_suffix(".py").is_file() for stem in stems)
 
     def load(self, name: str) -> ModuleType:
         if name not in self.modules:
@@ -89,6 +97,8 @@ class Importer:
     def _run_module(self, name: str) -> None:
         is_firmware = name.split(".")[0] == "hexapod"
         root = self._library if is_firmware else self._built
+        if fakes.os.getcwd() != "/":  # on the board, both are found from the working folder
+            root = Path(fakes.os.import_folder())
         for folder in [""] if is_firmware else self.platform["sys"].path:
             stem = Path(root, folder, *name.split("."))
             path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
