@@ -99,7 +99,7 @@ class Link:
         for piece in pieces:
             line, self._part = self._part + piece, b""
             if heard and scan(state, piece + b"\n", len(piece) + 1) & HEARD:
-                self._queue_reply_to_stop()
+                self._queue(ACTED, False)
             elif line:
                 self._queue(line[: MAX_LINE + 1], suspect or self._damaged)
             state, self._damaged = 0, False
@@ -111,17 +111,12 @@ class Link:
         """A whole line that no bytes brought, such as a button's."""
         heard = scan(0, line + b"\n", len(line) + 1) & HEARD
         self.news |= heard
-        if heard:
-            self._queue_reply_to_stop()
-        else:
-            self._queue(line, False)
-
-    def _queue_reply_to_stop(self) -> None:
-        self.cancel_moves()
-        self._queue(ACTED, False)
+        self._queue(ACTED if heard else line, False)
 
     def _queue(self, line: bytes, damaged: bool) -> None:
         lines = self.lines
+        if line is ACTED:  # the moves before it in its own link are cancelled too
+            self.cancelled = len(lines)
         if self._waiting < _MOST_WAITING + (_KEPT_FOR_STOP if line is ACTED else 0) and not damaged:
             moves = may_move(line)
             lines.append(line)
