@@ -8,7 +8,7 @@ async def main(robot: Robot):
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
     from typing import Any
 
 
@@ -45,8 +45,10 @@ def _value(text: str) -> "float | str | list[float]":
 class Robot:
     """The argument of a program's `main`."""
 
-    def __init__(self, events: "list[str]") -> None:
+    def __init__(self, events: "list[str]", peek: "Callable[[], dict[str, Any]]") -> None:
         self._events = events
+        self.peek = peek
+        """Gives `state`, `moving`, `vx`, `vy`, `turn` and `fault`, far quicker than `status`."""
 
     async def send(self, command: str) -> "dict[str, Any]":
         """Send one command, and return its reply's fields. Raises CommandError at an `err`."""

@@ -37,6 +37,7 @@ class Core(Loop):
         # Each says whether it has more moves to make, for which the given link should wait.
         self.activities: "list[Callable[[Link], bool]]" = []
         # Each is told of a command that has moved the robot: its link if known, and its name.
+        # `stop` and `off` that act out of turn give (None, "stop"), and Ctrl-C (None, "off").
         self.on_takeover: "list[Callable[[Link | None, str], None]]" = []
         # Each is told that the heap has run out, and gives back what it can.
         self.on_no_memory: "list[Callable[[MemoryError], None]]" = []

@@ -31,7 +31,8 @@ class Button(Link):
     def receive(self, ms: int) -> None:
         if self._pin.value() == self._pressed_level:
             self._held += 1
-            if self._held == _PRESS_TICKS and self._core.features["programs"].playing():
+            player = self._core.features["programs"].player
+            if self._held == _PRESS_TICKS and player and player.playing:
                 self._put(b"stop")
                 self._may_start = False
             return

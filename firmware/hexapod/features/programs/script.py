@@ -49,9 +49,9 @@ class Script:
                     await robot.send(command)
 
     def unload(self) -> None:
-        """It has loaded nothing."""
+        """It has loaded nothing, and changes nothing of the interpreter's."""
 
-    free_reserve = unload
+    enter = leave = free_reserve = unload
 
     def describe(self, error: BaseException) -> str:
         return "%s line %s: %s" % (self._file, self._line, error)
