@@ -17,7 +17,10 @@ MAY_IMPORT = {
     "robot": ("motion", "servos"),
     "links": ("core",),
     "commands": ("core", "motion", "robot"),
-    "features": ("core", "motion", "robot", "servos", "commands", "program", "features.ground"),
+    "features": (
+        *("core", "motion", "robot", "servos", "commands", "program"),
+        *("features.ground", "features.programs"),
+    ),
     "assembly": (
         "core",
         "robot",
