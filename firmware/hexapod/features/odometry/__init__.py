@@ -10,6 +10,7 @@ from hexapod.native import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hexapod.core.core import Core
+    from hexapod.core.loop import Ticks
     from hexapod.motion.odometer import Odometer
 
 on_demand("features.odometry.commands", "go", moves=True)
@@ -19,7 +20,7 @@ on_demand("features.odometry.commands", "odom")
 _LAST_MS = const(0x3FFFFFFF)  # as ticks_ms does, the clock starts again after 12 days
 
 
-def _fields(odometer: "Odometer", boot_ms: int) -> str:
+def _fields(odometer: "Odometer", boot_ms: "Ticks") -> str:
     odometer.update()
     place, heading = odometer.place, 180 - (180 - degrees(odometer.heading)) % 360
     ms = ticks_ms() - boot_ms & _LAST_MS
