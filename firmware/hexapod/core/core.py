@@ -68,13 +68,15 @@ class Core(Loop):
 
     def is_moving(self, link: "Link") -> bool:
         """The robot moves, or a move is queued, or more are to follow by themselves."""
+        if self.robot.moving():  # first, as that is when time is short
+            return True
         for each in self.links:
             if each.has_a_move():
                 return True
         for is_active in self.activities:
             if is_active(link):
                 return True
-        return self.robot.moving()
+        return False
 
     def take_over(self, link: "Link | None", command: str) -> None:
         for listener in self.on_takeover:

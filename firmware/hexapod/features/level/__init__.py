@@ -1,12 +1,12 @@
 """The IMU: holding the pose against gravity, and noticing a robot that tips or is carried."""
 
-from math import asin, atan2, degrees
+from math import atan2, degrees, sqrt
 
 from hexapod.commands.replies import listed
 from hexapod.core.loop import SENSE, Job
 from hexapod.core.parse import on_or_off
 from hexapod.core.table import command
-from hexapod.features.level.attitude import Attitude, heading_in, unit
+from hexapod.features.level.attitude import Attitude, heading_in
 from hexapod.features.level.mpu6050 import STARTING, UNSUPPORTED, WORKING, Mpu6050
 from hexapod.fixed import ONE, times
 from hexapod.kinematics import Refusal
@@ -72,13 +72,12 @@ class Level:
 
     def fields(self) -> str:
         state, up = _LOOSE if self._is_loose else self._imu.state, self.attitude.up
-        text = "imu=" + ("uncalibrated" if state == WORKING and not up else state)
-        if up and state == WORKING:
-            x, y, z = unit(up)
-            text += " tilt=%.1f,%.1f" % (degrees(atan2(-x, z)), degrees(asin(max(-1, min(y, 1)))))
-        return (
-            text + " level=" + ("off" if not self.is_on else "limited" if self._limited else "on")
-        )
+        level = "off" if not self.is_on else "limited" if self._limited else "on"
+        if not (up and state == WORKING):
+            return "imu=%s level=%s" % ("uncalibrated" if state == WORKING else state, level)
+        x, y, z = up
+        roll, pitch = degrees(atan2(-x, z)), degrees(atan2(y, sqrt(x * x + z * z)))
+        return "imu=%s tilt=%.1f,%.1f level=%s" % (state, roll, pitch, level)
 
     def gyro_field(self) -> str:
         """For `watch`, with a space before it. Nothing while there is no reading."""
