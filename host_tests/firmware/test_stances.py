@@ -1,5 +1,7 @@
 """Stances, the room that they give, and the way between them and the belly."""
 
+from unittest.mock import ANY
+
 import numpy as np
 import pytest
 
@@ -65,7 +67,7 @@ def test_solve_takes_reach_and_height_while_limp(rig):
 def test_a_bad_stance_is_refused_and_nothing_moves(standing, command, code):
     before = standing.do("status")
     assert standing.refused(command).startswith("err " + code)
-    assert standing.do("status", "status") == before
+    assert standing.do("status", "status") == before | {"ms": ANY}
 
 
 @pytest.mark.parametrize("robot", SHIPPED)

@@ -136,7 +136,7 @@ def test_build_compiles_every_module_and_spares_source(hexapod, tmp_path):
     assert hexapod("build", "--out", tmp_path, "--native", "--no-pack")[0] == 0
     package = ROOT / "firmware" / "hexapod"
     wanted = {path.relative_to(package).with_suffix(".mpy") for path in package.rglob("*.py")}
-    wanted |= {Path("programs/stretch.mpy"), Path("programs/wave.mpy")}
+    wanted |= {Path(f"programs/{name}.mpy") for name in ("patrol", "stretch", "wave")}
     assert {path.relative_to(tmp_path / "hexapod") for path in tmp_path.rglob("*.mpy")} == wanted
     assert (tmp_path / "hexapod/motion/solver.mpy").read_bytes()[2] >> 2 == 10  # xtensawin
     compile_module((tmp_path / "main.py").read_text(), "main.py", tmp_path / "main.mpy")

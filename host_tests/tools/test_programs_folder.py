@@ -21,7 +21,7 @@ def listed(hexapod, *options):
 
 
 def test_it_is_found_beside_the_two_files_or_named_or_else_the_shipped_one(hexapod):
-    assert listed(hexapod) == "dance,first-pose,square,stretch,wave"
+    assert listed(hexapod) == "dance,first-pose,patrol,square,stretch,wave"
     Path("mine").mkdir()
     assert "Wrote mine/programs" in hexapod("init", "mine/robot.toml")[1]
     for option in (("--robot", "mine/robot.toml"), ("--board", "mine/wiring.toml")):
