@@ -1,5 +1,6 @@
 """The whole-number solver, reach map, pulses and number parser, each held to a plainer oracle."""
 
+from array import array
 from collections import Counter
 
 import numpy as np
@@ -91,3 +92,11 @@ def test_the_parser_s_fast_paths_give_what_its_slow_ones_do(monkeypatch):
     monkeypatch.setattr(parse, "_thousandths", lambda *_: parse._NOT_PLAIN)
     for line, quick, slow in zip(lines, fast, whole_numbers.read(lines)):
         assert quick == slow, line
+
+
+def test_angles_are_listed_as_python_would_round_them(rig):
+    replies, rng = rig.module("commands.replies"), np.random.default_rng(0)
+    edges = [0, -0.004, -0.006, 0.994, 9.996, -9.994, 99.996, -100, 180, -180, 359.99, 0.05]
+    for degrees in [edges + edges[:6], *rng.uniform(-180, 180, (200, 18))]:
+        angles = array("i", [round(each * DEGREE) | 1 for each in degrees])  # odd, so never a tie
+        assert replies.listed_angles(angles) == replies.listed([each / DEGREE for each in angles])

@@ -4,8 +4,9 @@ import gc
 import os
 
 from hexapod import __build__, __frozen__, __version__
-from hexapod.commands.replies import fields, listed, rows, speeds
+from hexapod.commands.replies import fields, listed, listed_angles, rows, speeds
 from hexapod.core.table import command
+from hexapod.motion.postures import LEVEL
 from hexapod.robot import WALKING
 
 TYPE_CHECKING = False
@@ -14,12 +15,14 @@ if TYPE_CHECKING:
     from hexapod.core.link import Link
 
 _POSE = "x=%.2f y=%.2f z=%.2f roll=%.2f pitch=%.2f yaw=%.2f"
+_LEVEL = "x=0.00 y=0.00 z=0.00 roll=0.00 pitch=0.00 yaw=0.00"  # as in most walks: it saves 1 ms
 _STANCE_AND_SPEEDS = "hip=%.2f leg=%.2f reach=%.2f height=%.2f vx=%.2f vy=%.2f turn=%.2f"
 
 
 def summary(core: "Core", link: "Link") -> str:
     robot = core.robot
-    pose = fields(_POSE, robot.body.posture.pose)
+    pose = robot.body.posture.pose
+    pose = _LEVEL if pose == LEVEL else fields(_POSE, pose)
     parts = ["state=%s moving=%d" % (robot.state_name(), core.is_moving(link)), pose]
     if robot.state == WALKING:
         parts.append("owner=" + robot.walk_owner.name)
@@ -32,7 +35,7 @@ def summary(core: "Core", link: "Link") -> str:
 
 
 def details(core: "Core", link: "Link") -> str:
-    return "%s angles=%s" % (summary(core, link), listed(core.robot.servos.degrees()))
+    return "%s angles=%s" % (summary(core, link), listed_angles(core.robot.servos.angles))
 
 
 @command("status")

@@ -18,7 +18,8 @@ class Background:
         core.on_no_memory.append(self._run_out)  # before the played program's own
         core.status_fields.append(self._fields)
         self._played = core.features["programs"].load_player(core)
-        self._names, self._links = names, [BackgroundLink(core) for _ in names]
+        self._names, self._field = names, ""
+        self._links = [BackgroundLink(core, self._note_change) for _ in names]
         self._queue = self._links + [self._played]
 
     def link_of(self, name: str) -> "BackgroundLink | None":
@@ -30,7 +31,15 @@ class Background:
         return " backgrounds=%s states=%s" % (",".join(self._names), ",".join(states))
 
     def _fields(self) -> str:
-        return "background=" + ",".join([link.playing for link in self._links if link.playing])
+        if not self._field:
+            self._field = "background=" + ",".join(
+                [each.playing for each in self._links if each.playing]
+            )
+        return self._field
+
+    def _note_change(self) -> None:
+        """One has started or ended. This needs no heap."""
+        self._field = ""
 
     def _offer_turns(self, ms: int) -> None:
         """A tick may not have time for all, so one that has had its turn goes to the back."""

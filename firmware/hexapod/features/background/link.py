@@ -21,9 +21,9 @@ _PATIENCE = const(5)  # ticks that a turn waits for spare time: longer than a pl
 class BackgroundLink(Player):
     name = "background"
 
-    def __init__(self, core: "Core") -> None:
+    def __init__(self, core: "Core", on_change: "Callable[[], None]") -> None:
         super().__init__(core)
-        self._file, self._is_held = b"", False
+        self._file, self._is_held, self._on_change = b"", False, on_change
         self._turn = Job(_PATIENCE)
 
     def condition(self) -> str:
@@ -34,6 +34,11 @@ class BackgroundLink(Player):
     def start(self, name: str, file: str) -> None:
         super().start(name, file)
         self._is_held = False
+
+    def end(self, how: str, error: "BaseException | None" = None) -> None:
+        """`start` calls this too."""
+        self._on_change()
+        Player.end(self, how, error)  # `super()` would need heap
 
     # The hold.
 
