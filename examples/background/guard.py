@@ -11,7 +11,7 @@ SIT_MM = 260
 
 async def main(robot: Robot) -> None:
     while True:
-        await robot.sleep(0.06)  # the sensor needs this long between pings
+        await robot.sleep(0.1)  # the sensor needs 0.06 between pings
         mm = sonar.distance() if robot.peek()["vy"] > 0 else None
         if mm is not None and mm < STOP_MM:
             try:

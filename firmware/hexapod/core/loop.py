@@ -33,6 +33,8 @@ TRANSMIT = const(7)
 _TICK_US = const(20000)
 _LATE_US = const(30000)  # an `off` that came early in a tick this long must not wait for two more
 _MARGIN_US = const(2000)  # of a tick, kept for sending and for a job that takes longer than before
+_TASKS_IN_THE_MARGIN = const(8)  # it covers so many; a robot with many features has more
+_IDLE_TASK_US = const(250)  # what each of those takes, even with nothing to do
 _SETTING_OFF_US = const(5000)  # about what the first tick of a move takes
 _SLACK_US = const(600)  # the same at its end, for a collection, whose time hardly varies
 _LEAST_SLACK_US = const(200)  # the same, once all else in the tick has run
@@ -73,7 +75,7 @@ class Loop:
         self._total_us = self._ticks = 0
         self._tasks: list[tuple] = []
         self._began: "Ticks" = ticks_us()
-        self._move_us = self._reserved_us = 0
+        self._move_us = self._reserved_us = self._crowd_us = 0
         self._was_moving = self._is_short_of_ram = False
         self._work_us = 0  # since the last collection
         self._room_us = _LEAST_ROOM_US  # the work that would fill the heap
@@ -87,6 +89,7 @@ class Loop:
         """Call `run` at every tick, with the ms since the last. `part` names it if it raises."""
         place = len([0 for its_stage, _, _ in self._tasks if its_stage <= stage])
         self._tasks = self._tasks[:place] + [(stage, part, run)] + self._tasks[place:]
+        self._crowd_us = max(0, len(self._tasks) - _TASKS_IN_THE_MARGIN) * _IDLE_TASK_US
 
     def keep_heap_compact(self, on: bool) -> None:
         """While this is on, collections come early, so what lasts lies together.
@@ -178,7 +181,8 @@ class Loop:
         if self._is_collection_due and not self._has_run_a_job:
             self._collect_if_time(0)
         started = ticks_us()
-        if not self._admits(job, _TICK_US - self._reserved_us - ticks_diff(started, self._began)):
+        left_us = _TICK_US - self._reserved_us - ticks_diff(started, self._began)
+        if not self._admits(job, left_us - self._crowd_us):
             job.waited += 1
             other = self._next_overdue
             if job.waited - job.patience >= (other.waited - other.patience if other else 0):
