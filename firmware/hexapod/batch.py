@@ -87,17 +87,23 @@ def _wrap(angles: "Any") -> "Any":
 
 def _leg(leg: Leg, x: "Any", y: "Any", z: "Any", reasons: list) -> "list":
     """kinematics._inverse for one leg, on arrays. Returns [alpha, beta, gamma]."""
-    hx, hy, hz, axis, coxa, near, far, squares, excess = leg.terms[:9]
+    hx, hy, hz, axis, offset, coxa, near, far, squares, excess = leg.terms[:10]
     limits = [end for low, high in leg.limits for end in (low - SLACK, high + SLACK)]
     x, y, z = x - hx, y - hy, z - hz
     out = np.sqrt(x * x + y * y)
     alpha = np.arctan2(y, x) * _DEGREES - axis
+    aside = 0.0  # the angle from the coxa to the foot
+    if offset:
+        _mark(reasons, out < abs(offset) - SLACK, ("reach", leg.number, "offset"))
+        out = np.sqrt(np.maximum(out * out - offset * offset, 0.0))
+        aside = np.arctan2(out * 0.0 + offset, out) * _DEGREES
+        alpha = alpha - aside
     low, high = max(limits[0], -180), min(limits[1], 180)
     if _outside(alpha, low, high):
         alpha = _wrap(alpha)
     if _outside(alpha, low, high):
         _mark(reasons, out < 1e-7, _ASK)
-        behind = _wrap(alpha + 180.0)
+        behind = _wrap(alpha + (aside * 2 + 180.0))
         tucked = ((alpha < low) | (alpha > high)) & (behind >= low) & (behind <= high)
         # Multiplying by the mask stands in for np.where, which crashes ulab's WebAssembly build.
         alpha, out = alpha + (behind - alpha) * tucked, out - out * tucked * 2
@@ -162,9 +168,12 @@ def _floor(
     heading, beta = np.radians(alpha) + radians(leg.axis), np.radians(beta)
     outward = up[0] * np.cos(heading) + up[1] * np.sin(heading)
     hip = height + up[0] * x + up[1] * y + up[2] * z
+    p1 = hip + outward * coxa
+    if leg.offset:
+        p1 = p1 + (up[1] * np.cos(heading) - up[0] * np.sin(heading)) * leg.offset
     for part, level in (
         ("body", hip + up[2] * min(0, -belly - z)),
-        ("coxa", hip + outward * coxa),
-        ("knee", hip + outward * (np.cos(beta) * femur + coxa) + up[2] * np.sin(beta) * femur),
+        ("coxa", p1),
+        ("knee", p1 + (outward * np.cos(beta) + up[2] * np.sin(beta)) * femur),
     ):
         _mark(reasons, level < -SLACK, ("ground", leg.number, part))

@@ -78,3 +78,18 @@ def polar(x: int, y: int) -> int:
     if x < 0:
         angle = _HALF - angle
     return 0 - angle if y < 0 else angle
+
+
+# viper
+def other_side(longest: int, side: int) -> int:
+    """√(longest² − side²), for a `side` from 0 to `longest`, and under 2**15.
+
+    The first square would overflow, so Newton's method finds how much shorter the answer is.
+    """
+    shorter = 0
+    while shorter < side:
+        better = (side * side - shorter * shorter) // (2 * (longest - shorter))
+        if better <= shorter:
+            break
+        shorter = better
+    return longest - shorter

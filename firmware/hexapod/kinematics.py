@@ -32,21 +32,34 @@ class Refusal(Exception):
 
 
 class Leg:
-    """One leg. `hip` is (x, y, z), `lengths` (coxa, femur, tibia), `limits` three (low, high)."""
+    """One leg. `hip` is (x, y, z), `lengths` (coxa, femur, tibia), `limits` three (low, high).
+
+    The femur and tibia lie `offset` beside the coxa's plane, counter-clockwise from above.
+    """
+
+    offset: float = 0  # only a leg that has one spends RAM on its own
 
     def __init__(
-        self, number: int, hip: "Numbers", axis: float, lengths: "Numbers", limits: "Rows" = _LIMITS
+        self,
+        number: int,
+        hip: "Numbers",
+        axis: float,
+        lengths: "Numbers",
+        limits: "Rows" = _LIMITS,
+        offset: float = 0,
     ) -> None:
         coxa, femur, tibia = lengths
-        if not (coxa >= 0 and femur > 0 and tibia > 0):
-            raise ValueError("leg lengths must be positive")
+        if not (coxa >= 0 and femur > 0 and tibia > 0 and isfinite(offset)):
+            raise ValueError("leg lengths must be positive, and offset finite")
         self.number = number
         self.hip = hip
         self.axis = axis
         self.lengths = lengths
         self.limits = limits
+        if offset:
+            self.offset = offset
         # All that _inverse needs, in the order that it unpacks them.
-        terms = [hip[0], hip[1], hip[2], _wrap(axis), coxa]
+        terms = [hip[0], hip[1], hip[2], _wrap(axis), offset, coxa]
         terms += ((femur - tibia) ** 2, (femur + tibia) ** 2)
         terms += (femur * femur + tibia * tibia, femur * femur - tibia * tibia)
         for pair in limits:
@@ -65,6 +78,7 @@ class Leg:
         coxa, femur, tibia = self.lengths
         heading, beta, shin = radians(self.axis + alpha), radians(beta), radians(beta + gamma)
         dx, dy = cos(heading), sin(heading)
+        x, y = x - self.offset * dy, y + self.offset * dx
         knee, rise = coxa + femur * cos(beta), z + femur * sin(beta)
         foot = knee + tibia * sin(shin)
         return (
@@ -88,13 +102,20 @@ class Leg:
             raise Refusal("limit", message, self.number, name)
 
     def _turn(self, alpha: float, out: float) -> "tuple[float, float]":
-        """Another way to aim the coxa when `alpha` is out of range: (alpha, distance out)."""
+        """Aim a coxa that cannot point straight at its foot: (alpha, how far out the foot is)."""
         low, high = self.limits[0]
-        if out < 1e-7:  # under the hip, any heading will do
+        offset, aside = self.offset, 0
+        if offset:
+            if out < abs(offset) - SLACK:
+                message = "foot too near the coxa's axis, %.2f mm; its offset is %.2f"
+                raise Refusal("reach", message % (out, offset), self.number, "offset")
+            out = sqrt(max(out * out - offset * offset, 0.0))
+            aside = atan2(offset, out) / radians(1)
+        elif out < 1e-7:  # under the hip, any heading will do
             return min(max(0.0, low), high), 0.0
-        alpha = _wrap(alpha)
+        alpha = _wrap(alpha - aside)
         if not low - SLACK <= alpha <= high + SLACK:
-            behind = _wrap(alpha + 180)
+            behind = _wrap(alpha + 180 + 2 * aside)
             if low - SLACK <= behind <= high + SLACK:
                 return behind, -out
         return alpha, out
@@ -117,8 +138,11 @@ class Body:
         self.belly = belly
         self._terms = [leg.terms for leg in legs]
         # The body and coxae never leave a disc this wide and deep.
-        self.radius = max(sqrt(g.hip[0] ** 2 + g.hip[1] ** 2) + g.lengths[0] for g in legs)
-        self.depth = max(belly, max(-leg.hip[2] for leg in legs))
+        self.radius, self.depth = 0.0, belly
+        for leg in legs:
+            x, y, z = leg.hip
+            self.radius = max(self.radius, sqrt(x**2 + y**2) + leg.lengths[0] + abs(leg.offset))
+            self.depth = max(self.depth, -z)
 
     def stance(
         self,
@@ -129,8 +153,8 @@ class Body:
     ) -> "list[list[float]]":
         """Where the six feet stand. If legs differ, the shortest sets the floor for all.
 
-        `reach` puts each foot that far out from its hip's axis, and `height` the floor that far
-        below the body, in place of where `leg` would.
+        `reach` puts each foot that far out from its hip's axis, along its leg, and `height` the
+        floor that far below the body, in place of where `leg` would.
         """
         level, rise = cos(radians(leg)), sin(radians(leg))  # of a femur; the tibia stands upright
         feet = []
@@ -138,7 +162,9 @@ class Body:
             (x, y, z), (coxa, femur, tibia) = each.hip, each.lengths
             heading = radians(each.axis + hip * (0, -1, 1)[each.number % 3])
             out = coxa + femur * level if reach is None else reach
-            feet.append([x + out * cos(heading), y + out * sin(heading), z + femur * rise - tibia])
+            dx, dy = cos(heading), sin(heading)
+            x, y = x - each.offset * dy, y + each.offset * dx
+            feet.append([x + out * dx, y + out * dy, z + femur * rise - tibia])
         floor = max(foot[2] for foot in feet) if height is None else -height
         for foot in feet:
             foot[2] = floor
@@ -244,7 +270,9 @@ def _inverse(
     x, y, z = pose[0], pose[1], pose[2]
     angle, root, degrees = atan2, sqrt, 57.29577951308232
     upright, tucked, i = True, -flat, 0
-    for hx, hy, hz, axis, coxa, near, far, squares, excess, a0, a1, b0, b1, g0, g1, leg in legs:
+    for (
+        hx, hy, hz, axis, offset, coxa, near, far, squares, excess, a0, a1, b0, b1, g0, g1, leg
+    ) in legs:  # fmt: skip
         fx, fy, fz = feet[i // 3]
         fx -= x
         fy -= y
@@ -258,7 +286,7 @@ def _inverse(
             alpha += 360.0
         elif alpha > 180.0:
             alpha -= 360.0
-        if not a0 <= alpha <= a1:
+        if offset or not a0 <= alpha <= a1:
             alpha, out = leg._turn(alpha, out)
         out -= coxa
         span = out * out + pz * pz

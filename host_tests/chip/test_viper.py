@@ -26,6 +26,8 @@ def answers_of_the_chip(folder, cases):
 def test_it_passes_the_same_judges_and_agrees_with_cpython(tmp_path):
     cases = [["solve", [*oracles.solver_case(seed, 10), 0]] for seed in range(12)]
     cases += [["radius", oracles.reach_case(seed, 6, 25 * (seed % 2))] for seed in range(10)]
+    cases += [["solve", [*oracles.solver_case(seed, 10, offsets=True), 0]] for seed in range(4)]
+    cases += [["radius", oracles.reach_case(seed, 6, 25, offsets=True)] for seed in range(3)]
     cases += [["pulses", oracles.servo_case(seed)] for seed in range(5)]
     cases += [["read", [oracles.any_lines(seed, 100)]] for seed in range(3)]
     verdicts = []

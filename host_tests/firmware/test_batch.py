@@ -9,7 +9,7 @@ from hexapod_tools.sim.runtimes import micropython_command
 from rig import ROOT
 
 SCRIPT = ROOT / "host_tests" / "scripts" / "batch_agrees.py"
-EVERY_OUTCOME = "alpha beta body coxa far gamma knee near number ok unstable"
+EVERY_OUTCOME = "alpha beta body coxa far gamma knee near number offset ok unstable"
 
 
 @pytest.fixture(scope="module")

@@ -26,7 +26,9 @@ def test_the_solver_agrees_with_kinematics_for_any_robot_and_pose():
             if not answer[0]:
                 legs = leg_points(whole_numbers.body_of(robot), np.array(answer[1]) / DEGREE)
                 backwards += any((p1 - p0) @ (p3 - p0) < 0 for p0, p1, _, p3 in legs)
-    assert min(causes[cause] for cause in CAUSES) > 10 and backwards > 100, "the cases are too tame"
+    assert "offset" not in causes  # these robots have none; test_offset.py has some that do
+    assert len(causes) == len(CAUSES) - 1
+    assert min(causes.values()) > 10 and backwards > 100, "the cases are too tame"
     # The rest are within the slack, where many of the cases are put on purpose.
     assert same > 0.8 * causes.total()
 

@@ -23,9 +23,10 @@ def compare(result, solve, inputs):
             seen.add("ok")
 
 
-def check(lengths, limits, belly, stance, lifted=()):
+def check(lengths, limits, belly, stance, lifted=(), offset=0):
     legs = [
-        Leg(n, (h[0], h[1], n % 2), h[2], lengths, limits) for n, h in enumerate(hips(70, 115, 120))
+        Leg(n, (h[0], h[1], n % 2), h[2], lengths, limits, offset * (-1) ** (n // 2))
+        for n, h in enumerate(hips(70, 115, 120))
     ]
     body = Body(legs, belly)
     feet = body.stance(*stance)
@@ -49,4 +50,6 @@ FREE = ((-90, 90), (-180, 180), (-180, 180))
 check((60, 130, 150), ((-40, 50), (-60, 80), (-50, 60)), 30, (5, 10))
 check((60, 130, 150), FREE, 0, (0, 0), lifted=(1, 2))
 check((20, 150, 60), FREE, 0, (0, -40))
+check((60, 130, 150), FREE, 0, (5, 10), offset=45)
+check((20, 150, 60), FREE, 0, (0, -40), offset=-70)
 print(" ".join(sorted(seen)))

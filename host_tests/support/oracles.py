@@ -3,6 +3,7 @@
 The robots are any that a robot file can describe, whether or not they could stand.
 """
 
+import cmath
 import itertools
 import math
 import random
@@ -10,14 +11,15 @@ import random
 import numpy as np
 
 from hexapod.fixed import DEGREE, MM
-from hexapod.kinematics import Refusal
-from hexapod.motion.solver import CAUSES, PER_LEG
+from hexapod.kinematics import Leg, Refusal
+from hexapod.motion.solver import AXIS_SPARE, CAUSES, PER_LEG
 from rig import leg_points, rotation
 from scripts.whole_numbers import body_of
 
 CLOSE = 0.2  # mm
 FLOOR_SLACK = 10 / MM  # how deep the solver lets a part go, as its `points` are not exact
 PARTS = ("body", "coxa", "knee")
+_ANY_ANGLES = [(-180, 180)] * 3
 _AROUND = [np.array(way) for way in itertools.product((-1, 0, 1), repeat=3) if any(way)]
 _NUDGES = [
     size * way / np.linalg.norm(way) for size in CLOSE / 3 ** np.arange(4) for way in _AROUND
@@ -29,7 +31,7 @@ def _within(rng, low, high):
     return rng.choice([low, high, rng.uniform(low, high), rng.uniform(low, high)])
 
 
-def any_robot(seed):
+def any_robot(seed, offsets=False):
     """Seeds take turns: the largest, the smallest, any proportions at all, and likely ones."""
     rng, kind = random.Random(seed), seed % 4
     size = 600 if kind != 1 else 3
@@ -49,6 +51,9 @@ def any_robot(seed):
     for _ in range(6):
         hip, lengths = [_within(rng, -size, size) for _ in "xyz"], [length() for _ in range(3)]
         legs.append([hip, _within(rng, -360, 360), lengths, [limits(180), limits(180), limits(85)]])
+        if offsets:
+            most = min(200, sum(lengths) / 2)
+            legs[-1].append(round(_within(rng, -most, most) * rng.choice([0, 0.01, 0.1, 1, 1]), 1))
     return [legs, rng.choice([0, 0, rng.uniform(0, size)])]
 
 
@@ -80,8 +85,8 @@ def any_posture(robot, rng):
     return [pose, float(height), feet.tolist()]
 
 
-def solver_case(seed, count):
-    robot, rng = any_robot(seed), random.Random(seed)
+def solver_case(seed, count, offsets=False):
+    robot, rng = any_robot(seed, offsets), random.Random(seed)
     return [robot, [any_posture(robot, rng) for _ in range(count)]]
 
 
@@ -91,6 +96,15 @@ def _placed(points, pose, height):
 
 
 def _cause(leg, foot):
+    if leg.offset:  # the loop keeps such a foot further off its axis, and never reaches backwards
+        away = complex(foot[0] - leg.hip[0], foot[1] - leg.hip[1])
+        if abs(away) < abs(leg.offset) + AXIS_SPARE / MM:
+            return "offset"
+        heading = math.degrees(cmath.phase(away) - math.asin(leg.offset / abs(away)))
+        low, high = leg.limits[0]
+        if not low <= (heading - leg.axis + 180) % 360 - 180 <= high:
+            leg = Leg(leg.number, leg.hip, leg.axis, leg.lengths, _ANY_ANGLES, leg.offset)
+            return _cause(leg, foot) or "alpha"
     try:
         leg.inverse(*foot)
     except Refusal as refusal:
@@ -133,7 +147,10 @@ def check_solve(robot, posture, answer):
     if not solved:
         # With the knee all but straight or folded, a hair at the foot is degrees of beta.
         causes = (cause, "far", "near") if cause == "beta" else (cause,)
-        assert any(_might_be(each, body.legs[culprit], wanted[culprit]) for each in causes)
+        leg = body.legs[culprit]
+        if cause == "far" and abs(wanted[culprit][2] - leg.hip[2]) > sum(leg.lengths[1:]):
+            causes += ("offset",)  # far above or below its hip, it is wrong in both ways
+        assert any(_might_be(each, leg, wanted[culprit]) for each in causes)
         return
 
     in_body[:, 0, 2] = np.minimum(in_body[:, 0, 2], -body.belly)
@@ -143,7 +160,7 @@ def check_solve(robot, posture, answer):
     assert not cause or heights[first] < CLOSE - FLOOR_SLACK
 
 
-def reach_case(seed, count, tilt):
+def reach_case(seed, count, tilt, offsets=False):
     """Six like legs of any size, standing at random places. [robot, postures, lift]"""
     rng = random.Random(seed)
     u = rng.uniform
@@ -156,6 +173,10 @@ def reach_case(seed, count, tilt):
         [femur * math.cos(n * math.pi / 3), femur * math.sin(n * math.pi / 3), 0] for n in range(6)
     ]
     robot = [[[hip, 60 * n, lengths, limits] for n, hip in enumerate(hips)], 0]
+    if offsets:
+        offset = min(200, u(0, 0.5) * femur)
+        for leg in robot[0]:
+            leg.append(rng.choice([offset, -offset]))
     postures = []
     for _ in range(count):
         angles = [u(-10, 10), u(*limits[1]) * 0.8, u(*limits[2]) * 0.8]
@@ -174,6 +195,8 @@ def fits(robot, posture, radius, lift, limits=None):
     ways = np.array([(x, y, z) for z in np.linspace(0, lift, 5) for x, y in spots])
     for leg, foot in zip(body.legs, feet):
         for point in ((foot + ways - pose[:3] - [0, 0, height]) @ rotation(*pose[3:])).tolist():
+            if leg.offset and _cause(leg, point):
+                return False
             try:
                 angles = leg.inverse(*point)
             except Refusal:

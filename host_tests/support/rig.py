@@ -36,6 +36,12 @@ def robot_text(lengths=(60, 130, 150), body=(70, 115, 120), axis=45, extra="", b
     )
 
 
+def offset_robot(offset, extra=""):
+    """A real build's proportions, whose femurs are bolted to the sides of its coxae."""
+    rest = f"offset = {offset}\n[stance]\nreach = 124\nheight = 110\n{extra}"
+    return robot_text((53.5, 70, 144.4), (54.5, 77.8, 78), extra=rest)
+
+
 def random_robot(seed):
     """Any size and proportion that someone might build, with some legs that differ."""
     u = random.Random(seed).uniform
@@ -91,11 +97,15 @@ def leg_points(robot, angles):
         alpha, beta, gamma = map(math.radians, angles[3 * n : 3 * n + 3])
         heading = math.radians(leg.axis) + alpha
         points = [tuple(leg.hip)]
-        for length, slope in zip(leg.lengths, (0, beta, beta + gamma - math.pi / 2)):
+        east, north = math.cos(heading), math.sin(heading)
+        slopes = (0, beta, beta + gamma - math.pi / 2)
+        for length, slope, aside in zip(leg.lengths, slopes, (leg.offset, 0, 0)):
             x, y, z = points[-1]
             flat = length * math.cos(slope)
             rise = length * math.sin(slope)
-            points.append((x + flat * math.cos(heading), y + flat * math.sin(heading), z + rise))
+            points.append(
+                (x + flat * east - aside * north, y + flat * north + aside * east, z + rise)
+            )
         legs.append(points)
     return np.array(legs)
 

@@ -6,7 +6,7 @@ from hexapod_tools.files.wiring import Wiring
 
 
 def describe(robot: Robot, wiring: Wiring) -> str:
-    """A row for each leg: its switch, its hip and axis, and then its three joints.
+    """A row for each leg: its switch, its hip, axis and offset, and then its three joints.
 
     A switch is its pin, and 1 if it is normally closed.
     A joint is its segment's length, its output, and its degrees at no pulse and for each µs.
@@ -16,7 +16,8 @@ def describe(robot: Robot, wiring: Wiring) -> str:
         raise EmulatorError("the senses need every servo on a PCA9685, and [feet] active low")
     text = ""
     for leg, pin in zip(robot.legs, feet.pins, strict=True):
-        row: list[float | str] = [pin, int(pin in wiring.normally_closed_pins), *leg.hip, leg.axis]
+        row: list[float | str] = [pin, int(pin in wiring.normally_closed_pins), *leg.hip]
+        row += leg.axis, leg.offset
         for index, length in enumerate(leg.lengths, 3 * leg.number):
             angle, output = robot.joints[index].angle, wiring.outputs[index]
             row += length, f"{output.device}:{output.channel}", angle(0), angle(1) - angle(0)

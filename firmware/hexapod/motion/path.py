@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from hexapod.fixed import DEGREE, copy
+from hexapod.fixed import DEGREE, MM, copy
 from hexapod.motion.postures import AT_HOME, between, feet_home
 from hexapod.motion.workspace import ALL_FEET, Obstacle, narrowest
 from hexapod.native import const, ptr32
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _WIDEST_STEP = 0.15  # between two points that are checked
 _CLOSEST_STEP = 0.04  # at a limit; a joint bends away from a straight line by under 0.1° in this
 _STEP_A_DEGREE = 0.012  # added to that for each degree that all joints are from their limits
+_FINEST_STEP = 0.008  # for a foot that passes its hip's axis as closely as its offset allows
 _EDGE_FOUND = 0.004  # how closely an edge is located
 _FIRST_LOOK = 0.012  # to either side of a guess at it
 _FURTHEST = 3  # no leg reaches further than this from any posture that it can hold
@@ -107,7 +108,9 @@ class Path:
         if self.obstacle:
             on_the_way = self._refusal(self.obstacle)
             at_the_end = self._try(1.0)  # which says more, if it is impossible too
-            raise self._refusal(at_the_end) if at_the_end else on_the_way
+            if at_the_end and self.obstacle.why != "offset":  # no way leads to what is behind that
+                raise self._refusal(at_the_end)
+            raise on_the_way
 
     def _refusal(self, obstacle: Obstacle) -> Exception:
         return self._space.refusal(obstacle, self._standing)
@@ -155,6 +158,8 @@ class Path:
             self._note_envelope()
         while self.part < 1.0:
             step = min(_CLOSEST_STEP + _STEP_A_DEGREE * solver.margin() / DEGREE, _WIDEST_STEP)
+            # Half of that way, as a shift and a turn can add up to more than `_length` says.
+            step = min(step, max(solver.way_to_axis() / (2 * MM * space.length), _FINEST_STEP))
             part = min(self.part + step / self._length, 1.0)
             self.obstacle = self._try(part)
             if self.obstacle:

@@ -1,6 +1,7 @@
 """The records that say how the robot stands."""
 
 from collections import namedtuple
+from math import sqrt
 
 from hexapod.kinematics import Refusal
 
@@ -16,7 +17,7 @@ Pose = namedtuple("Pose", ["x", "y", "z", "roll", "pitch", "yaw"])
 # One foot, from its home.
 Offset = namedtuple("Offset", ["x", "y", "z"])
 # `hip` turns the corner legs toward the middle ones and `leg` is the femurs' slope, in degrees.
-# `reach` is from a hip out to its foot, and `height` from the floor up to the body.
+# `reach` is from a hip out to its foot, along the leg, and `height` from the floor up to the body.
 # `homes` holds the six points on which the feet stand. `form` says which figures were given; the
 # others are worked out from them.
 Stance = namedtuple("Stance", ["hip", "leg", "reach", "height", "form", "homes"])
@@ -68,6 +69,8 @@ def make_stance(
         except Refusal:  # whoever checks the stance will say what is wrong with it
             leg = 0.0
     reach = abs(homes[0] - complex(first.hip[0], first.hip[1]))
+    if first.offset:
+        reach = sqrt(abs(reach**2 - first.offset**2))
     _, _, floor = feet[0]
     return Stance(hip, leg, reach, -floor, BY_LEG if by_leg else BY_REACH, homes)
 

@@ -4,9 +4,7 @@ A leg's plane is cut into level rows, and each row holds the nearest and the fur
 foot can be from the hip's axis.
 """
 
-from array import array
-
-from hexapod.fixed import DEGREE, MM, sine
+from hexapod.fixed import MM, other_side, sine
 from hexapod.motion.solver import TABLES
 from hexapod.native import const, forget_module, import_module, ptr16, ptr32
 
@@ -22,37 +20,28 @@ COARSE = const(2)  # the rows drop this many bits, to fit in 16
 NOWHERE = const(0xFFFF)
 _WIDEST_SWING = const((40 << 20) // 360)  # of a coxa: more would bring the foot near the hip's axis
 
-# A leg's row in `_legs`.
+# A leg's row in `_legs`, which tables.py fills in.
 _START = const(0)  # of its map in `_rows`
 _PITCH = const(1)  # the height of a row of that map
 _LOW_ALPHA = const(2)
 _HIGH_ALPHA = const(3)
-_ROW = const(4)
+_SIDE = const(4)  # the size of its offset
+_ROW = const(5)
 
 
 class Reach:
     def __init__(self, legs: "Sequence[Leg]") -> None:
-        self._rows, self._legs = array("H"), array("i")
-        starts: dict = {}  # legs that are alike share a map
-        for leg in legs:
-            _, femur, tibia = leg.lengths
-            pitch = int((femur + tibia) * MM / ROWS_BELOW) + 1
-            alpha, beta, gamma = leg.limits
-            shape = tuple(leg.lengths) + tuple(beta) + tuple(gamma)
-            if shape not in starts:
-                starts[shape] = len(self._rows)
-                self._rows.extend(import_module(TABLES).rows_of(leg, pitch))
-            row = [starts[shape], pitch] + [round(DEGREE * limit) for limit in alpha]
-            self._legs.extend(array("i", row))
+        self._rows, self._legs = import_module(TABLES).reach_tables(legs)
         forget_module(TABLES)
         self.tightest = 0  # the leg that had least room at the last `radius`
 
     def nearest(self, leg: int, lowest: float, highest: float) -> float:
-        """The least mm out at which a foot can go from `lowest` to `highest` above its hip."""
+        """The least reach at which a foot can go from `lowest` to `highest` above its hip."""
         start, pitch = self._legs[leg * _ROW + _START], self._legs[leg * _ROW + _PITCH]
         first, last = [int(up * MM // pitch) + ROWS_BELOW for up in (lowest, highest)]
         rows = range(max(first, 0), min(last + 1, ROWS))
-        return (max([self._rows[start + 2 * row] for row in rows] or [NOWHERE]) << COARSE) / MM
+        away = max([self._rows[start + 2 * row] for row in rows] or [NOWHERE]) << COARSE
+        return other_side(away, self._legs[leg * _ROW + _SIDE]) / MM
 
     # viper
     def radius(self, solver: object, lowest: int, highest: int, lean: int) -> int:
@@ -75,7 +64,11 @@ class Reach:
             if legs[n * _ROW + _HIGH_ALPHA] - angles[3 * n] < swing:
                 swing = legs[n * _ROW + _HIGH_ALPHA] - angles[3 * n]
             out = spots[2 * n]
-            most = out * (int(sine(swing)) >> 7) >> 12
+            lever = out
+            side = legs[n * _ROW + _SIDE]
+            if side:  # it loses up to side × tan(swing / 2), and that tangent is under 3/8
+                lever = int(other_side(out, side)) - (3 * side >> 3) if out > side else 0
+            most = lever * (int(sine(swing)) >> 7) >> 12
 
             # In and out, the rows do.
             pitch = legs[n * _ROW + _PITCH]

@@ -7,7 +7,7 @@ marked `# viper` are flat because they are the hot spots; fixed.py has their uni
 from array import array
 from math import floor
 
-from hexapod.fixed import DEGREE, LENGTH, MM, polar, sine, times, zeros
+from hexapod.fixed import DEGREE, LENGTH, MM, other_side, polar, sine, times, zeros
 from hexapod.motion.postures import NO_OFFSET
 from hexapod.native import const, forget_module, import_module, ptr32
 
@@ -21,13 +21,14 @@ if TYPE_CHECKING:
 TABLES = "motion.tables"  # the module that fills them in is loaded only for that
 
 # What `solve` gives if it fails: PER_LEG × the leg + the place of one of these.
-CAUSES = ("", "far", "near", "alpha", "beta", "gamma", "body", "coxa", "knee")
+CAUSES = ("", "far", "near", "alpha", "beta", "gamma", "body", "coxa", "knee", "offset")
 _FAR = const(1)
 _NEAR = const(2)
 _ALPHA = const(3)
 _BODY = const(6)
 _COXA_END = const(7)
 _KNEE = const(8)
+_BY_THE_AXIS = const(9)
 PER_LEG = const(16)
 
 _QUARTER = const(1 << 18)  # of a turn
@@ -36,16 +37,20 @@ _WRAP = const((1 << 20) - 1)
 _BEYOND = const(1 << 18)  # 4 m, past any foot: further ones are refused before they overflow
 _NEARLY_STRAIGHT = const((70 << 20) // 360)  # gamma
 _FLOOR_SLACK = const(10)  # 0.15 mm, the error of `points`
+# A foot stays this much further from its hip's axis than its offset. There the coxa would race.
+AXIS_SPARE = const(2 * MM)
 
-# A leg's row in `_legs`.
+# A leg's row in `_legs`. tables.py fills in all but the limits.
 _HIP_X = const(0)
 _HIP_Y = const(1)
 _HIP_Z = const(2)
 _AXIS = const(3)
 _COXA = const(4)  # its length; then the femur's and the tibia's
-_LIMITS = const(7)  # low and high of alpha, beta and gamma
-_KNEES_AT = const(13)  # where its table starts in `_knees`
-_ROW = const(14)
+_OFFSET = const(7)
+_NEAREST = const(8)  # that the foot may be to the hip's axis; 0 with no offset
+_KNEES_AT = const(9)  # where its table starts in `_knees`
+_LIMITS = const(10)  # low and high of alpha, beta and gamma
+_ROW = const(16)
 
 # `frame` starts with the body's rotation, row by row. Its last row is "up" seen from the body.
 _UP = const(6)
@@ -65,31 +70,27 @@ class Solver:
     """Set the body with `place` and the feet with `put`, then `solve` and read `angles`."""
 
     def __init__(self, body: "Body", other: "Solver | None" = None) -> None:
-        """With an `other` solver for the same lengths, it shares that one's tables.
+        """With an `other` solver whose legs differ only in their limits, it shares its tables.
 
         Those include the result of `points`, which lasts until either is asked again.
         """
         self.frame, self.feet = zeros(_FOOT + 3), zeros(18)
         self._homes = zeros(12)
         self.angles = zeros(18)
-        self.spots = zeros(12)  # of each foot: how far out from its hip's axis, and up
-        self._points = other._points if other else zeros(72)
+        self.spots = zeros(12)  # of each foot: how far from its hip's axis, and up
         self._belly, self._depth = round(body.belly * MM), round(body.depth * MM)
         self._radius = round(body.radius * MM) + 1
-        # Legs with the same femur and tibia share a table of knee angles.
-        shape_of = [(femur, tibia) for _, femur, tibia in [leg.lengths for leg in body.legs]]
-        shapes = sorted(set(shape_of))
-        self._knees = other._knees if other else array("i")
-        for shape in () if other else shapes:
-            self._knees.extend(array("i", import_module(TABLES).knee_table(*shape)))
-        forget_module(TABLES)
-        self._legs = array("i")
+        if other:
+            self._points, self._knees, rows = other._points, other._knees, other._legs
+        else:
+            self._points = zeros(72)
+            self._knees, rows = import_module(TABLES).solver_tables(body.legs)
+            forget_module(TABLES)
+        self._legs = array("i", rows)
         for leg in body.legs:
-            row = [MM * value for value in leg.hip] + [DEGREE * leg.axis]
-            row += [MM * length for length in leg.lengths]
-            row += [DEGREE * limit for pair in leg.limits for limit in pair]
-            row.append(2 * KNEE_ROWS * shapes.index(shape_of[leg.number]))
-            self._legs.extend(array("i", [round(value) for value in row]))
+            for k in range(6):
+                limit = leg.limits[k // 2][k % 2]
+                self._legs[leg.number * _ROW + _LIMITS + k] = round(DEGREE * limit)
         if other and other._legs == self._legs:
             self._legs = other._legs
 
@@ -203,7 +204,8 @@ class Solver:
                 return failure if failure else PER_LEG * n + _FAR
             first = legs[leg + _KNEES_AT]
             far = knees[first + KNEE_STEPS]
-            most = far + legs[leg + _COXA] + slack
+            nearest = legs[leg + _NEAREST]
+            most = far + legs[leg + _COXA] + nearest + slack
             for k in range(3):
                 coarse = x * (m[k] >> 9) + y * (m[k + 3] >> 9) + z * (m[k + 6] >> 9)
                 fine = x * (m[k] & 511) + y * (m[k + 3] & 511) + z * (m[k + 6] & 511)
@@ -219,15 +221,23 @@ class Solver:
             out = length[0]
             low = legs[leg + _LIMITS] - 20 * slack
             high = legs[leg + _LIMITS + 1] + 20 * slack
-            if alpha < low or alpha > high:
+            spots[2 * n] = out
+            spots[2 * n + 1] = up
+            if nearest:
+                # With an offset it points beside the foot, and never away: that would be a jump.
+                if out < nearest - slack:
+                    return failure if failure else PER_LEG * n + _BY_THE_AXIS
+                out = int(other_side(out, nearest - AXIS_SPARE))
+                alpha -= int(polar(out, legs[leg + _OFFSET]))
+                alpha = (alpha + _HALF & _WRAP) - _HALF
+            elif alpha < low or alpha > high:
                 behind = (alpha & _WRAP) - _HALF
                 if out <= slack:  # under the hip, any heading will do
                     alpha = low + high >> 1
                 elif behind >= low and behind <= high:
                     alpha = behind
                     out = 0 - out
-            spots[2 * n] = out
-            spots[2 * n + 1] = up
+                    spots[2 * n] = out
             out -= legs[leg + _COXA]
             if out > far + slack or out + far + slack < 0:
                 return failure if failure else PER_LEG * n + _FAR
@@ -311,6 +321,10 @@ class Solver:
             heading = legs[leg + _AXIS] + angles[3 * n]
             east = int(sine(heading + _QUARTER))
             north = int(sine(heading))
+            aside_x = 0 - int(times(legs[leg + _OFFSET], north))
+            aside_y = int(times(legs[leg + _OFFSET], east))
+            x = legs[leg + _HIP_X]
+            y = legs[leg + _HIP_Y]
             out = 0
             z = legs[leg + _HIP_Z]
             slope = 0
@@ -321,8 +335,8 @@ class Solver:
                     segment = legs[leg + _COXA + part - 1]
                     out += int(times(segment, int(sine(slope + _QUARTER))))
                     z += int(times(segment, int(sine(slope))))
-                x = legs[leg + _HIP_X] + int(times(out, east))
-                y = legs[leg + _HIP_Y] + int(times(out, north))
+                    x = legs[leg + _HIP_X] + int(times(out, east)) + aside_x
+                    y = legs[leg + _HIP_Y] + int(times(out, north)) + aside_y
                 for k in range(3):  # times(), written out for a row of the rotation
                     a = m[3 * k]
                     b = m[3 * k + 1]
@@ -336,11 +350,29 @@ class Solver:
     def nearly_singular(self, off_axis: int) -> int:
         """After `solve`: as that, for a foot this near its hip's axis or a nearly straight knee."""
         for n in range(6):
-            if ptr32(self.spots)[2 * n] < off_axis:
-                return PER_LEG * n + _NEAR
+            nearest = ptr32(self._legs)[n * _ROW + _NEAREST]
+            away = ptr32(self.spots)[2 * n]
+            if away < off_axis or away < nearest + (nearest >> 1):
+                return PER_LEG * n + (_BY_THE_AXIS if nearest else _NEAR)
             if ptr32(self.angles)[3 * n + 2] > _NEARLY_STRAIGHT:
                 return PER_LEG * n + _FAR
         return 0
+
+    # viper
+    def way_to_axis(self) -> int:
+        """After `solve`: a foot that goes less far than this cannot pass its axis too closely.
+
+        It is the shortest tangent from a foot to the circle that its offset keeps it out of.
+        """
+        least = _BEYOND
+        for n in range(6):
+            nearest = ptr32(self._legs)[n * _ROW + _NEAREST]
+            if nearest:
+                away = ptr32(self.spots)[2 * n]
+                way = int(other_side(away, nearest)) if away > nearest else 0
+                if way < least:
+                    least = way
+        return least
 
     # viper
     def margin(self) -> int:

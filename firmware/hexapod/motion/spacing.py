@@ -1,6 +1,6 @@
 """A stance seen from above: how well it surrounds the body, and how far apart its legs are."""
 
-from math import cos, floor, radians, sin
+from math import cos, floor, radians, sin, sqrt
 
 from hexapod.fixed import MM, zeros
 from hexapod.native import const, ptr32
@@ -33,9 +33,9 @@ def _clear_of(leg: tuple, other: tuple, side: int) -> float:
 
 
 class Spacing:
-    def __init__(self, body: "Body", hips: "list[complex]", stance: "Stance") -> None:
+    def __init__(self, body: "Body", stance: "Stance") -> None:
         self._homes = homes = stance.homes
-        self._hips = hips
+        self._legs = body.legs
         # Each edge of the two tripods: the x and y of its inward direction, and where it lies.
         self._edges = edges = zeros(18)
         for n in range(6):
@@ -69,8 +69,11 @@ class Spacing:
             centre, yaw = complex(pose.x, pose.y), radians(pose.yaw)
             turn = complex(cos(yaw), sin(yaw))
             legs = []
-            for hip, home in zip(self._hips, self._homes):
-                hip = centre + turn * hip
+            for leg, home in zip(self._legs, self._homes):
+                hip, offset = centre + turn * (leg.hip[0] + 1j * leg.hip[1]), leg.offset
+                if offset:  # the femur and tibia lie along a line that starts beside the hip
+                    out = sqrt(abs(abs(home - hip) ** 2 - offset**2))
+                    hip = home - (home - hip) * out / complex(out, offset)
                 legs.append((hip, hip + (home - hip) * self._overhang))
             gaps = [
                 min(_clear_of(legs[n], legs[n - 1], 1), _clear_of(legs[n - 1], legs[n], -1))

@@ -5,10 +5,12 @@ from math import atan2, cos, pi, radians, sin, sqrt
 
 from hexapod.fixed import DEGREE, MM
 from hexapod.motion.reach import COARSE, NOWHERE, ROWS, ROWS_BELOW
-from hexapod.motion.solver import KNEE_ROWS, KNEE_STEPS
+from hexapod.motion.solver import AXIS_SPARE, KNEE_ROWS, KNEE_STEPS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from hexapod.kinematics import Leg
 
 # Near a folded or a straight knee the joints would race, so steps keep gamma within these.
@@ -23,6 +25,7 @@ class _Edges:
 
     def __init__(self, leg: "Leg") -> None:
         self._coxa, femur, self._tibia = leg.lengths
+        self._offset, self._nearest = leg.offset, _nearest(leg) / MM
         _, (lowest, highest), (folded, opened) = leg.limits
         folded, opened = radians(max(folded, _MOST_FOLDED)), radians(min(opened, _MOST_OPEN))
         lowest, highest = radians(max(lowest, -90)), radians(highest)
@@ -57,10 +60,41 @@ class _Edges:
                 outer = min(outer, knee_out + half)
         elif up < knee_up:
             return 1.0, 0.0
-        return inner + self._coxa, outer + self._coxa
+        inner, outer = inner + self._coxa, outer + self._coxa
+        if self._offset and inner < outer:
+            square = self._offset**2
+            return max(sqrt(inner * inner + square), self._nearest), sqrt(outer * outer + square)
+        return inner, outer
 
 
-def rows_of(leg: "Leg", pitch: int) -> array:
+def _side(leg: "Leg") -> int:
+    """The size of its offset, in the units of fixed.py."""
+    return abs(round(MM * leg.offset))
+
+
+def _nearest(leg: "Leg") -> int:
+    """The same, of how near to the hip's axis its foot may come."""
+    return _side(leg) and _side(leg) + AXIS_SPARE
+
+
+def reach_tables(legs: "Sequence[Leg]") -> "tuple[array, array]":
+    """The maps of Reach, and its row for each leg."""
+    maps, rows = array("H"), array("i")
+    starts: dict = {}  # legs that are alike share a map
+    for leg in legs:
+        _, femur, tibia = leg.lengths
+        pitch = int((femur + tibia) * MM / ROWS_BELOW) + 1
+        alpha, beta, gamma = leg.limits
+        shape = tuple(leg.lengths) + tuple(beta) + tuple(gamma) + (_side(leg),)
+        if shape not in starts:
+            starts[shape] = len(maps)
+            maps.extend(_map_of(leg, pitch))
+        row = [starts[shape], pitch] + [round(DEGREE * limit) for limit in alpha] + [_side(leg)]
+        rows.extend(array("i", row))
+    return maps, rows
+
+
+def _map_of(leg: "Leg", pitch: int) -> array:
     """The inner and the outer end of each row. A row keeps the worse of its two edges."""
     rows, edges, scale = array("H"), _Edges(leg), MM >> COARSE
     inner, outer = 1.0, 0.0
@@ -73,7 +107,23 @@ def rows_of(leg: "Leg", pitch: int) -> array:
     return rows
 
 
-def knee_table(femur: float, tibia: float) -> "list[int]":
+def solver_tables(legs: "Sequence[Leg]") -> "tuple[array, array]":
+    """The knee tables of Solver, and its row for each leg, with the limits left at 0."""
+    knees, rows = array("i"), array("i")
+    starts: dict = {}  # legs with the same femur and tibia share a table
+    for leg in legs:
+        _, femur, tibia = leg.lengths
+        if (femur, tibia) not in starts:
+            starts[femur, tibia] = len(knees)
+            knees.extend(array("i", _knee_table(femur, tibia)))
+        row = [MM * value for value in leg.hip] + [DEGREE * leg.axis]
+        row += [MM * length for length in leg.lengths]
+        row += [MM * leg.offset, _nearest(leg), starts[femur, tibia]] + [0] * 6
+        rows.extend(array("i", [round(value) for value in row]))
+    return knees, rows
+
+
+def _knee_table(femur: float, tibia: float) -> "list[int]":
     """For each opening of the knee: the foot's distance from p1, then the femur's angle above it.
 
     The steps are closer near the folded end, where both change fastest.

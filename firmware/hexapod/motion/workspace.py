@@ -5,7 +5,7 @@ from collections import namedtuple
 from math import floor
 
 from hexapod.fixed import DEGREE, MM, ONE, zeros
-from hexapod.kinematics import Refusal
+from hexapod.kinematics import JOINTS, Refusal
 from hexapod.motion.postures import AT_HOME, LEVEL
 from hexapod.motion.reach import Reach
 from hexapod.motion.solver import CAUSES, PER_LEG, Solver
@@ -24,7 +24,6 @@ Envelope = namedtuple("Envelope", ["radius", "lift"])
 Obstacle = namedtuple("Obstacle", ["code", "leg", "why"])
 
 ALL_FEET = (0, 1, 2, 3, 4, 5)
-_CODES = {"far": "reach", "near": "reach", "alpha": "limit", "beta": "limit", "gamma": "limit"}
 _ROUNDING = 3  # the solver's slack in a plan, 0.05 mm: a posture exactly at a limit is allowed
 
 # Shares of a leg's length.
@@ -48,7 +47,8 @@ _GAP_USED = 0.5  # of the gap between two legs, by each
 def obstacle_of(failure: int) -> Obstacle:
     """What a result of Solver.solve means."""
     why = CAUSES[failure % PER_LEG]
-    return Obstacle(_CODES.get(why, "ground"), failure // PER_LEG, why)
+    code = "reach" if why in ("far", "near", "offset") else "limit" if why in JOINTS else "ground"
+    return Obstacle(code, failure // PER_LEG, why)
 
 
 def narrowest(a: Envelope, b: Envelope) -> Envelope:
@@ -67,7 +67,6 @@ class Workspace:
         self.speeds = array("i", [int(speed) for speed in speeds])  # of the joints, in °/s
         self.earlier = zeros(18)  # for keeping the angles of one posture while another is tried
         self.length = min([sum(leg.lengths) for leg in shape.legs])
-        self._hips = [complex(leg.hip[0], leg.hip[1]) for leg in shape.legs]
         self._least_lift = _LEAST_LIFT * self.length
         self._least_radius = _LEAST_RADIUS * self.length
         self._clearance = round(_BELLY_CLEARANCE * self.length * MM)
@@ -92,7 +91,7 @@ class Workspace:
         pose, stance, offsets = self._posture = posture
         solver, self._checked, self._widest = self.solver, None, 0.0
         if stance.homes is not self._homes:
-            self._homes, self._spacing = stance.homes, Spacing(self.shape, self._hips, stance)
+            self._homes, self._spacing = stance.homes, Spacing(self.shape, stance)
             solver.set_homes(stance.homes)
         solver.place(pose, stance.height)
         solver.put_near_homes(0, 0, 0, 0)
@@ -160,6 +159,9 @@ class Workspace:
             if obstacle.code == "ground":
                 message = "no room to step, as the belly would scrape; raise the body"
             return Refusal(obstacle.code, message, obstacle.leg, "step")
+        if obstacle.why == "offset":
+            message = "the foot would come too near the coxa's axis for its offset"
+            return Refusal(obstacle.code, message, obstacle.leg, "offset")
         try:  # the exact solver has the figures
             feet = self._feet(posture)
             self.shape.place(posture.pose, feet, -posture.stance.height, [0.0] * 18)

@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     u32 pin, normally_closed;
     Vector hip;
-    double axis, lengths[JOINTS];
+    double axis, offset, lengths[JOINTS];
     Joint joints[JOINTS];
     bool pressed;
 } Leg;
@@ -42,8 +42,8 @@ static struct {
 } body;
 
 static bool read_leg(FILE *file, Leg *leg) {
-    if (fscanf(file, "%u %u %lf %lf %lf %lf", &leg->pin, &leg->normally_closed, &leg->hip.x,
-               &leg->hip.y, &leg->hip.z, &leg->axis) != 6) {
+    if (fscanf(file, "%u %u %lf %lf %lf %lf %lf", &leg->pin, &leg->normally_closed, &leg->hip.x,
+               &leg->hip.y, &leg->hip.z, &leg->axis, &leg->offset) != 7) {
         return false;
     }
     for (u32 i = 0; i < JOINTS; i++) {
@@ -103,7 +103,8 @@ static Vector foot_of(const Leg *leg) {
     double shin = thigh + leg->joints[TIBIA].angle * DEGREE;
     const double *lengths = leg->lengths;
     double out = lengths[COXA] + lengths[FEMUR] * cos(thigh) + lengths[TIBIA] * sin(shin);
-    return (Vector){leg->hip.x + out * cos(heading), leg->hip.y + out * sin(heading),
+    return (Vector){leg->hip.x + out * cos(heading) - leg->offset * sin(heading),
+                    leg->hip.y + out * sin(heading) + leg->offset * cos(heading),
                     leg->hip.z + lengths[FEMUR] * sin(thigh) - lengths[TIBIA] * cos(shin)};
 }
 

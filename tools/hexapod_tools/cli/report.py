@@ -20,6 +20,7 @@ from hexapod_tools.sim.simulator import Simulator
 _OBSTACLES = {
     "far": "leg at full stretch",
     "near": "leg fully folded",
+    "offset": "foot too near the coxa's axis",
     "alpha": "coxa turns no further",
     "beta": "femur turns no further",
     "gamma": "tibia turns no further",

@@ -19,7 +19,10 @@ def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict
         "board": wiring.name,
         "belly": robot.belly,
         "stance": robot.stance.setting(),
-        "legs": [[leg.hip, leg.axis, leg.lengths] for leg in robot.legs],
+        "legs": [
+            [leg.hip, leg.axis, leg.lengths, *([leg.offset] if leg.offset else [])]
+            for leg in robot.legs
+        ],
         "joints": [
             [*j.limits, *j.pulse, j.travel, j.speed, j.direction, j.horn] for j in robot.joints
         ],

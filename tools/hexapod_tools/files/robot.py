@@ -87,7 +87,8 @@ def _degrees(value: Any) -> Any:
 Range = Annotated[list[T], AfterValidator(_ordered)]
 # The live view carries points up to 3276 mm.
 Length = Annotated[float, Field(ge=1, le=600), BeforeValidator(_millimetres)]
-Offset = Annotated[float, Field(ge=-600, le=600)]
+Coordinate = Annotated[float, Field(ge=-600, le=600)]
+Offset = Annotated[float, Field(ge=-200, le=200)]  # more would overflow the loop's solver
 Angle = Annotated[float, BeforeValidator(_degrees)]
 Pulse = Annotated[Range[Annotated[float, Field(le=3000)]], BeforeValidator(_pulse)]
 Travel = Annotated[float, Field(ge=30, le=360)]
@@ -131,6 +132,7 @@ class _Lengths(Table):
     coxa: Length
     femur: Length
     tibia: Length
+    offset: Offset = 0
 
 
 class _Stance(Table):
@@ -151,13 +153,14 @@ class _Stance(Table):
 
 class _Override(Table):
     aliases = {"coxia": "coxa"}
-    x: Offset | None = None
-    y: Offset | None = None
-    z: Offset | None = None
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    z: Coordinate | None = None
     axis: Annotated[float, Field(ge=-360, le=360)] | None = None
     coxa: Length | None = None
     femur: Length | None = None
     tibia: Length | None = None
+    offset: Offset | None = None
     limits: _Limits = _Limits()
     servo: _Servos = _Servos()
 
@@ -263,9 +266,13 @@ def read_robot(name: str | Path) -> Robot:
         three = [_joint(file, own, n, joint) for joint in JOINTS]
         for i, joint in enumerate(three, 3 * n):
             _check_reach(JointKeys(source, i, joint))
-        shape = {"x": x, "y": y, "z": 0, "axis": axis} | _given(file.leg) | _given(own)
+        shape = {"x": x, "y": y, "z": 0, "axis": axis} | _given(file.leg)
+        if LEGS[n].startswith("left"):
+            shape["offset"] *= -1
+        shape |= _given(own)
         hip, lengths = [shape[key] for key in "xyz"], [shape[key] for key in SEGMENTS]
-        legs.append(kinematics.Leg(n, hip, shape["axis"], lengths, [j.reach for j in three]))
+        limits = [joint.reach for joint in three]
+        legs.append(kinematics.Leg(n, hip, shape["axis"], lengths, limits, shape["offset"]))
         joints += three
     stance, mass = Stance(**_given(file.stance)), file.body.mass
     warnings = unit_warnings(source, _lengths(file), mass)
@@ -315,7 +322,7 @@ def _blame_joint(robot: Robot, refusal: kinematics.Refusal, problem: str) -> str
         return None
     n, j = refusal.leg, JOINTS.index(refusal.why)
     leg = robot.legs[n]
-    unlimited = kinematics.Leg(n, leg.hip, leg.axis, leg.lengths, [(-180, 180)] * 3)
+    unlimited = kinematics.Leg(n, leg.hip, leg.axis, leg.lengths, [(-180, 180)] * 3, leg.offset)
     try:
         angle = unlimited.inverse(*robot.feet[n])[j]
     except kinematics.Refusal:

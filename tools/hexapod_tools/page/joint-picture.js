@@ -55,13 +55,13 @@ function fromAbove(leg, axis, [alpha]) {
   return { points, centre: axis + alpha, sign: 1, bodyAt: axis + 180, title: "from above" };
 }
 
-function fromBehind(leg, joint, [, beta, gamma], [coxa, femur, tibia]) {
-  const [hip, , knee] = leg;
+function fromBehind(leg, joint, [, beta, gamma], [coxa, femur, tibia], offset) {
+  const [hip, end] = leg;
   const sign = isLeft(joint) ? -1 : 1;
   const scale = Math.min(DETAIL.size / (coxa + femur), (0.65 * DETAIL.size) / tibia);
-  const out = ([x, y]) =>
-    ((x - hip[0]) * (knee[0] - hip[0]) + (y - hip[1]) * (knee[1] - hip[1])) /
-    (distance(knee, hip) || 1);
+  // Where the coxa points. With an offset, its end lies to one side of that.
+  const heading = Math.atan2(end[1] - hip[1], end[0] - hip[0]) - Math.atan2(offset, coxa);
+  const out = ([x, y]) => (x - hip[0]) * Math.cos(heading) + (y - hip[1]) * Math.sin(heading);
   const [x, y] = [DETAIL.x - 0.6 * sign * DETAIL.size, DETAIL.y - 12];
   const points = leg.map((point) => [
     x + sign * scale * out(point),
@@ -94,7 +94,7 @@ export function drawJoint(svg, { info, state }, joint, horns, by) {
   const { points, centre, sign, bodyAt, title } =
     kind === COXA
       ? fromAbove(legs[n], info.axes[n], centres)
-      : fromBehind(legs[n], joint, centres, info.lengths.slice(3 * n));
+      : fromBehind(legs[n], joint, centres, info.lengths.slice(3 * n), info.offsets?.[n] ?? 0);
   // A coxa swings the whole leg, and may itself be too short to see.
   const moving = kind === COXA ? points : points.slice(kind, kind + 2);
   const [pivot, radius] = [moving[0], Math.max(...moving.map((end) => distance(end, moving[0])))];

@@ -11,7 +11,7 @@ const WAYS = [
   ["outward", "inward"],
 ];
 const CENTRES = [
-  "the leg points along its axis",
+  "the femur is parallel to the leg's axis",
   "the femur is level, from its own axis to the knee's",
   "the line from knee to foot is square to the femur",
 ];

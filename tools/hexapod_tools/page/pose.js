@@ -12,6 +12,7 @@ const AXES = { x: "Right", y: "Forward", z: "Height", roll: "Roll", pitch: "Pitc
 const REASONS = {
   far: "cannot reach any farther",
   near: "cannot fold any tighter",
+  offset: "has its foot too near the coxa's axis",
   alpha: "has its coxa at its limit",
   beta: "has its femur at its limit",
   gamma: "has its knee at its limit",

@@ -45,9 +45,10 @@ def _legs(robot: Robot) -> list[list[_Link]]:
     legs = []
     for n, leg in enumerate(robot.legs):
         coxa, femur, tibia = (length / 1000 for length in leg.lengths)
+        p1 = (coxa, leg.offset / 1000, 0)
         shapes = (
-            (tuple(v / 1000 for v in leg.hip), math.radians(leg.axis), (0, 0, 1), (coxa, 0, 0)),
-            ((coxa, 0, 0), 0, (0, -1, 0), (femur, 0, 0)),
+            (tuple(v / 1000 for v in leg.hip), math.radians(leg.axis), (0, 0, 1), p1),
+            (p1, 0, (0, -1, 0), (femur, 0, 0)),
             ((femur, 0, 0), 0, (0, -1, 0), (0, 0, -tibia)),
         )
         links = []
@@ -166,7 +167,9 @@ def urdf(robot: Robot) -> str:
     for links in _legs(robot):
         parent = "body"
         for link in links:
-            size = tuple(abs(way) or 2 * _radius(robot) for way in link.tip)
+            x, y, z = (abs(way) for way in link.tip)
+            thickness = 2 * _radius(robot)
+            size = (x or thickness, y + thickness, z or thickness)  # y is a coxa's offset
             _urdf_box(root, link.name, tuple(way / 2 for way in link.tip), size, link.mass)
             joint = _add(root, "joint", name=link.name, type="revolute")
             _add(joint, "parent", link=parent)
