@@ -61,11 +61,11 @@ class Robot:
         self.off()
 
     def _build(self, legs: list, belly: float, old: "Solver | None") -> None:
-        limits, sizes = self.servos.limits, shared([tuple(lengths) for _, _, lengths in legs])
+        limits, sizes = self.servos.limits, shared([tuple(leg[2]) for leg in legs])
         self.shape = Body(
             [
-                Leg(n, tuple(hip), axis, sizes[n], limits[3 * n : 3 * n + 3])
-                for n, (hip, axis, _) in enumerate(legs)
+                Leg(n, tuple(hip), axis, sizes[n], limits[3 * n : 3 * n + 3], *offset)
+                for n, (hip, axis, _, *offset) in enumerate(legs)
             ],
             belly,
         )
@@ -80,7 +80,7 @@ class Robot:
 
     def recalibrated(self) -> None:
         """A calibration changes the joints' limits and speeds."""
-        legs = [(leg.hip, leg.axis, leg.lengths) for leg in self.shape.legs]
+        legs = [(leg.hip, leg.axis, leg.lengths, leg.offset) for leg in self.shape.legs]
         self._build(legs, self.shape.belly, self.solver)
 
     # What it is doing.

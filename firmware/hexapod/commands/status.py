@@ -70,11 +70,12 @@ def info(core: "Core", link: "Link", values: dict) -> str:
         robot.name,
         robot.board,
         fields("belly=%.2f height=%.2f", (robot.shape.belly, robot.body.posture.stance.height)),
-        "hips=%s axes=%s lengths=%s limits=%s"
+        "hips=%s axes=%s lengths=%s offsets=%s limits=%s"
         % (
             rows([leg.hip for leg in legs]),
             listed([leg.axis for leg in legs]),
             rows([leg.lengths for leg in legs]),
+            listed([leg.offset for leg in legs]),
             rows(robot.servos.limits),
         ),
         "build=%s frozen=%d" % (__build__, __frozen__),
