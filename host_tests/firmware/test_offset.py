@@ -141,6 +141,13 @@ def test_no_move_takes_a_foot_through_the_coxa_s_axis(make_rig, offset):
     assert rig.sim.pulses == before
 
 
+def test_a_foot_cannot_go_round_the_axis_to_where_its_coxa_would_have_to_flip(make_rig):
+    rig = make_rig(offset_robot(11.5))
+    rig.do("stand", "foot rm x=-124 y=30 z=5")
+    assert rig.send("ik rm x=38 y=21.5 z=-105")["alpha"] < 0  # the library reaches backwards
+    assert "cannot reach backwards" in rig.refused("foot rm x=-164 y=10")
+
+
 def test_a_pose_is_refused_or_cut_short_before_the_axis(make_rig):
     text = offset_robot(25).replace("reach = 124", "reach = 60")
     rig = make_rig(text)

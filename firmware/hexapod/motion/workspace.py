@@ -169,6 +169,8 @@ class Workspace:
         except Refusal as refusal:
             return refusal
         message = "it would be at the very edge (%s)" % obstacle.why
+        if obstacle.why == "alpha" and self.shape.legs[obstacle.leg].offset:
+            message = "alpha would pass its limit, as a leg with an offset cannot reach backwards"
         return Refusal(obstacle.code, message, obstacle.leg, obstacle.why)
 
     def singularity(self) -> "Obstacle | None":
