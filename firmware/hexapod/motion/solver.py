@@ -38,7 +38,7 @@ _BEYOND = const(1 << 18)  # 4 m, past any foot: further ones are refused before 
 _NEARLY_STRAIGHT = const((70 << 20) // 360)  # gamma
 _FLOOR_SLACK = const(10)  # 0.15 mm, the error of `points`
 # A foot stays this much further from its hip's axis than its offset. There the coxa would race.
-AXIS_SPARE = const(2 * MM)
+AXIS_SPARE = const(128)  # 2 mm
 
 # A leg's row in `_legs`. tables.py fills in all but the limits.
 _HIP_X = const(0)
