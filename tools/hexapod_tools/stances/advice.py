@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rich.table import Table
 
 from hexapod.kinematics import Refusal
+from hexapod.motion.postures import make_stance
 from hexapod_tools.files.joints import FROM_THE_CENTRE, JointKeys
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.stances.ability import Ability, Gauge, Rest
@@ -57,8 +58,8 @@ class Advice:
 
     def _standing_cells(self) -> list[str]:
         """For a robot that stands, and no more."""
-        (x, y, floor), (hip_x, hip_y, _) = self.robot.feet[0], self.robot.legs[0].hip
-        figures = (-floor, abs(complex(x - hip_x, y - hip_y)), -floor - self.robot.body.depth)
+        stance = make_stance(self.robot.body, *self.robot.stance)
+        figures = (stance.height, stance.reach, stance.height - self.robot.body.depth)
         return [f"{mm:z.0f} mm" for mm in figures] + ["-"] * (len(_ROWS) - len(figures))
 
     def offer(self) -> str:
