@@ -30,13 +30,14 @@ def chip():
         programs=None,
         main=flash.TICK_PROBE,
         frozen=False,
+        robot="default",
         **options,
     ):
         if "ledc" in options and not parts.addresses():
             pytest.skip("ledc= needs an address in the image, and ESP32_IMAGE is not known")
         wiring = _read(read_wiring, board)
         content = flash.with_firmware(
-            read_robot("default"), wiring, native, main, programs, frozen=frozen
+            _read(read_robot, robot), wiring, native, main, programs, frozen=frozen
         )
         return chip.run(content, script.BOOT + lines, wiring.outputs, **options)
 

@@ -1,8 +1,11 @@
+import re
+
 import pytest
 
 from emulator.script import BOOT, CTRL_C, RESET, do, expect, mark, send, sleep
-from rig import no_radio_text, read_wiring
+from rig import no_radio_text, offset_robot, read_wiring
 from same_pulses import (
+    POSE,
     TOUR,
     assert_matches_the_simulator,
     assert_same_at_rest,
@@ -25,6 +28,14 @@ def test_native_code_and_bytecode_give_the_same_pulses(chip):
 
 def test_two_pca9685s_give_the_simulator_s_pulses(chip):
     assert_matches_the_simulator(chip(TOUR, "esp32-pca9685"), "esp32-pca9685")
+
+
+def test_offset_feet_get_the_simulator_s_angles(chip, make_rig):
+    robot = offset_robot(11.5, "[legs.lb]\noffset = 20\n")
+    run = chip(do("stand") + do(POSE) + send("status", "link="), robot=robot)
+    angles = re.findall(r"angles=(\S+)", "\n".join(run.lines))[-1].split(",")
+    expected = make_rig(robot).do("stand", POSE, "status")["angles"]
+    assert list(map(float, angles)) == pytest.approx(expected, abs=0.025)
 
 
 @pytest.mark.parametrize("board", ["esp32-direct", "esp32-pca9685"])

@@ -34,10 +34,10 @@ def browser():
 class Bench:
     """A live simulator, with a client on its USB link to look over the page's shoulder."""
 
-    def __init__(self, browser, wiring=None, programs=None, micropython=False):
+    def __init__(self, browser, wiring=None, programs=None, micropython=False, robot="default"):
         self.browser, self.errors, self.page = browser, [], None
         wiring = _read(read_wiring, wiring or wiring_text(extra=BATTERY))
-        self.sim = Simulator(read_robot("default"), wiring, micropython, programs=programs)
+        self.sim = Simulator(_read(read_robot, robot), wiring, micropython, programs=programs)
         self.lock, step = threading.Lock(), self.sim.step
 
         def locked_step():

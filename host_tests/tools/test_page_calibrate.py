@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import page_bench
 from page_bench import DESKTOP, SMALL
+from rig import offset_robot
 
 bench, browser = page_bench.bench, page_bench.browser
 
@@ -58,6 +59,23 @@ def test_the_picture_and_the_words_follow_the_joint(bench):
         expect(page.locator("#cal-move")).to_be_visible()
     bench.press("Back")
     expect(page.locator("#cal-title")).to_have_text("left-middle tibia")
+
+
+def test_a_leg_with_an_offset_is_drawn_beside_its_guide_and_at_its_true_angles(browser):
+    bench = page_bench.Bench(browser, robot=offset_robot(40))
+    try:
+        page = centre(bench, "left-middle coxa")
+        bench.orders()
+        # The foot is 40 mm forward of the guide, and 123.5 mm along it.
+        assert (bearing(page, "guide"), bearing(page, "lit")) == (180, 162)
+        bench.press("Skip")
+        expect(page.locator("#cal-picture .way")).to_have_text(["left", "up"])
+        bench.press("Move it")
+        expect(page.locator("#cal-yes")).to_be_enabled()
+        bench.orders()
+        assert bearing(page, "lit") == 160  # the femur, 20° up
+    finally:
+        bench.close()
 
 
 def test_arrows_nudge_and_unsaved_work_shows_until_it_is_discarded(bench):

@@ -4,7 +4,8 @@ import pytest
 
 from hexapod_tools.files.robot import read_robot
 from hexapod_tools.sim.physics import Physics
-from rig import GAITS, ROOT, SHIPPED, leg_points, robot_text
+from rig import GAITS, ROOT, SHIPPED, leg_points, offset_robot, robot_text
+from terrain_rig import TerrainRig
 
 
 @pytest.fixture
@@ -88,6 +89,53 @@ def test_an_exported_model_has_the_robot_s_kinematics(hexapod, tmp_path, name):
     expected = leg_points(robot, angles)
     assert np.abs(joints - expected[:, :3]).max() < 0.01
     assert np.abs(joints[:, 2] - tibias - expected[:, 3]).max() < 0.01
+
+
+@pytest.mark.parametrize("name", ["robot.urdf", "robot.xml"])
+@pytest.mark.parametrize("offset", [11.5, -30])
+def test_an_exported_model_s_offset_feet_are_where_the_solver_puts_them(
+    hexapod, tmp_path, name, offset
+):
+    source = tmp_path / "robot.toml"
+    source.write_text(offset_robot(offset, "[legs.lb]\noffset = 7\n"))
+    assert hexapod("export", "--robot", source, "--out", tmp_path)[0] == 0
+    model = mujoco.MjModel.from_xml_path(str(tmp_path / name))
+    data, robot = mujoco.MjData(model), read_robot(source)
+
+    def feet(angles):
+        data.qpos[-18:] = np.radians(angles)
+        mujoco.mj_forward(model, data)
+        knees = (data.xpos[-16::3] - (data.qpos[:3] if name.endswith("xml") else 0)) * 1000
+        return knees - 144.4 * data.xmat[-16::3].reshape(6, 3, 3)[:, :, 2]
+
+    middles = [(201.5, offset, -144.4), (-201.5, offset, -144.4)]
+    assert np.abs(feet([0] * 18)[::3] - middles).max() < 0.01
+    wanted = robot.feet + np.random.default_rng(1).uniform(-25, 25, (6, 3))
+    angles = [angle for leg, foot in zip(robot.legs, wanted) for angle in leg.inverse(*foot)]
+    assert np.abs(feet(angles) - wanted).max() < 0.01
+
+
+@pytest.mark.parametrize("offset, gait", [(11.5, "tripod"), (-30, "ripple")])
+def test_offset_feet_carry_it_at_the_granted_speed_and_turn(stood, offset, gait):
+    rig, world = stood(offset_robot(offset))
+    speed = rig.send(f"walk vy=9999 gait={gait} t=20")["vy"]
+    rig.sleep(2)
+    start = world.position
+    rig.sleep(3)
+    assert (world.position - start)[:2] / 3 == pytest.approx((0, speed), abs=0.1 * speed)
+    turn = rig.send("walk turn=15 t=20")["turn"]
+    rig.sleep(2)
+    heading = world.attitude[2]
+    rig.sleep(3)
+    assert (world.attitude[2] - heading) / 3 == pytest.approx(turn, rel=0.1)
+
+
+def test_offset_feet_feel_their_way_over_a_step():
+    out = TerrainRig(offset_robot(11.5), "step")
+    with out.sim:
+        out.do("level on", "terrain on")
+        walked = out.cross(3)
+    assert walked.finished and walked.rms < 2
 
 
 @pytest.mark.parametrize("robot", ["aiwm", "phoenix", "stiff"])
