@@ -110,6 +110,40 @@ def kinematics() -> None:
     save(figure, "kinematics.svg")
 
 
+def measure(plot: Axes, start: tuple, end: tuple, colour: str) -> None:
+    arrow = {"arrowstyle": "->", "color": colour, "lw": 1.8, "shrinkA": 0, "shrinkB": 0}
+    plot.annotate("", end, start, arrowprops=arrow)
+
+
+def offset() -> None:
+    """The two middle legs from above, as `offset = 25` under [leg] describes them."""
+    figure = Figure(figsize=(9, 2.9), layout="constrained")
+    plot = figure.subplots()
+    plot.add_patch(Rectangle((-60, -50), 120, 120, fc="#d9efeb", ec=TEAL))
+    plot.text(0, 56, "▲ front", ha="center", color=TEAL)
+    for number, side, way in ((0, 1, "counter-clockwise"), (3, -1, "clockwise")):
+        leg = Leg(number, (60 * side, 0, 0), 90 - 90 * side, (55, 90, 120), offset=25 * side)
+        p0, p1, p2, p3 = [point[:2] for point in (leg.hip, *leg.forward(0, 0, 30))]
+        ray(plot, p0, leg.axis, 235)
+        plot.plot([p0[0], p1[0], p1[0]], [0, 0, p1[1]], color=INK, lw=3)
+        plot.plot(*zip(p1, p2, p3, strict=True), color=INK, lw=3)
+        plot.plot(*zip(p0, p1, p2, p3, strict=True), "o", color=INK, mfc="w")
+        for (x, y), name in ((p1, "p1"), (p2, "knee"), (p3, "foot")):
+            plot.text(x, y + 8, name, ha="center")
+        plot.text(p0[0] - 7 * side, 0, "hip", ha="right" if side > 0 else "left", va="center")
+        measure(plot, (p0[0], -12), (p1[0], -12), TEAL)
+        plot.text((p0[0] + p1[0]) / 2, -26, "coxa", ha="center", color=TEAL)
+        measure(plot, (p3[0], 0), (p3[0], p3[1] - 2), ORANGE)
+        plot.text(p3[0] - 26 * side, 12, "offset", ha="center", va="center", color=ORANGE)
+        plot.text(215 * side, -13, "the coxa's plane", ha="center", color=GREY, size=9)
+        own = f"{way} of the plane, so\n[legs.{LEGS[number]}] offset = {leg.offset}"
+        plot.text(185 * side, -56, own, ha="center")
+    title = "From above, with [leg] offset = 25: positive is forward on both middle legs"
+    plot.set(title=title, aspect=1, xlim=(-305, 305), ylim=(-65, 75))
+    plot.axis("off")
+    save(figure, "offset.svg")
+
+
 def gaits() -> None:
     figure = Figure(figsize=(9, 4.6), layout="constrained")
     order = (2, 3, 4, 1, 0, 5)
@@ -242,6 +276,7 @@ def screenshot(browser: Browser) -> None:
 
 if __name__ == "__main__":
     kinematics()
+    offset()
     gaits()
     blind_and_feeling()
     report.plot_workspace(ROBOT, IMAGES / "workspace.png")
