@@ -294,7 +294,6 @@ class Solver:
         """After `solve`: as that, for a body or coxa that is nearer to the floor than this."""
         return 0 if self._least_height() >= clearance else self._below(clearance, _COXA_END)
 
-    # native
     def _below(self, level: int, last_part: int) -> int:
         points, upward = self.points(self.angles), self.frame[_UP + 2]
         for n in range(6):

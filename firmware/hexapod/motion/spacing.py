@@ -15,7 +15,6 @@ _UNIT = const(1 << _UNIT_BITS)
 _TINY = 1e-6  # keeps two points that coincide from dividing by zero
 
 
-# native
 def _clear_of(leg: tuple, other: tuple, side: int) -> float:
     """How far the tip of a leg is from another leg; 0 if they cross.
 
