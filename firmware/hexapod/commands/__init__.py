@@ -1,6 +1,6 @@
 """The commands that every robot has. Importing a module puts its commands in the table."""
 
-from hexapod.commands import moves, status, watch  # noqa: F401
+from hexapod.commands import moves, status, info, watch  # noqa: F401, I001  in help's order
 from hexapod.core.table import on_demand
 
 on_demand("commands.joint", "joint", moves=True)

@@ -1,10 +1,8 @@
-"""The commands that describe the robot: `status` and `info`."""
+"""The `status` command, whose fields `watch` shares."""
 
 import gc
-import os
 
-from hexapod import __build__, __frozen__, __version__
-from hexapod.commands.replies import fields, listed, listed_angles, rows, speeds
+from hexapod.commands.replies import fields, listed_angles, speeds
 from hexapod.core.table import command
 from hexapod.motion.postures import LEVEL
 from hexapod.robot import WALKING
@@ -56,27 +54,4 @@ def status(core: "Core", link: "Link", values: dict) -> str:
         core.overruns,
         gc.mem_free(),
         link.name,
-    )
-
-
-@command("info")
-def info(core: "Core", link: "Link", values: dict) -> str:
-    """Give the versions and geometry."""
-    robot = core.robot
-    legs = robot.shape.legs
-    return "version=%s protocol=1 micropython=%s robot=%s board=%s %s %s %s" % (
-        __version__,
-        os.uname().release,
-        robot.name,
-        robot.board,
-        fields("belly=%.2f height=%.2f", (robot.shape.belly, robot.body.posture.stance.height)),
-        "hips=%s axes=%s lengths=%s offsets=%s limits=%s"
-        % (
-            rows([leg.hip for leg in legs]),
-            listed([leg.axis for leg in legs]),
-            rows([leg.lengths for leg in legs]),
-            listed([leg.offset for leg in legs]),
-            rows(robot.servos.limits),
-        ),
-        "build=%s frozen=%d" % (__build__, __frozen__),
     )

@@ -3,15 +3,21 @@
 import ast
 import re
 
+from hexapod_tools.pack.modules import place_of
+
 FILE = "hexapod/messages.txt"  # on the board
 READER = "stored_text"  # in the firmware's native.py
 _LEAST_LETTERS = 11  # a shorter text becomes a name, which takes less RAM than the call would
+# These files' replies are seldom asked for, so they need not be quick.
+_UNHURRIED = re.compile(r"features.calibration|commands.info\.py|core.parse\.py")
 
 
 def is_prose(node: ast.Constant) -> bool:
     """Not a pattern for the fields of a report, which must be quick to make."""
     text = node.value
-    return isinstance(text, str) and len(text) >= _LEAST_LETTERS and not re.search("=%|=$", text)
+    if not isinstance(text, str) or len(text) < _LEAST_LETTERS:
+        return False
+    return not re.search("=%|=$", text) or bool(_UNHURRIED.search(place_of(node)))
 
 
 class Messages(ast.NodeTransformer):
