@@ -12,6 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
+    from hexapod.servos.drivers.switch import Switch
+
 # A joint, as the robot file has it: its limits, the pulses at the ends of its travel, and so on.
 Joint = namedtuple(
     "Joint", ["low", "high", "shortest", "longest", "travel", "speed", "direction", "horn"]
@@ -53,6 +55,8 @@ class Servos:
     their pulses, and ends them when `on_off` tells it to.
     """
 
+    switch: "Switch | None" = None  # only a robot that has one spends RAM on its own
+
     # once
     def __init__(self, settings: dict) -> None:
         self.joints = shared([Joint(*joint) for joint in settings["joints"]])
@@ -61,11 +65,8 @@ class Servos:
         self.outputs = drivers.output_names(settings["outputs"][:18])
         # LEDC, the finest, goes first: no I2C transfer may shift its writes closer than a tick.
         self._drivers = sorted(set(self.driver_of), key=lambda driver: driver.resolution)
-        self.switch = None
         if settings.get("power"):
-            from hexapod.servos.drivers.switch import Switch
-
-            self.switch = Switch(settings["power"])
+            self.switch = import_module("servos.drivers.switch").Switch(settings["power"])
         self.angles = zeros(18)  # in the units of fixed.py
         self.all_pulses = zeros(len(self.driver_of))  # ns; 0 is limp
         self.pulses = memoryview(self.all_pulses)[:18]  # the joints' own
