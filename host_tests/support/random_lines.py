@@ -9,6 +9,7 @@ COMMANDS = (
     + ["sit", "stop", "stop", "off", "status", "info", "help pose", "cal hold", "cal test 1 femur"]
     + ["cal save", "cal revert", "watch hz=5 points=1", "watch hz=0", "ik 1 x={:.0f}0 y=200"]
     + ["play", "play wave", "play dance", "play stretch", "play square"]
+    + ["go x={:.0f} y={:.0f}0 turn={:.0f}", "odom x={:.0f}", "servo", "servo head angle={:.0f}"]
     + ["level on", "level on", "level off", "terrain on", "terrain off"]
 )
 # Without line endings and Ctrl-C, and without the "!" that starts one of the pad's packets.
