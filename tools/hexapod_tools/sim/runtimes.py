@@ -1,15 +1,18 @@
 """The two interpreters that can run the firmware. Each `step` is 20 ms of the chip's time."""
 
 import importlib.util
+import io
 import json
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 from typing import Any
 
 from greenlet import getcurrent, greenlet
 
 from hexapod_tools.errors import ToolError
+from hexapod_tools.sim import fakes
 from hexapod_tools.sim.fakes.chip import Chip, Trap
 from hexapod_tools.sim.importer import Importer
 
@@ -30,10 +33,24 @@ class CPython:
         self._importer = Importer(Path(setup["library"]), Path(setup["built"]))
         self.modules, self.platform = self._importer.modules, self._importer.platform
         self._firmware: greenlet | None = None
+        self._files: weakref.WeakSet[io.IOBase] = weakref.WeakSet()
 
     def _main(self) -> None:
+        self._close_files()
         self._importer.reset()
+        self.platform["builtins"].open = self._open
         self._importer.run(Path(self._setup["main"]))
+
+    def _open(self, *args: Any, **options: Any) -> object:
+        file = fakes.os.open(*args, **options)
+        if isinstance(file, io.IOBase):  # it holds one of the host's files open
+            self._files.add(file)
+        return file
+
+    def _close_files(self) -> None:
+        """The firmware keeps some open for good, and Windows cannot remove an open file."""
+        for file in list(self._files):
+            file.close()
 
     def step(self, inputs: Message) -> Message:
         Chip.current, self._caller = self.chip, getcurrent()
@@ -46,13 +63,15 @@ class CPython:
             raise _stopped(str(trap)) from trap
 
     def close(self) -> None:
-        if (
-            self._firmware and self.platform["sys"].path
-        ):  # a program: Ctrl-C lets it tidy up while its chip is there
-            for _ in range(_FRAMES_TO_SHUT_DOWN):
-                self.step({"usb": "03"})
-        if self._firmware:
-            self.step({"reset": 0})
+        try:
+            if self._firmware and self.platform["sys"].path:
+                # A program is playing. Ctrl-C lets it tidy up while its chip is there.
+                for _ in range(_FRAMES_TO_SHUT_DOWN):
+                    self.step({"usb": "03"})
+            if self._firmware:
+                self.step({"reset": 0})
+        finally:
+            self._close_files()
 
 
 def micropython_command() -> list[str]:

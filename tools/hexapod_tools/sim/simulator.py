@@ -202,8 +202,10 @@ class Simulator:
             observer(self)
 
     def close(self) -> None:
-        self.runtime.close()
-        self._scratch.cleanup()
+        try:
+            self.runtime.close()
+        finally:
+            self._scratch.cleanup()
 
     def __enter__(self) -> Self:
         return self
