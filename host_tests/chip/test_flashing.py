@@ -2,28 +2,19 @@
 
 import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import serial
 
 from emulator import body, chip, flash, parts
 from emulator.script import BOOT, MOUNT_IMU, do, expect, send, sleep
+from flashing import adding, complaints, files_on, flashed, run_module
 from hexapod_tools import paths
 from hexapod_tools.board.stamp import build_name
 from hexapod_tools.programs import read_programs
 from rig import ROOT, read_robot, read_wiring
 from same_pulses import TOUR, WALK, assert_matches_the_simulator, tour
 
-# A module's command, with a clock that runs slow. On a busy computer the emulator falls behind
-# real time, and the command's time-outs would take that for a board that does not answer.
-PATIENT = """
-import runpy, sys, time
-real = time.monotonic
-time.monotonic = lambda *_: real() / 5
-runpy.run_module(sys.argv.pop(1), run_name="__main__")
-"""
 SENSES = "esp32-pca9685-senses"
 MARCH = f"""
 async def main(robot):
@@ -33,47 +24,12 @@ async def main(robot):
 """
 
 
-def run_module(*words, status=0, cwd=None):
-    command = [sys.executable, "-c", PATIENT, *words]
-    done = subprocess.run(command, capture_output=True, text=True, input="", cwd=cwd)
-    assert done.returncode == status, done.stdout + done.stderr
-    return done.stdout + done.stderr
-
-
-def flashed(content, *words, status=0, **options):
-    """The chip's flash after `hexapod flash`, and what that printed."""
-    with chip.plugged_in(content, bootloader=1, **options) as board:
-        printed = run_module("hexapod_tools", "flash", "--port", board.port, *words, status=status)
-    return board.flash, printed
-
-
-def adding(content, files):
-    disk = flash.file_system(content)
-    for name, data in files.items():
-        with disk.open(name, "wb") as file:
-            file.write(data)
-    return flash.with_files(content, disk)
-
-
-def files_on(content):
-    disk, found = flash.file_system(content), {}
-    for folder, _, names in disk.walk("/"):
-        for name in (f"{folder}/{name}".lstrip("/") for name in names):
-            with disk.open(name, "rb") as file:
-                found[name] = file.read()
-    return found
-
-
 def new_board(image, radio_kb):
     """With nothing on it but MicroPython, and the stand-in for its Bluetooth."""
     bare = chip.run(flash.with_image(image), expect(">>>"), bootloader=1).flash  # now formatted
     Path("radio").mkdir()
     flash.write_ballast(Path("radio"), radio_kb)
     return adding(bare, {path.name: path.read_bytes() for path in Path("radio").iterdir()})
-
-
-def complaints(run):
-    return re.findall(r"^(?:err|evt fault|evt error).*", run.console, re.MULTILINE)
 
 
 def test_a_new_board_with_the_stock_image_gets_the_simulator_s_pulses():
