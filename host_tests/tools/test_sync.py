@@ -22,6 +22,7 @@ from hexapod_tools.board.build import build, compile_module
 from hexapod_tools.board.sync import sync
 from hexapod_tools.errors import LinkError, ToolError
 from hexapod_tools.programs import read_programs
+from library import FILES, INSTALLED
 from rig import ROOT, _read, read_robot, read_wiring, wifi_wiring_text
 
 _FOLDER, _FILE = 0x4000, 0x8000
@@ -230,3 +231,19 @@ def test_only_a_lost_connection_is_blamed_on_the_cable(monkeypatch, error, cure)
     board.exec_raw_no_follow = board.serial = id
     with pytest.raises(LinkError, match=cure), board:
         raise error
+
+
+@pytest.mark.parametrize("kind", ["packed", "frozen"])
+def test_the_library_from_mip_stays_and_is_said_to_be_hidden(kind, capsys):
+    sync(Board(OWNER_S), built(kind))
+    assert "lib/hexapod" not in capsys.readouterr().out
+    sync(board := Board(INSTALLED), built(kind))
+    assert board.content() == INSTALLED | built(kind)
+    assert "lib/hexapod stays" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("kind", ["packed", "frozen"])
+def test_the_library_is_set_aside_if_mip_has_put_it_among_the_firmware_s_files(kind):
+    sync(board := Board(built(kind) | FILES), built(kind))  # as after `--target /`
+    aside = {name.replace("/", "-") + ".old1": data for name, data in FILES.items()}
+    assert board.content() == built(kind) | aside

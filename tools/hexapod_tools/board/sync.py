@@ -16,6 +16,7 @@ from hexapod_tools.programs import FOLDER as PROGRAMS
 
 _MAIN = "main.py"
 _WAITING_MAIN = "main.new"
+_LIBRARY = "lib/hexapod"  # where mip puts the files of package.json; the firmware's are found first
 # The board's file system is littlefs.
 _LINK_BYTES = 8  # of each block of a file, on average, lead to the others
 _INLINE_BYTES = 512  # a file up to this size may have no block of its own
@@ -114,6 +115,8 @@ def sync(board: Repl, files: dict[str, bytes]) -> None:
     sizes = board.files("") | board.files("hexapod")
     changes = _plan(board, sizes, files)
     _check_room(board, sizes, files, changes)
+    if board.files(_LIBRARY):
+        print(f"The board's own {_LIBRARY} stays, but imports will get the firmware's copy.")
 
     for name in changes.set_aside:
         _set_aside(board, name)
