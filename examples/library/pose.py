@@ -1,5 +1,6 @@
 """Rise, lean and lie down, with only the solver and PWM. Read docs/kinematics.md first."""
 
+from array import array
 from time import sleep_ms
 
 from machine import PWM, Pin
@@ -20,25 +21,20 @@ for n, (x, y, axis) in enumerate(hips(front=70, side=115, middle=120, corner_axi
     legs.append(Leg(n, (x, y, 0), axis, (60, 130, 150), (alpha, (-90, 90), (-90, 90))))
 body = Body(legs, belly=0)
 feet = body.stance(reach=190, height=body.belly)  # so NEUTRAL is lying on its belly
-route = [NEUTRAL] + POSES + [NEUTRAL]
 
+path = []  # all is solved first, so a pose that the robot cannot take is refused before any pulse
+for start, end in zip([NEUTRAL] + POSES, POSES + [NEUTRAL]):
+    for step in range(1, STEPS + 1):
+        pose = [a + (b - a) * step / STEPS for a, b in zip(start, end)]
+        path.append(array("f", body.inverse(pose, feet)))  # lists would fill the RAM
 
-def angles_at(step: int) -> list[float]:
-    start, end, share = route[step // STEPS], route[step // STEPS + 1], (step % STEPS + 1) / STEPS
-    return body.inverse([start[i] + (end[i] - start[i]) * share for i in range(6)], feet)
-
-
-steps = range(STEPS * (len(route) - 1))
-for step in steps:  # a pose that the robot cannot take raises a Refusal here, before any pulse
-    angles_at(step)
 servos = {i: PWM(Pin(pin), freq=50, duty_u16=0) for i, pin in enumerate(PINS) if pin is not None}
 try:
-    for step in steps:
+    for angles in path:
         sleep_ms(STEP_MS)
-        angles = angles_at(step)
         for i, servo in servos.items():
             servo.duty_ns(round(CENTRE_NS + DIRECTIONS[i] * angles[i] * NS_PER_DEGREE))
-            sleep_ms(WAKE_MS if step == 0 else 0)
+            sleep_ms(WAKE_MS if angles is path[0] else 0)
 finally:  # also after Ctrl-C or an error, as the pulses would otherwise go on
     sleep_ms(STEP_MS)
     for servo in servos.values():

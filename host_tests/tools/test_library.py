@@ -92,7 +92,7 @@ def test_the_example_wakes_gently_takes_its_poses_and_lies_down(run):
     ],
 )
 def test_a_bad_last_pose_is_refused_before_any_pulse(run, pose, why):
-    source = EXAMPLE.read_text("utf-8").replace("+ POSES +", f"+ POSES + [({pose})] +")
+    source = EXAMPLE.read_text("utf-8").replace("\nlegs = []", f"\nPOSES += [({pose})]\nlegs = []")
     frames, console = run(source)
     assert "Refusal" in console and why in console and not any(map(any, frames))
 
