@@ -1,7 +1,9 @@
 """The solver as a library: package.json, and its example on the fake ESP32."""
 
+import ast
 import io
 import urllib.request
+from importlib.util import resolve_name
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -49,6 +51,20 @@ def test_it_is_a_few_files_of_this_version():
     assert len(FILES) <= 6 and PACKAGE["version"] == hexapod.__version__
 
 
+def test_it_has_every_module_that_its_files_import_even_inside_a_function():
+    imported = set()
+    for node in (node for source in FILES.values() for node in ast.walk(ast.parse(source))):
+        if isinstance(node, ast.Import):
+            imported |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), "hexapod")
+            imported |= {module, *(f"{module}.{alias.name}" for alias in node.names)}
+    stems = [name.replace(".", "/") for name in imported]
+    files = {stem + end for stem in stems for end in (".py", "/__init__.py")}
+    needed = files & set(paths.firmware_sources())
+    assert "hexapod/kinematics.py" in needed and needed <= FILES.keys()
+
+
 def test_both_modules_work_with_no_other_file(run):
     _, console = run(
         "from hexapod import batch, kinematics\n"
@@ -73,7 +89,7 @@ def test_from_github_mpremote_would_fetch_the_files_beside_it(monkeypatch, versi
 def test_the_example_is_not_flashed_with_the_shipped_programs():
     programs = read_programs(paths.EXAMPLES)
     assert "wave.py" in programs.modules
-    assert not [name for name in programs.board_files() if "library" in name]
+    assert EXAMPLE.stem not in [Path(name).stem for name in programs.board_files()]
 
 
 def test_the_example_wakes_gently_takes_its_poses_and_lies_down(run):
