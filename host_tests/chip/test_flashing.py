@@ -8,10 +8,11 @@ import serial
 
 from emulator import body, chip, flash, parts
 from emulator.script import BOOT, MOUNT_IMU, do, expect, send, sleep
-from flashing import adding, complaints, files_on, flashed, run_module
+from flashing import adding, assert_the_example_works, complaints, files_on, flashed, run_module
 from hexapod_tools import paths
 from hexapod_tools.board.stamp import build_name
 from hexapod_tools.programs import read_programs
+from library import INSTALLED
 from rig import ROOT, read_robot, read_wiring
 from same_pulses import TOUR, WALK, assert_matches_the_simulator, tour
 
@@ -25,16 +26,23 @@ async def main(robot):
 
 
 def new_board(image, radio_kb):
-    """With nothing on it but MicroPython, and the stand-in for its Bluetooth."""
+    """With nothing on it but MicroPython, the stand-in for its Bluetooth, and mip's files."""
     bare = chip.run(flash.with_image(image), expect(">>>"), bootloader=1).flash  # now formatted
     Path("radio").mkdir()
     flash.write_ballast(Path("radio"), radio_kb)
-    return adding(bare, {path.name: path.read_bytes() for path in Path("radio").iterdir()})
+    radio = {path.name: path.read_bytes() for path in Path("radio").iterdir()}
+    return adding(bare, radio | INSTALLED)
+
+
+def assert_the_library_is_kept_and_hidden(content, printed, solver):
+    assert "lib/hexapod stays" in printed and files_on(content).items() >= INSTALLED.items()
+    assert_the_example_works(content, solver)
 
 
 def test_a_new_board_with_the_stock_image_gets_the_simulator_s_pulses():
     content, printed = flashed(new_board(parts.image(), flash.BLUETOOTH_KB))
     assert "MicroPython 1." in printed and "answers: robot default, wiring esp32-direct" in printed
+    assert_the_library_is_kept_and_hidden(content, printed, "hexapod/kinematics.mpy")
 
     run = chip.run(content, BOOT + TOUR, read_wiring("esp32-direct").outputs)
     assert not complaints(run)
@@ -52,6 +60,7 @@ def test_a_new_board_with_the_frozen_image_has_senses_a_program_and_a_radio_all_
     board = new_board(Path("frozen.bin").read_bytes(), radio_kb=55)
     content, printed = flashed(board, "--board", SENSES, **senses)
     assert "fits on the frozen image" in printed and "Next: hexapod calibrate" in printed
+    assert_the_library_is_kept_and_hidden(content, printed, "hexapod/kinematics.py")
 
     # Both senses are read throughout. They act only in the second walk, as the emulator's floor and
     # the simulator's are different models, and would get different corrections.
