@@ -21,6 +21,9 @@ from hexapod_tools.cli.options import (
 from hexapod_tools.client import CommandError
 from hexapod_tools.files.robot import StanceError
 from hexapod_tools.files.wiring import read_wiring
+from hexapod_tools.stances import Purpose
+
+_FOR = "Find the stance for this, in place of the best all-round one."
 
 
 def init(
@@ -41,21 +44,28 @@ def check(
     board: str = BOARD,
     plot: Annotated[Path | None, Option(help="Draw the workspace to this PNG or SVG.")] = None,
     folder: Folder = None,
+    purpose: Annotated[Purpose | None, Option("--for", help=_FOR, case_sensitive=False)] = None,
 ) -> None:
     """Check the files, report how the robot can pose and walk, and find its best stance."""
     from hexapod_tools.board import fit
     from hexapod_tools.cli import report
     from hexapod_tools.stances.advice import advise
+    from hexapod_tools.stances.comparison import compare, hints
+    from hexapod_tools.stances.trial import Bench, Trial
 
     robot = file or robot
     try:
         description, wiring = read_files(robot, board)
     except StanceError as error:
         print(f"error: {error.problem}", file=sys.stderr)
-        print(advise(error.robot).offer())
+        advice = advise(error.robot)
+        if purpose:
+            advice = compare(Bench(error.robot, read_wiring(board)), advice, purpose)
+        print(advice.offer())
         raise typer.Exit(error.exit_status) from error
     find_programs(folder, robot, board, wiring)
     advice, tables = advise(description), [report.range_table(description)]
+    bench = Bench(description, wiring)
     warn(advice.warnings())
     try:
         tables.append(report.speed_table(description, wiring))
@@ -63,6 +73,7 @@ def check(
         cause = str(error).removeprefix(f"err {error.code} ").split(";")[0]
         print(f"It cannot walk: {cause}.")
     else:
+        tables.append(report.terrain_speed_table(Trial(bench, description.stance), wiring))
         if advice.faults or description.warnings:
             print(f"It can walk, but see the warnings about {robot}.")
         elif wiring.warnings:
@@ -72,8 +83,10 @@ def check(
     print(fit.report(wiring))
     if wiring.extras:
         tables.append(report.extras_table(wiring))
-    rich.print(*tables, advice.table())
-    print(advice.offer())  # not through rich, which would wrap it and take [stance] for markup
+    stance = compare(bench, advice, purpose) if purpose else advice
+    rich.print(*tables, stance.table())
+    lines = [stance.offer()] if purpose else [*hints(bench, advice), stance.offer()]
+    print(*lines, sep="\n")  # not through rich, which would wrap it and take [stance] for markup
     if plot:
         report.plot_workspace(description, plot)
         print(f"\nWrote {plot}.")

@@ -7,7 +7,7 @@ from rich.table import Table
 
 from hexapod import batch
 from hexapod.kinematics import LEGS
-from hexapod.motion.gaits import GAIT_NAMES
+from hexapod.motion.gaits import GAIT_NAMES, GAITS
 from hexapod.motion.postures import AXES
 from hexapod_tools.client import Client
 from hexapod_tools.errors import FileError
@@ -15,6 +15,8 @@ from hexapod_tools.files import outputs
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.simulator import Simulator
+from hexapod_tools.stances.speeds import TERRAIN_ON
+from hexapod_tools.stances.trial import Trial
 
 # What stops the body, by the firmware's word for it. Most follow the name of a leg.
 _OBSTACLES = {
@@ -29,6 +31,7 @@ _OBSTACLES = {
     "body": "belly on the floor",
     "unstable": "it would tip over",
 }
+_SPEED_COLUMNS = ("Gait", "Forward mm/s", "Sideways mm/s", "Turn deg/s")
 
 
 def wiring_table(wiring: Wiring) -> Table:
@@ -86,9 +89,9 @@ def range_table(robot: Robot) -> Table:
 
 def speed_table(robot: Robot, wiring: Wiring) -> Table:
     """The speeds that the firmware grants when asked for too much; or its CommandError."""
-    table = Table("Gait", "Forward mm/s", "Sideways mm/s", "Turn deg/s", title="Top speed")
+    table = Table(*_SPEED_COLUMNS, title="Top speed")
     if wiring.file.feet:
-        table.caption = "With terrain off. Feeling for the ground can be slower."
+        table.caption = "With terrain off."
     # There is no floor here, so a robot that felt for one would think that it was being carried.
     with Simulator(robot, wiring.only_walking()) as simulator:
         client = Client(simulator.usb)
@@ -97,6 +100,18 @@ def speed_table(robot: Robot, wiring: Wiring) -> Table:
             keys = ("vy", "vx", "turn")
             granted = [client.send(f"walk {key}=9999 gait={gait}")[key] for key in keys]
             table.add_row(gait, *(f"{speed:.0f}" for speed in granted))
+    return table
+
+
+def terrain_speed_table(own: Trial, wiring: Wiring) -> Table:
+    table = Table(*_SPEED_COLUMNS, title="Top speed with terrain on")
+    if not own.terrain_walk:
+        table.caption = "None: this stance has no room to feel for the ground."
+        return table
+    if not wiring.file.feet:
+        table.caption = "That needs foot switches, and this wiring has none."
+    for gait in GAITS:
+        table.add_row(gait.name, *(f"{speed:.0f}" for speed in own.top_speeds(TERRAIN_ON, gait)))
     return table
 
 

@@ -7,7 +7,7 @@ from rich.table import Table
 from hexapod.kinematics import Refusal
 from hexapod.motion.postures import make_stance
 from hexapod_tools.files.joints import FROM_THE_CENTRE, JointKeys
-from hexapod_tools.files.robot import Robot
+from hexapod_tools.files.robot import Robot, Stance
 from hexapod_tools.stances.ability import Ability, Gauge, Rest
 from hexapod_tools.stances.search import USUAL_LIFT, best_stance, score
 
@@ -17,7 +17,7 @@ _SHORT_STRIDE = 0.15  # a good stance gives four times that
 _LITTLE_POSE_ROOM = 0.07  # the body could tilt by only about 4 degrees
 
 _AS_GOOD = 0.9  # of the best score: the rest is not worth a change
-_NOTICEABLE = 0.05  # a figure that changes by a smaller share goes unmentioned
+NOTICEABLE = 0.05  # a figure that changes by a smaller share goes unmentioned
 
 _ROWS = (
     "Standing height",
@@ -66,13 +66,19 @@ class Advice:
         """Plain text that ends with the best [stance], ready to paste."""
         if not self.best:
             return f"No stance was found in which it can walk.\n{_what_to_check(self.robot)}"
-        lines = [_gain(self.own, self.best)]
-        if faults := _faults(self.best):
-            lines += [f"Even so, {fault}." for fault in faults] + [_what_to_check(self.robot)]
-        hip, _, reach, height = self.best.stance
-        lines += ["To use it, paste this into the robot file. It replaces any [stance] there.", ""]
-        lines += ["[stance]", f"hip = {hip}", f"reach = {reach}", f"height = {height}"]
-        return "\n".join(lines)
+        gain = _gain(self.own, self.best)
+        return "\n".join([gain, *self.even_so(self.best), *to_paste(self.best.stance)])
+
+    def even_so(self, offered: Ability) -> list[str]:
+        """What is still wrong with a stance that is on offer."""
+        lines = [f"Even so, {fault}." for fault in _faults(offered)]
+        return [*lines, _what_to_check(self.robot)] if lines else []
+
+
+def to_paste(stance: Stance) -> list[str]:
+    hip, _, reach, height = stance
+    lines = ["To use it, paste this into the robot file. It replaces any [stance] there.", ""]
+    return lines + ["[stance]", f"hip = {hip}", f"reach = {reach}", f"height = {height}"]
 
 
 def advise(robot: Robot) -> Advice:
@@ -147,9 +153,9 @@ def _gain(own: Ability | None, best: Ability) -> str:
             ("a belly clearance", own.clearance, best.clearance),
             ("room to pose", min(own.rise, own.sink), min(best.rise, best.sink)),
         )
-        if new > old * (1 + _NOTICEABLE)
+        if new > old * (1 + NOTICEABLE)
     ]
-    if 0 < best.lever < own.lever * (1 - _NOTICEABLE):
+    if 0 < best.lever < own.lever * (1 - NOTICEABLE):
         gains.append(f"about {100 * (1 - best.lever / own.lever):.0f} % less load on the femurs")
     if best.rest.on_belly and not own.rest.on_belly:
         gains.append("a rest on its belly")

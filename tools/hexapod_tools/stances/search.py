@@ -7,13 +7,13 @@ from math import prod
 from hexapod.kinematics import NEUTRAL, Refusal
 from hexapod_tools.files.joints import CRAMPED
 from hexapod_tools.files.robot import Robot, Stance
-from hexapod_tools.stances.ability import Ability, Gauge
+from hexapod_tools.stances.ability import Ability, Gauge, Rest
 
 # Shares of a leg's length that are enough: a stance earns nothing for more.
 USUAL_LIFT = 0.12  # the firmware's, wherever there is room for it
-_HIGH_LIFT = 0.27  # a quarter, and some to lose to a calibration
+HIGH_LIFT = 0.27  # a quarter, and some to lose to a calibration
 _CLEARANCE = 0.3  # the belly passes over whatever the feet can step over
-_POSE_ROOM = 0.15  # up and down; it also lets the body tilt by about 10 degrees
+POSE_ROOM = 0.15  # up and down; it also lets the body tilt by about 10 degrees
 _SHORT_LEVER = 0.3  # with the feet nearer than this, the knees bear as much as the femurs
 
 _OFF_BELLY = 0.6  # of its score, for a stance whose robot must get up from folded legs
@@ -26,22 +26,25 @@ _HIPS = (0, -20, 20, -40, 40)  # the others are for corner legs that have no roo
 _HIP_STEP = 5  # degrees; a smaller turn gains too little to be worth typing
 
 
+def rest_factor(rest: Rest) -> float:
+    return _OFF_BELLY if not rest.on_belly else _SPREADING if rest.spread else 1.0
+
+
 def score(ability: Ability) -> float:
     """A product, so that no virtue makes up for the lack of another. Powers are weights."""
 
     def up_to(enough: float, mm: float) -> float:
         return min(1.0, mm / (enough * ability.length))
 
-    rest = ability.rest
     return prod(
         (
             up_to(USUAL_LIFT, ability.usual_lift) ** 3,
-            up_to(_HIGH_LIFT, ability.highest_lift) ** 3,
+            up_to(HIGH_LIFT, ability.highest_lift) ** 3,
             up_to(_CLEARANCE, ability.clearance),
-            up_to(_POSE_ROOM, min(ability.rise, ability.sink)) ** 0.5,
+            up_to(POSE_ROOM, min(ability.rise, ability.sink)) ** 0.5,
             # A longer stride is worth the same share more of torque, and no more.
             ability.stride / max(ability.lever, _SHORT_LEVER * ability.length),
-            _OFF_BELLY if not rest.on_belly else _SPREADING if rest.spread else 1.0,
+            rest_factor(ability.rest),
             _PER_HIP_DEGREE ** abs(ability.stance.hip),
         )
     )
