@@ -10,6 +10,7 @@ import pytest
 from footprints import Footprints
 from hexapod_tools import paths
 from rig import GAITS, SHIPPED, random_robot, robot_text
+from stance_runs import pasted
 
 
 def raised_femurs(extra):
@@ -58,11 +59,6 @@ def check(hexapod):
         return hexapod("check", "mine.toml", "--board", "esp32-pca9685", *options)
 
     return run
-
-
-def pasted(text, out):
-    """The robot file, with the end of check's output in place of its [stance]."""
-    return re.sub(r"(?ms)^\[stance\].*?(?=^\[|\Z)", "", text) + out[out.index("\n[stance]\n") :]
 
 
 def cells(out, row):

@@ -18,6 +18,7 @@ _MUCH = 1.25  # from this, plain `check` mentions it
 _USUAL = 1.35  # the shipped robots gain at least this in speed
 
 _OVERLOADED = 1.05  # times the torque that the search allows; it may go a little over
+_TOO_WEAK = 0.8  # of stall, as in the report of `sim --physics`
 _NO_SPEEDS = Speeds(0, 0, 0)
 _HINTS = {
     Purpose.SPEED: "It could walk much faster in another stance: run hexapod check --for speed.",
@@ -40,7 +41,8 @@ class _Figure(NamedTuple):
 
 
 def _torque(name: str, found: torque.Torque) -> _Figure:
-    return _Figure(name, 100 * found.share, "% of stall", f", {found.kg_cm:.1f} kg.cm", True)
+    note = f"\n{found.kg_cm:.1f} kg.cm"
+    return _Figure(name, 100 * found.share, "% of stall", note, less_is_better=True)
 
 
 def _figures(trial: Trial) -> list[list[_Figure]]:
@@ -105,34 +107,37 @@ class Comparison:
             return self.advice.offer()  # that it can walk in no stance, and what to check
         if not self.best:
             return f"No stance was found for {self.purpose}: its legs have too little room."
-        lines = self._verdict(self.own, self.best) if self.own else [self._alone(self.best)]
-        if overload(self.best.load) > _OVERLOADED:
-            lines.append("Even so, its servos will work hard: they are weak for its weight.")
-        if torque.is_guessed(self.advice.robot):
-            lines.append(
-                "The torque is a guess: give body.mass and servo.torque in the robot file."
-            )
-        return "\n".join(
-            lines + self.advice.even_so(self.best.ability) + to_paste(self.best.stance)
-        )
+        lines = [self._verdict(self.best), *(_changes(self.own, self.best) if self.own else ())]
+        lines += self._torque_warnings(self.best.load) + self.advice.even_so(self.best.ability)
+        return "\n".join(lines + to_paste(self.best.stance))
 
-    def _alone(self, best: Trial) -> str:
-        return f"In the stance for {self.purpose} it walks, at {speed_of(best.walk):.0f} mm/s."
-
-    def _verdict(self, own: Trial, best: Trial) -> list[str]:
-        gain, changes = _gain(self.purpose, own, best), _changes(own, best)
+    def _verdict(self, best: Trial) -> str:
+        if not self.own:
+            return f"It cannot walk in the file's stance, but can in the one for {self.purpose}."
+        gain = _gain(self.purpose, self.own, best)
         if gain < _LITTLE:
-            said = f"There is little to gain for {self.purpose}"
-            if overload(own.load) > max(_OVERLOADED, overload(best.load)):
-                return [f"{said}, but the file's stance works the servos too hard.", *changes]
-            return [f"{said}, so there is no need to change the stance.", *changes]
+            return f"There is little to gain for {self.purpose}, {self._whether(self.own, best)}."
         if self.purpose is Purpose.TERRAIN:
-            return ["The stance for terrain does better on rough ground.", *changes]
+            return "With terrain on, the stance for terrain does better on rough ground."
         said = f"The stance for speed is {100 * (gain - 1):.0f} % faster."
-        return [
-            said if gain >= _USUAL else f"{said} This robot has less to gain than most.",
-            *changes,
-        ]
+        return said if gain >= _USUAL else f"{said} This robot has less to gain than most."
+
+    def _whether(self, own: Trial, best: Trial) -> str:
+        """To change for some other reason."""
+        if overload(own.load) > _OVERLOADED * max(1.0, overload(best.load)):
+            return "but the file's stance works the servos too hard"
+        if self.advice.faults and not self.advice.even_so(best.ability):
+            return "but this stance cures the warnings about the file's"
+        return "so there is no need to change the stance"
+
+    def _torque_warnings(self, load: torque.Load) -> list[str]:
+        lines = []
+        if overload(load) > _OVERLOADED:
+            verdict = "are too weak" if load.gripping.share > _TOO_WEAK else "will work hard"
+            lines.append(f"Even so, its servos {verdict} for its weight.")
+        if torque.is_guessed(self.advice.robot):
+            lines.append("The torque is a guess: give body.mass and servo.torque in the file.")
+        return lines
 
 
 def _changes(own: Trial, best: Trial) -> list[str]:

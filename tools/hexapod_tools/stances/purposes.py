@@ -23,6 +23,9 @@ _ROUGH_CLEARANCE = 0.35  # the same for a step with `terrain on`, and the body m
 _TERRAIN_LIFT = 0.26  # the firmware's with `terrain on`, wherever there is room for it
 
 _STEADY = 35  # degrees of tilt before it tips: a 15° slope, and a foot that slips off an edge
+# Of the stability margin, by a foot's furthest from its home. In MuJoCo a longer stride covered no
+# more ground, and tilted the body twice as much.
+_MARGIN_USED = 0.5
 _STRICT = 4  # a power: to miss a need by 1 % costs 4 %, which is more than it could gain
 _PER_HIP_DEGREE = 0.999  # of two stances that are as good, take the one with straighter legs
 
@@ -51,6 +54,7 @@ def _for_terrain(trial: Trial) -> Iterator[float]:
     yield _needs(_TERRAIN_LIFT * trial.length, walk.envelope.lift)
     yield _needs(_ROUGH_CLEARANCE * trial.length, trial.clearance)
     yield _needs(_STEADY, trial.tipping_angle)
+    yield _needs(walk.envelope.radius / _MARGIN_USED, trial.margin)
     yield from _for_any(trial)
     yield _needs(HIGH_LIFT * trial.length, trial.ability.highest_lift)  # for walking blind
 

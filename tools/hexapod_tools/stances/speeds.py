@@ -63,7 +63,7 @@ def fastest(
     planner: Planner, space: Workspace, posture: Posture, gait: Gait, way: Stride
 ) -> WalkPlan:
     """At the usual lift; or the firmware's Refusal."""
-    return planner(space, posture, Walk(way, gait, 0.0))
+    return planner(space, posture, Walk(way, gait, lift=0.0, pilot=None))
 
 
 def speed_of(plan: WalkPlan) -> float:
