@@ -6,11 +6,12 @@ import tomllib
 from functools import partial
 from statistics import mean, median
 
+from terrain_results import SETBACKS, heading, row
+
 from hexapod_tools import paths
 from hexapod_tools.sim.terrain import NAMED, Terrain, random_blocks
 from rig import SHIPPED
 from stance_runs import crossing, pasted, sprint
-from terrain_results import SETBACKS, heading, row
 from terrain_rig import SENSES
 
 SPRINT_SECONDS = 10

@@ -35,8 +35,8 @@ def overload(load: Load) -> float:
     return max(load.gripping.share / _MOST_GRIPPING, load.slipping.share / _MOST_SLIPPING)
 
 
-def _needs(enough: float, found: float) -> float:
-    return min(1.0, max(0.0, found / enough)) ** _STRICT
+def _needs(wanted: float, available: float) -> float:
+    return 1.0 if available >= wanted else (max(0.0, available) / wanted) ** _STRICT
 
 
 def _for_speed(trial: Trial) -> Iterator[float]:
@@ -62,7 +62,8 @@ def _for_terrain(trial: Trial) -> Iterator[float]:
 def _for_any(trial: Trial) -> Iterator[float]:
     yield _PER_HIP_DEGREE ** abs(trial.stance.hip)
     yield float(trial.spare_degrees >= CRAMPED)  # or reading the file would give a warning
-    yield _needs(overload(trial.load), 1.0)
+    yield _needs(trial.load.gripping.share, _MOST_GRIPPING)
+    yield _needs(trial.load.slipping.share, _MOST_SLIPPING)
     ability = trial.ability
     yield _needs(POSE_ROOM * trial.length, min(ability.rise, ability.sink))
     yield rest_factor(ability.rest)
