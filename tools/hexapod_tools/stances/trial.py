@@ -3,11 +3,9 @@
 from functools import cached_property
 from math import atan2, degrees
 
-from hexapod.fixed import MM
 from hexapod.kinematics import NEUTRAL, Refusal
 from hexapod.motion.gaits import TRIPOD, Gait
 from hexapod.motion.postures import make_stance, neutral
-from hexapod.motion.spacing import Spacing
 from hexapod.motion.stride import WalkPlan
 from hexapod.motion.workspace import Workspace
 from hexapod_tools.files.robot import Robot, Stance
@@ -15,6 +13,11 @@ from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.stances import speeds, torque
 from hexapod_tools.stances.ability import Ability, Gauge
 from hexapod_tools.stances.speeds import FORWARD, TERRAIN_OFF, TERRAIN_ON, Planner, Speeds
+
+
+def _inside(start: complex, end: complex) -> float:
+    """How far the centre lies to the left of the line between two feet."""
+    return (start.conjugate() * end).imag / abs(end - start) if end != start else 0.0
 
 
 class Bench:
@@ -72,9 +75,8 @@ class Trial:
     @cached_property
     def margin(self) -> float:
         """The mm from the centre to the nearest edge of either tripod."""
-        body = self._bench.body
-        hips = [complex(*leg.hip[:2]) for leg in body.legs]
-        return Spacing(body, hips, self._standing.stance).balance(0, 0) / MM
+        homes = self._standing.stance.homes
+        return min(_inside(homes[n - 2], homes[n]) for n in range(len(homes)))
 
     @property
     def tipping_angle(self) -> float:
