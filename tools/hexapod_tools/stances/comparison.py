@@ -118,7 +118,7 @@ class Comparison:
         if gain < _LITTLE:
             return f"There is little to gain for {self.purpose}, {self._whether(self.own, best)}."
         if self.purpose is Purpose.TERRAIN:
-            return "With terrain on, the stance for terrain does better on rough ground."
+            return "The stance for terrain has more speed or more room with terrain on."
         said = f"The stance for speed is {100 * (gain - 1):.0f} % faster."
         return said if gain >= _USUAL else f"{said} This robot has less to gain than most."
 
