@@ -8,7 +8,7 @@ FILES = $(if $(ROBOT),--robot "$(ROBOT)") $(if $(BOARD),--board "$(BOARD)")
 WASM := .ci/node_modules/.package-lock.json
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: help install sim flash test test-long lint soak bench bench-board figures terrain campaign
+.PHONY: help install sim flash test test-long lint soak bench bench-board figures terrain stances campaign
 .DELETE_ON_ERROR:
 
 help: ## list these targets
@@ -50,6 +50,9 @@ figures: .venv/dev ## remake the pictures in docs/images
 
 terrain: .venv/dev ## measure levelling and feeling in MuJoCo, for docs/senses.md [ARGS=]
 	@PYTHONPATH=host_tests/support $(BIN)/python docs/terrain_results.py $(ARGS)
+
+stances: .venv/dev ## measure the stances of check --for in MuJoCo, for docs/walking.md
+	@PYTHONPATH=host_tests/support $(BIN)/python docs/stance_results.py
 
 campaign: .venv/dev ## 200 runs of random use with senses, for docs/senses.md [ARGS=FIRST_SEED]
 	@PYTHONPATH=host_tests/support $(BIN)/python docs/campaign_results.py $(ARGS)
