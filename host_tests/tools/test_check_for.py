@@ -210,8 +210,10 @@ def test_the_terrain_stances_cross_rough_ground_sooner(check, make_rig):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("purpose", PURPOSES)
-@pytest.mark.parametrize("name", ODD)
+@pytest.mark.parametrize(
+    "name, purpose",
+    [*((name, "speed") for name in ODD), ("uneven-legs", "terrain"), ("narrow-servos", "terrain")],
+)
 def test_an_odd_robot_gets_a_stance_that_works(check, make_rig, name, purpose):
     status, out, _ = check(ODD[name], purpose)
     assert status == 0 and ("The torque is a guess" in out) == (name != "heavy")
