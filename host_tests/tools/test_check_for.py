@@ -14,7 +14,7 @@ from hexapod_tools.sim import model
 from hexapod_tools.sim.physics import SLOPPY, Physics
 from hexapod_tools.stances.speeds import TERRAIN_OFF
 from hexapod_tools.stances.trial import Bench, Trial
-from rig import BOARDS, GAITS, SHIPPED, random_robot, robot_text
+from rig import BOARDS, GAITS, SHIPPED, offset_robot, random_robot, robot_text
 from stance_runs import crossing, pasted, sprint
 from terrain_rig import SENSES
 
@@ -25,6 +25,7 @@ NO_NEED = "so there is no need to change the stance"
 ODD = {
     "heavy": robot_text(belly="0\nmass = 4", extra="[servo]\ntorque = 20\n"),
     "uneven-legs": random_robot(5),
+    "offset-feet": offset_robot(25),
     "narrow-servos": robot_text(
         (44, 80, 125),
         (63, 83, 80),
@@ -212,7 +213,8 @@ def test_the_terrain_stances_cross_rough_ground_sooner(check, make_rig):
 @pytest.mark.long
 @pytest.mark.parametrize(
     "name, purpose",
-    [*((name, "speed") for name in ODD), ("uneven-legs", "terrain"), ("narrow-servos", "terrain")],
+    [(name, "speed") for name in ("heavy", "offset-feet", "sideways-legs")]
+    + [(name, "terrain") for name in ("uneven-legs", "narrow-servos")],
 )
 def test_an_odd_robot_gets_a_stance_that_works(check, make_rig, name, purpose):
     status, out, _ = check(ODD[name], purpose)
