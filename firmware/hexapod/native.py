@@ -3,7 +3,8 @@
 A `_NAME = const(1)` is put in wherever it is used, so it takes no RAM.
 
 `hexapod flash` compiles each function that is marked `# native` or `# viper` to machine code;
-with Wi-Fi, and in the frozen image, only the second kind.
+with Wi-Fi, and in the frozen image, only the second kind. Stock MicroPython with Wi-Fi has least
+RAM, so there one that is marked `# viper optional` stays bytecode too.
 Native code does just what the source says, faster. In viper code a variable of type int is also a
 bare 32-bit number, and `ptr32(array)` and its kin give unchecked access to an array's items.
 

@@ -21,7 +21,7 @@ from phones import Phone
 from rig import GAITS, ROOT, robot_text, wifi_wiring_text
 
 LIMIT = 1 << 30  # fixed.py's rule
-VIPER = re.compile(r"(?m)^ *# viper\n *def (\w+)")
+VIPER = re.compile(r"(?m)^ *# viper.*\n *def (\w+)")
 
 
 class _Checked(ast.NodeTransformer):
@@ -50,7 +50,7 @@ def _compile(path):
     source = path.read_text("utf-8")
     tree, lines = ast.parse(source), source.splitlines()
     for node in list(ast.walk(tree)):
-        if isinstance(node, ast.FunctionDef) and lines[node.lineno - 2].strip() == "# viper":
+        if isinstance(node, ast.FunctionDef) and "# viper" in lines[node.lineno - 2]:
             node.body = [_Checked(path, node.name).visit(statement) for statement in node.body]
     return compile(ast.fix_missing_locations(tree), str(path), "exec")
 

@@ -32,7 +32,7 @@ def listed_angles(angles: "array") -> str:
     return text[: _write_angles(angles, text) - 1].decode()
 
 
-# viper
+# viper optional
 def _write_angles(angles: object, text: object) -> int:
     """Digit by digit, as "%.2f" takes a tenth of a tick over them. Returns the text's length."""
     out = ptr8(text)

@@ -149,7 +149,7 @@ class Solver:
         """The sine of the body's tilt."""
         return self.frame[_LEAN]
 
-    # viper
+    # viper optional
     def _turn(self, roll: int, pitch: int, yaw: int) -> int:
         """Rx(pitch)·Ry(roll)·Rz(yaw), from the sine and cosine of each. Returns the tilt."""
         m = ptr32(self.frame)
@@ -357,7 +357,7 @@ class Solver:
                 return PER_LEG * n + _FAR
         return 0
 
-    # viper
+    # viper optional
     def way_to_axis(self) -> int:
         """After `solve`: a foot that goes less far than this cannot pass its axis too closely.
 

@@ -21,7 +21,7 @@ from hexapod_tools.programs import Programs
 from hexapod_tools.wifi import responses
 
 # Machine code takes RAM that Wi-Fi needs. That of `# native` gains least speed for its 9 KB.
-_MARKS_WITH_WIFI = mpy.VIPER_MARK
+_MARKS_WITH_WIFI = mpy.FEWEST_MARKS
 # Unpacked, app.py's imports leave their code scattered among garbage, with no gap to read the
 # settings into. The heap would then double before `heap.claim` could size it. So the early
 # collections of `Loop.keep_heap_compact` start before those imports. Start-up ends them as usual.

@@ -8,8 +8,9 @@ from pathlib import Path
 import mpy_cross
 
 ESP32 = "xtensawin"  # the architecture of its machine code, and of the S3's
-ALL_MARKS = "native|viper"
-VIPER_MARK = "viper"
+ALL_MARKS = "native|viper|viper optional"
+VIPER_MARK = "viper|viper optional"
+FEWEST_MARKS = "viper"
 
 # Levels of optimisation. Each leaves out what the one before does too.
 AS_WRITTEN = 0
@@ -28,7 +29,7 @@ def with_decorators(source: str, marks: str) -> str:
 
     The source cannot hold the decorators themselves, as CPython has no `micropython`.
     """
-    return re.sub(rf"(?m)^( *)# ({marks})$", r"\1@micropython.\2", source)
+    return re.sub(rf"(?m)^( *)# (?=(?:{marks})$)(\w+).*", r"\1@micropython.\2", source)
 
 
 def compile_source(source: str, name: str, arch: str | None, level: int) -> bytes:
