@@ -25,6 +25,11 @@ def send(line: str, reply: str = "ok") -> str:
     return f"> {line}\n" + expect(reply)
 
 
+def transmit(pin: int, data: bytes, line: str = "115200 8N1", hz: int = 0) -> str:
+    """Send bytes to a pin: once, or so many times a second until that pin's next `transmit`."""
+    return f"@ {pin} {line} {hz} {data.hex()}\n" if data else f"@ {pin}\n"
+
+
 def mark(name: str) -> str:
     """Name this moment, for `Run.time_of`. It is typed as a comment, which gets no reply."""
     return f"> #{name}\n"

@@ -31,6 +31,11 @@ void gpio_connect_input(u32 pin, u32 signal) {
     }
 }
 
+u32 gpio_input_pin(u32 signal, u32 own_pin) {
+    u32 config = REG(FUNC_IN_SEL_CFG + 4 * signal);
+    return config & SIG_IN_SEL ? field(config, IN_SEL) : own_pin;
+}
+
 static void output_changed(u32 pin, u32 signal, bool connected) {
     if (within(signal, SIGNAL_LEDC0, LEDC_CHANNELS)) {
         ledc_pin_changed(signal - SIGNAL_LEDC0, pin, connected);

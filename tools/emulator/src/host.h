@@ -37,6 +37,29 @@ void console_print(u8 byte);
 bool console_has_printed(const char *text);
 void console_forget_printed(void);
 
+// wires.c
+typedef struct {
+    u32 baud, bits, stop_bits;
+    char parity; // N, E or O
+    bool inverted;
+} Line;
+
+typedef struct {
+    Line line;
+    Ticks period; // from its start to its next; 0 to send it once
+    u32 size;     // 0 for silence
+    u8 bytes[4096];
+} Burst;
+
+Ticks line_byte_time(const Line *line);
+
+// This takes the place of what the pin was being sent, once the present burst has ended.
+void wire_send(u32 pin, const Burst *burst);
+void wires_poll(void);
+
+// uart.c. A byte has come to this pin.
+void uart_hear(u32 pin, const Line *line, u8 byte, Ticks when);
+
 // script.c
 void script_open(const char *path);
 

@@ -70,15 +70,24 @@ void update_cores(void);
 bool rtc_selects_pll(void);
 bool rtc_stalls_app_cpu(void);
 
-// uart.c. Every UART runs at 115200 baud, whatever its divider says.
+// uart.c. The console, and all output, runs at 115200 baud, whatever the divider says.
 #define UART_BYTE_TIME (10 * SECOND / 115200)
 
 // gpio.c
 enum { GPIOS = 40 };
-enum { SIGNAL_I2C0_SDA = 30, SIGNAL_LEDC0 = 71, SIGNAL_RMT0 = 87 };
+enum {
+    SIGNAL_U1RXD = 17,
+    SIGNAL_I2C0_SDA = 30,
+    SIGNAL_LEDC0 = 71,
+    SIGNAL_RMT0 = 87,
+    SIGNAL_U2RXD = 198,
+};
 
 void gpio_connect_input(u32 pin, u32 signal);
 void gpio_connect_output(u32 pin, u32 signal);
+
+// The pin that feeds a signal. One that bypasses the matrix comes from its own.
+u32 gpio_input_pin(u32 signal, u32 own_pin);
 
 // Log a pulse for every pin that carries `signal`.
 void gpio_log_signal(u32 signal, double pulse_us, double period_us);

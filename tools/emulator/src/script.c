@@ -7,12 +7,20 @@
 //     ! reset        presses the reset button
 //     ! i2c stuck    holds SDA low
 //     ! i2c free     lets it go
+//     @ 36 100000 8E2i 70 0f00
+//                    sends those bytes to GPIO 36, 70 times a second, or with 0 once
+//     @ 36           stops that
 //
 // Any other line is a comment.
+#include <ctype.h>
+
 #include "host.h"
 #include "peripherals.h"
 
 #define LONGEST_WAIT_MS 1e12
+#define BURST "a pin, a baud rate, a format such as 8N1 or 8E2i, times a second, and bytes in hex"
+
+enum { SLOWEST_BAUD = 300, FASTEST_BAUD = 5000000, MOST_HZ = 100000 };
 
 static struct {
     const char *path;
@@ -69,6 +77,51 @@ static void act(const char *action) {
     }
 }
 
+static Line read_line_format(u32 baud, const char *format) {
+    bool is_known = strlen(format) >= 3 && strchr("5678", format[0]) && strchr("NEO", format[1]) &&
+                    strchr("12", format[2]) && (!format[3] || !strcmp(format + 3, "i"));
+    if (!is_known || baud < SLOWEST_BAUD || baud > FASTEST_BAUD) {
+        reject(BURST);
+    }
+    return (Line){.baud = baud,
+                  .bits = format[0] - '0',
+                  .parity = format[1],
+                  .stop_bits = format[2] - '0',
+                  .inverted = format[3]};
+}
+
+static void read_hex(const char *hex, Burst *burst) {
+    for (; isxdigit((u8)hex[0]) && isxdigit((u8)hex[1]); hex += 2) {
+        if (burst->size == sizeof burst->bytes) {
+            reject("at most 4096 bytes");
+        }
+        sscanf((char[]){hex[0], hex[1], '\0'}, "%hhx", &burst->bytes[burst->size++]);
+    }
+    if (!burst->size || hex[strspn(hex, " \t\r")]) {
+        reject(BURST);
+    }
+}
+
+static void send_burst(const char *text) {
+    Burst burst = {0};
+    u32 pin, baud, hz;
+    char format[8];
+    int used = 0;
+    if (sscanf(text, "%9u %n", &pin, &used) != 1 || pin >= GPIOS) {
+        reject("a pin from 0 to 39");
+    }
+    text += used;
+    if (*text) {
+        if (sscanf(text, "%9u %7s %9u %n", &baud, format, &hz, &used) != 3 || hz > MOST_HZ) {
+            reject(BURST);
+        }
+        burst.line = read_line_format(baud, format);
+        burst.period = hz ? SECOND / hz : 0;
+        read_hex(text + used, &burst);
+    }
+    wire_send(pin, &burst);
+}
+
 static void run_line(const char *line) {
     const char *text = strlen(line) > 2 ? line + 2 : "";
     switch (*line) {
@@ -77,6 +130,7 @@ static void run_line(const char *line) {
     case '?': script.awaited = *text ? text : NULL; break;
     case '~': pause_for(text); break;
     case '!': act(text); break;
+    case '@': send_burst(text); break;
     }
 }
 

@@ -1,4 +1,4 @@
-// Three UARTs. The first is the console; the others send into the void and hear nothing.
+// Three UARTs. The first is the console; the others hear wires.c, and send into the void.
 #include "host.h"
 #include "peripherals.h"
 
@@ -11,28 +11,43 @@ enum {
     INT_CLR = 0x10,
     CLKDIV = 0x14,
     STATUS = 0x1c,
+    CONF0 = 0x20,
     CONF1 = 0x24,
     MEM_RX_STATUS = 0x60
 };
 
 #define RXFIFO_FULL_INT BIT(0)
 #define TXFIFO_EMPTY_INT BIT(1)
+#define RXFIFO_OVF_INT BIT(4)
 #define RXFIFO_TOUT_INT BIT(8)
 #define TX_DONE_INT BIT(14)
 #define RXFIFO_CNT ((Field){0, 8})
 #define TXFIFO_CNT ((Field){16, 8})
 #define ST_UTX_SENDING BIT(25)
+#define CLKDIV_WHOLE ((Field){0, 20})
+#define CLKDIV_SIXTEENTHS ((Field){20, 4})
+#define PARITY_ODD BIT(0)
+#define PARITY_EN BIT(1)
+#define BIT_NUM ((Field){2, 2})
+#define RXD_INV BIT(19)
+#define TICK_REF_ALWAYS_ON BIT(27) // the APB's clock, and not the 1 MHz reference
+#define RX_TOUT_THRHD ((Field){24, 7})
+#define RX_TOUT_EN BIT(31)
 #define RXFIFO_FULL_THRHD ((Field){0, 7})
 #define TXFIFO_EMPTY_THRHD ((Field){8, 7})
 #define MEM_RX_RD_ADDR ((Field){2, 11})
 #define MEM_RX_WR_ADDR ((Field){13, 11})
 
-enum { FIFO_SIZE = 128 };
+enum { FIFO_SIZE = 128, FEWEST_BITS = 5, BITS_A_TIMEOUT_STEP = 8 };
+enum { U1RXD_PIN = 9, U2RXD_PIN = 16 };
+
+#define BAUD_TOLERANCE 0.03 // beyond this, a byte's last bit is sampled outside itself
 
 typedef struct {
     u32 base;
     Ticks sending_until; // stands for the transmit FIFO, as the host gets each byte at once
     Ticks next_arrival;
+    Ticks timeout_at; // when the line will have been idle for long enough; 0 once it has
     u8 received[FIFO_SIZE];
     u32 head, tail;
     u32 latched_interrupts;
@@ -133,11 +148,57 @@ static void receive(Uart *port) {
     }
 }
 
+static Ticks bit_time(const Uart *port) {
+    u32 divider = REG(port->base + CLKDIV);
+    Ticks sixteenths = 16 * field(divider, CLKDIV_WHOLE) + field(divider, CLKDIV_SIXTEENTHS);
+    return sixteenths * (REG(port->base + CONF0) & TICK_REF_ALWAYS_ON ? APB_CYCLE : MICROSECOND) /
+           16;
+}
+
+// A real UART would make garbage of a line that it is not set for. This one hears nothing.
+static bool is_set_for(const Uart *port, const Line *line) {
+    u32 conf = REG(port->base + CONF0);
+    char parity = !(conf & PARITY_EN) ? 'N' : conf & PARITY_ODD ? 'O' : 'E';
+    double error = (double)bit_time(port) * line->baud / SECOND - 1;
+    return error < BAUD_TOLERANCE && -error < BAUD_TOLERANCE && parity == line->parity &&
+           FEWEST_BITS + field(conf, BIT_NUM) == line->bits && !(conf & RXD_INV) == !line->inverted;
+}
+
+void uart_hear(u32 pin, const Line *line, u8 byte, Ticks when) {
+    const u32 pins[] = {gpio_input_pin(SIGNAL_U1RXD, U1RXD_PIN),
+                        gpio_input_pin(SIGNAL_U2RXD, U2RXD_PIN)};
+    for (size_t i = 0; i < LENGTH(pins); i++) {
+        Uart *port = &uarts[1 + i];
+        if (pins[i] != pin || !is_set_for(port, line)) {
+            continue;
+        }
+        if (unread(port) < FIFO_SIZE) {
+            port->received[port->tail++ % FIFO_SIZE] = byte;
+        } else {
+            port->latched_interrupts |= RXFIFO_OVF_INT;
+        }
+        u32 idle_bits = BITS_A_TIMEOUT_STEP * field(REG(port->base + CONF1), RX_TOUT_THRHD);
+        // The next byte of a burst is only seen at its end, but its start bit ends the idle time.
+        port->timeout_at = when + idle_bits * bit_time(port) + line_byte_time(line);
+    }
+}
+
+static void time_out(Uart *port) {
+    if (port->timeout_at && now() >= port->timeout_at) {
+        port->timeout_at = 0;
+        if (unread(port) && REG(port->base + CONF1) & RX_TOUT_EN) {
+            port->latched_interrupts |= RXFIFO_TOUT_INT;
+        }
+    }
+}
+
 static void uart_poll(void) {
+    wires_poll();
     if (now() >= console->next_arrival) {
         receive(console);
     }
     for (size_t i = 0; i < LENGTH(uarts); i++) {
+        time_out(&uarts[i]);
         update_interrupt(&uarts[i]);
     }
 }
