@@ -42,7 +42,8 @@ class Messages(ast.NodeTransformer):
         return node if is_docstring else self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        return node if ast.unparse(node.func) == "const" else self.generic_visit(node)
+        is_kept = ast.unparse(node.func) in ("const", "__import__")  # flat.py renames the second's
+        return node if is_kept else self.generic_visit(node)
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
         return node
