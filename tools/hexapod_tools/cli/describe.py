@@ -83,6 +83,8 @@ def check(
     print(fit.report(wiring))
     if wiring.extras:
         tables.append(report.extras_table(wiring))
+    if wiring.file.receiver:
+        tables.append(report.receiver_table(wiring.file.receiver))
     stance = compare(bench, advice, purpose) if purpose else advice
     rich.print(*tables, stance.table())
     lines = [stance.offer()] if purpose else [*hints(bench, advice), stance.offer()]
@@ -98,6 +100,8 @@ def wiring(board: str = BOARD) -> None:
 
     pins = read_wiring(board)
     rich.print(report.wiring_table(pins))
+    if pins.file.receiver:
+        rich.print(report.receiver_table(pins.file.receiver))
     for note in pins.notes:
         print(f"note: {note}", file=sys.stderr)
     warn(pins.warnings)

@@ -12,6 +12,7 @@ from hexapod.motion.postures import AXES
 from hexapod_tools.client import Client
 from hexapod_tools.errors import FileError
 from hexapod_tools.files import outputs
+from hexapod_tools.files.receiver import ReceiverTable
 from hexapod_tools.files.robot import Robot
 from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.simulator import Simulator
@@ -54,6 +55,16 @@ def extras_table(wiring: Wiring) -> Table:
     for extra in wiring.extras:
         figures = (*extra.joint.reach, extra.rest, extra.joint.speed)
         table.add_row(extra.name, *(f"{figure:zg}" for figure in figures))
+    return table
+
+
+def receiver_table(receiver: ReceiverTable) -> Table:
+    title = f"The {receiver.protocol} receiver on GPIO {receiver.rx}"
+    table = Table("Channel", "Key", "As it rises", title=title)
+    for channel, key, effect in receiver.uses():
+        table.add_row(str(channel), key, "reversed: " * (channel in receiver.reverse) + effect)
+    if receiver.protocol == "ibus":
+        table.caption = "An iBUS receiver needs its own failsafe set: see docs/receiver.md."
     return table
 
 

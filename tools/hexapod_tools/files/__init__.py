@@ -8,12 +8,12 @@ from hexapod_tools.files.wiring import Wiring
 
 # Of the wiring file's keys. Any other table goes to the board as it is, if the file has it.
 _ALWAYS_GIVEN = {"chip", "i2c", "uart", "battery", "power"}
-_GIVEN_APART = {"format", "servos", "extras", "pca9685", "bluetooth", "programs"}
+_GIVEN_APART = {"format", "servos", "extras", "pca9685", "bluetooth", "programs", "receiver"}
 
 
 def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict[str, Any]:
     """The content of the board's settings.json. `programs` are the files that `play` can start."""
-    background = wiring.file.programs.background
+    background, receiver = wiring.file.programs.background, wiring.file.receiver
     return {
         "robot": robot.name,
         "board": wiring.name,
@@ -33,5 +33,6 @@ def settings(robot: Robot, wiring: Wiring, programs: Sequence[str] = ()) -> dict
         **({"extras": [extra.setting() for extra in wiring.extras]} if wiring.extras else {}),
         **({"programs": " ".join(programs)} if programs else {}),
         **({"background": background} if background else {}),
+        **({"receiver": receiver.setting(wiring.receiver_tx)} if receiver else {}),
         "bluetooth": wiring.file.bluetooth.model_dump() if wiring.file.bluetooth.enabled else None,
     }

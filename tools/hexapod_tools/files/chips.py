@@ -8,6 +8,7 @@ HIGH = "pulls it high"  # I2C's resistors, a serial line at rest, an active-low 
 LOW = "pulls it low"  # an active-high switch's resistor
 SERVO = "may pull it"  # weakly, and usually low
 FREE = "leaves it alone"  # a serial adapter's input, or a button to ground that is not pressed
+EITHER = "pulls it both ways"  # a receiver, which goes on sending through a reset
 FOOT_LOW = "pulls it low while the foot is down"  # as it is when the robot rests
 FOOT_HIGH = "pulls it high while the foot is down"
 
@@ -17,9 +18,11 @@ class _Strap(NamedTuple):
     risky: tuple[str, ...]  # the pulls that draw a warning
 
 
-_BOOTLOADER = _Strap("held low at reset, it starts the bootloader", (LOW, SERVO, FOOT_LOW))
-_BLOCKS_ESPTOOL = _Strap("held high at reset, it blocks esptool", (HIGH, FOOT_HIGH))
-_STOPS_BOOT = _Strap("held high at reset, it stops the board booting", (HIGH, SERVO, FOOT_HIGH))
+_BOOTLOADER = _Strap("held low at reset, it starts the bootloader", (LOW, SERVO, FOOT_LOW, EITHER))
+_BLOCKS_ESPTOOL = _Strap("held high at reset, it blocks esptool", (HIGH, FOOT_HIGH, EITHER))
+_STOPS_BOOT = _Strap(
+    "held high at reset, it stops the board booting", (HIGH, SERVO, FOOT_HIGH, EITHER)
+)
 # Harmless to a servo, but it could turn an active-high supply on.
 _HIGH_AT_BOOT = _Strap("it goes high at boot, so a servo may twitch or a switch close", (LOW,))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from hexapod.kinematics import LEGS
 from hexapod_tools import paths
 from hexapod_tools.errors import FileError
-from hexapod_tools.files.chips import CHIPS, FOOT_HIGH, FOOT_LOW, FREE, HIGH, LOW, SERVO
+from hexapod_tools.files.chips import CHIPS, EITHER, FOOT_HIGH, FOOT_LOW, FREE, HIGH, LOW, SERVO
 from hexapod_tools.files.extras import Extra, read_extra
 from hexapod_tools.files.source import SEGMENTS
 from hexapod_tools.files.table import (
@@ -24,9 +24,11 @@ from hexapod_tools.files.wiring_tables import AnalogInput, Output, Pca9685, Wiri
 _IMU_FASTEST_BUS = 400_000  # Hz
 _FEET = "feet.pins"
 _BUTTON = "button.pin"
+_RECEIVER_TX = "receiver.tx"
 _EXTRAS = "extras."
 _SERVOS = ("servos.", _EXTRAS)
-_OUTPUTS = (*_SERVOS, "i2c.", "uart.tx", "power.")  # how their keys start; other pins are inputs
+# How their keys start. Other pins are inputs.
+_OUTPUTS = (*_SERVOS, "i2c.", "uart.tx", _RECEIVER_TX, "power.")
 _PCA9685_CHANNELS = 16
 _SENSE_KEYS = ("i2c", "i2c.sda", "i2c.scl", _FEET)  # where a lack of pins for the senses shows
 _NO_PINS = (
@@ -60,6 +62,7 @@ class Wiring:
     warnings: list[str]
     notes: tuple[str, ...] = ()  # on strapping pins that are safe as they are used
     extras: tuple[Extra, ...] = ()
+    receiver_tx: int = -1  # the pin that a receiver's UART borrows at boot
 
     @property
     def has_senses(self) -> bool:
@@ -72,8 +75,9 @@ class Wiring:
         return [feet.pins[leg] for leg in feet.normally_closed or ()] if feet else []
 
     def only_walking(self) -> Self:
-        """Without the parts that need a world around them: senses, Wi-Fi, background programs."""
-        without = {"imu": None, "feet": None, "wifi": None, "programs": type(self.file.programs)()}
+        """Without the parts that need a world around them, such as senses and Wi-Fi."""
+        without = {"imu": None, "feet": None, "wifi": None, "receiver": None}
+        without = {**without, "programs": type(self.file.programs)()}
         return replace(self, file=self.file.model_copy(update=without))
 
 
@@ -85,7 +89,7 @@ def _uses(file: WiringFile) -> list[Use]:
         for segment, output in zip(SEGMENTS, file.servos[leg], strict=True):
             uses.append(Use(f"servos.{leg}", f"{leg} {segment}", output))
     with_a_pin = [f"{name}.pin" for name, part in file if hasattr(part, "pin")]
-    for key in ("i2c.sda", "i2c.scl", "uart.rx", "uart.tx", *with_a_pin):
+    for key in ("i2c.sda", "i2c.scl", "uart.rx", "uart.tx", *with_a_pin, "receiver.rx"):
         table, field = key.split(".")
         if part := getattr(file, table):
             what = key.removesuffix(".pin").replace(".", " ")
@@ -93,6 +97,8 @@ def _uses(file: WiringFile) -> list[Use]:
     if file.feet:
         for leg, pin in zip(LEGS, file.feet.pins, strict=True):
             uses.append(Use(_FEET, f"{leg} foot switch", Output("pwm", pin)))
+    if file.receiver and file.receiver.tx is not None:
+        uses.append(Use(_RECEIVER_TX, "receiver's unused tx", Output("pwm", file.receiver.tx)))
     for name, table in file.extras.items():  # last, so that a clash is laid at their door
         uses.append(Use(f"{_EXTRAS}{name}.output", f"{name} servo", table.output))
     return uses
@@ -114,6 +120,24 @@ def _free_outputs(use: Use, file: WiringFile, uses: list[Use]) -> str:
     if use.output.on_chip:
         return "No GPIO is free for it, so move servos to a PCA9685"
     return "That PCA9685 is full, so use a GPIO or another PCA9685"
+
+
+def _pin_to_borrow(file: WiringFile, uses: list[Use]) -> int:
+    """MicroPython's UART must have a tx, which it holds high until the receiver's link lets go.
+
+    Best is a pin that rests high anyway, and whose owner starts later.
+    """
+    pins = {use.key: use.output.channel for use in uses}
+    for key in (_RECEIVER_TX, "uart.tx", "i2c.scl"):
+        if key in pins:
+            return pins[key]
+    chip = CHIPS[file.chip]
+    taken = {use.output.channel for use in uses if use.output.on_chip}
+    free = chip.pins - {*taken, *chip.input_only, *chip.psram.pins, *chain(*chip.reserved.values())}
+    if not free:
+        cure = "free one, or move servos to a PCA9685"
+        raise BadKey("receiver", f"its UART needs one more pin that can be an output; {cure}")
+    return max(free)  # GPIO 0 comes last, as the BOOT button would short it
 
 
 def _check_counts(file: WiringFile, uses: list[Use]) -> None:
@@ -180,9 +204,11 @@ def _pull(use: Use, file: WiringFile) -> str:
         return FOOT_HIGH if file.feet.active == "high" else FOOT_LOW
     if use.key == _BUTTON and file.button:
         return LOW if file.button.active == "high" else FREE
+    if use.key == "receiver.rx":
+        return EITHER
     if use.key == "power.pin" and file.power and file.power.active == "high":
         return LOW
-    return FREE if use.key == "uart.tx" else HIGH
+    return FREE if use.key in ("uart.tx", _RECEIVER_TX) else HIGH
 
 
 def _sense_risks(file: WiringFile) -> Iterator[tuple[str, str]]:
@@ -219,6 +245,12 @@ def read_wiring(name: str | Path) -> Wiring:
         addresses = sorted({use.output.device for use in uses if not use.output.on_chip})
         _check(file, uses, addresses)
         extras = tuple(read_extra(name, table) for name, table in file.extras.items())
+        tx = -1
+        if file.receiver:
+            file.receiver.check_servos(list(file.extras))
+            tx = _pin_to_borrow(file, uses)
+            if Output("pwm", tx) not in [use.output for use in uses]:
+                uses.append(Use(_RECEIVER_TX, "receiver's unused tx", Output("pwm", tx)))
     except BadKey as error:
         why = f". {_NO_PINS}" if _lacks_pins(file, error.key) else ""
         raise FileError(f"{path}: {source.spell(error.key)}: {error}{why}") from error
@@ -240,5 +272,5 @@ def read_wiring(name: str | Path) -> Wiring:
                 notes.append(f"{note}: {strap.note}")
     oscillators = {each: file.pca9685.get(each, Pca9685()).oscillator for each in addresses}
     return Wiring(
-        plain_name(path), file, outputs, oscillators, uses, warnings, tuple(notes), extras
+        plain_name(path), file, outputs, oscillators, uses, warnings, tuple(notes), extras, tx
     )

@@ -8,6 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hexapod.kinematics import LEGS
 from hexapod_tools.files.joints import Joint
+from hexapod_tools.files.pins import PIN_FORM, Pin, read_pin
+from hexapod_tools.files.receiver import ReceiverTable
 from hexapod_tools.files.robot import Angle, Pulse, Range, Speed, Travel
 from hexapod_tools.files.source import leg_name
 from hexapod_tools.files.syntax import short
@@ -17,9 +19,6 @@ from hexapod_tools.files.table import (
     Table,
     Word,
 )
-
-# A pin as boards and their makers print it: 13, GPIO 13, GPIO13, IO13 or D13.
-_PIN = r"(?:gpio|io|d)?[\s_-]?0*([0-9]{1,9})"
 
 _IMU_ADDRESSES = (0x68, 0x69)
 _MOST_BACKGROUND = 4
@@ -44,22 +43,11 @@ def _address(text: str) -> str:
     return text
 
 
-def _pin(value: Any) -> int:
-    if type(value) is int:
-        return value
-    if isinstance(value, str) and (match := re.fullmatch(_PIN, value.strip().lower())):
-        return int(match[1])
-    raise ValueError(f'{short(repr(value))} is not a pin; write 13 or "GPIO13"')
-
-
-Pin = Annotated[int, BeforeValidator(_pin)]
-
-
 def _output(value: Any) -> Output:
     text = str(value).strip().lower() if type(value) in (int, str) else ""
-    if type(value) is int or re.fullmatch(_PIN, text):
-        return Output("pwm", _pin(value))
-    if match := re.fullmatch(rf"rmt\s*:\s*{_PIN}", text):
+    if type(value) is int or re.fullmatch(PIN_FORM, text):
+        return Output("pwm", read_pin(value))
+    if match := re.fullmatch(rf"rmt\s*:\s*{PIN_FORM}", text):
         return Output("rmt", int(match[1]))
     if not (match := re.fullmatch(r"(0\w+)\s*:\s*0*([0-9]{1,9})", text)):
         forms = 'a GPIO (13 or "GPIO13"), "rmt:13" or a PCA9685 channel ("0x40:3")'
@@ -298,6 +286,7 @@ class WiringFile(Table):
     feet: _Feet | None = None
     button: _Button | None = None
     wifi: _Wifi | None = None
+    receiver: ReceiverTable | None = None
     programs: _Programs = _Programs()
 
     @model_validator(mode="after")

@@ -52,7 +52,7 @@ DEFAULT_PINS = {
         ("SPI", 2): {"sck": 36, "mosi": 35, "miso": 37},
     },
 }
-_LINK_UART = 2  # the one that `[uart]` has
+_LINK_UARTS = {1: "receiver", 2: "uart"}  # the table that has each
 _USE_ANOTHER = "use a pin that `hexapod wiring` does not list"
 _SHARE_THE_BUS = "to share the robot's bus, write I2C(0) with no pins"
 
@@ -66,7 +66,7 @@ def _harmless(use: Use, wiring: Wiring) -> set[How]:
             return {How.SCL, How.HAND_ON}
         case "battery.pin":
             return {How.READ, How.HAND_ON, How.ANALOG}
-        case "uart.rx":
+        case "uart.rx" | "receiver.rx":
             return {How.READ, How.HAND_ON, How.PULL_UP}
         case "feet.pins" | "button.pin":
             active = getattr(wiring.file, use.key.partition(".")[0]).active
@@ -190,14 +190,18 @@ class _Search:
 
     def _bus_problems(self, call: ast.Call, kind: str, number: int) -> Iterator[str]:
         file, bus = self._wiring.file, f"{kind}({number})"
+        free_uarts = [n for n, table in _LINK_UARTS.items() if not getattr(file, table)]
         if (kind, number) == ("I2C", 0) and file.i2c:  # it keeps the pins that it has
             for name, pin in self._bus_pins().items():
                 for other in set(self._numbers(_argument(call, name))) - {pin}:
                     cure = f"{_SHARE_THE_BUS}; for a bus of your own, use I2C(1)"
                     yield f"this moves the robot's {name} from GPIO {pin} to {other}; {cure}"
-        elif kind == "UART" and (number == 0 or (number == _LINK_UART and file.uart)):
-            link = "the [uart] link" if number else "the robot's console"
-            yield f"this takes {bus} from {link}; use UART(1), with a tx= and an rx= of your own"
+        elif kind == "UART" and number in (0, *_LINK_UARTS) and number not in free_uarts:
+            link = f"the [{_LINK_UARTS[number]}] link" if number else "the robot's console"
+            cure = "no UART is free, unless you remove [uart] and use UART(2)"
+            if free_uarts:
+                cure = f"use UART({free_uarts[0]}), with a tx= and an rx= of your own"
+            yield f"this takes {bus} from {link}; {cure}"
         elif all(each.arg for each in call.keywords):  # a ** may give any pin
             for name, pin in DEFAULT_PINS[file.chip].get((kind, number), {}).items():
                 if not _argument(call, name) and (owner := self._owner(pin, _KEYWORDS[name])):
