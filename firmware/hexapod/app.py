@@ -72,8 +72,8 @@ class App(Core):
         """Returns the fault of any that does not start."""
         fault = ""
         # Modules of links/, each for the setting that its name starts with. A radio goes first: it
-        # needs RAM from the pool that Python's heap grows into.
-        for module in ["bluetooth.link", "wifi.link", "uart", "button"]:
+        # needs RAM from the pool that Python's heap grows into. A receiver borrows the UART's pin.
+        for module in "bluetooth.link wifi.link receiver.link uart button".split():
             name = module.split(".")[0]
             try:
                 if settings.get(name):

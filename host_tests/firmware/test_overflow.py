@@ -13,12 +13,14 @@ import re
 import pytest
 
 import oracles
+from emulator.radio import RADIOS
 from hexapod_tools import paths
 from hexapod_tools.client import Client, CommandError
 from hexapod_tools.sim import importer
 from hexapod_tools.sim.fakes import mpu6050
 from phones import Phone
 from rig import GAITS, ROOT, robot_text, wifi_wiring_text
+from transmitter import Transmitter, receiver_text
 
 LIMIT = 1 << 30  # fixed.py's rule
 VIPER = re.compile(r"(?m)^ *# viper.*\n *def (\w+)")
@@ -146,6 +148,11 @@ def test_the_whole_firmware_with_extreme_robots_and_commands(ran, make_rig, robo
     if robot == "largest":
         level_in_vain(make_rig(ROBOTS[robot], "esp32-pca9685-senses"))
         Client(Phone(make_rig(board=wifi_wiring_text()))).send("stop")
+        for protocol in RADIOS:
+            transmitter = Transmitter(make_rig(board=receiver_text(protocol)))
+            transmitter.move(forward=2159)  # every bit of its channel
+            transmitter.instead = lambda _: rng.randbytes(200)
+            transmitter.move()
         assert ran == {
             f"{path.name} {function}"
             for path in paths.PACKAGE.rglob("*.py")

@@ -5,4 +5,4 @@ from hexapod.core.table import on_demand
 
 on_demand("commands.joint", "joint", moves=True)
 on_demand("commands.solving", "solve", "ik", "fk")
-on_demand("commands.absent_features", "level", "terrain", "servo")
+on_demand("commands.absent_features", "level", "terrain", "servo", "receiver")

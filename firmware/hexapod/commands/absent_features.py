@@ -29,3 +29,9 @@ def servo(core: "Core", link: "Link", values: dict) -> str:
         raise Refusal("config", lack)
     link.send("# " + lack)
     return "servos="
+
+
+@command("receiver", ("[ON|OFF]", None))
+def receiver(core: "Core", link: "Link", values: dict) -> None:
+    if values["[ON|OFF]"] != ["off"]:
+        raise Refusal("config", "the wiring file has no [receiver]")

@@ -18,7 +18,7 @@ _INNER = tuple(
     for name in (
         *("commands", "core", "motion", "robot", "servos"),
         *("features.calibration", "features.ground", "features.level", "features.terrain"),
-        *("features.extras", "features.odometry"),
+        *("features.extras", "features.odometry", "features.receiver"),
     )
 )
 _PLAIN_LIBRARIES = ("array", "binascii", "collections", "hexapod", "math", "struct", "time")

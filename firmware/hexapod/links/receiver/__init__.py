@@ -1,0 +1,1 @@
+"""A radio-control receiver: bytes to channels. features/receiver has what the channels do."""
