@@ -25,8 +25,11 @@ from hexapod_tools.client import Client
 from hexapod_tools.client.script import read_script, run_script
 from hexapod_tools.errors import FileError
 from hexapod_tools.files import outputs, overwrite
+from hexapod_tools.files.chips import CHIPS
 from hexapod_tools.files.examples import find_script
+from hexapod_tools.files.pins import read_pin
 from hexapod_tools.files.robot import read_robot
+from hexapod_tools.files.wiring import Wiring
 from hexapod_tools.sim.terrain import NAMED, Terrain, read_terrain
 
 if TYPE_CHECKING:
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
 _TERRAINS = f"The ground; implies --physics. A file, or: {', '.join(NAMED)}."
 _SLOPPY = "Give the servos delay, play and sag; implies --physics."
 _SONAR = "Put an HC-SR04 on these pins, at the front of the body; implies --physics."
+_WIRE = "Offer a serial port whose bytes reach the UART that receives on this pin."
 _NO_PHYSICS = (
     "note: without --physics the IMU reads level and still, and no foot switch ever closes"
 )
@@ -58,6 +62,23 @@ def _note_printer() -> "Callable[[Simulator], None]":
     return print_notes
 
 
+def _wire_pin(text: str, wiring: Wiring) -> int:
+    """A link's rx, or a free pin, on which a program may open a UART."""
+    try:
+        pin, chip = read_pin(text), CHIPS[wiring.file.chip]
+    except ValueError as error:
+        raise FileError(f"--wire: {error}") from error
+    if pin not in chip.pins:
+        raise FileError(f"--wire: the {wiring.file.chip} has no GPIO {pin}")
+    owners = [owner for owner, pins in chip.reserved.items() if pin in pins]
+    for use in wiring.uses:
+        if use.place == f"GPIO {pin}" and not use.key.endswith(".rx"):
+            owners.append(f"the {use.what}")
+    if owners:
+        raise FileError(f"--wire: GPIO {pin} belongs to {owners[0]}; name the rx pin of a UART")
+    return pin
+
+
 def sim(
     robot: str = ROBOT,
     board: str = BOARD,
@@ -73,6 +94,7 @@ def sim(
     sonar: Annotated[str | None, Option(metavar="TRIGGER,ECHO", help=_SONAR)] = None,
     http: Annotated[int | None, Option(min=0, max=65535, help="The page's port.")] = None,
     pty: Annotated[bool, Option("--pty", help="Offer a serial port, not a prompt.")] = False,
+    wire: Annotated[list[str] | None, Option(metavar="PIN", help=_WIRE)] = None,
     storage: Annotated[Path | None, Option(help="Keep the board's files in this folder.")] = None,
     folder: Folder = None,
 ) -> None:
@@ -85,6 +107,9 @@ def sim(
     programs = find_programs(folder, robot, board, wiring)
     if script and (pty or http is not None):
         raise FileError("--script runs on a virtual clock, so it cannot go with --pty or --http")
+    if script and wire:
+        raise FileError("--script runs on a virtual clock, so it cannot go with --wire")
+    wires = [_wire_pin(text, wiring) for text in wire or ()]
     steps = read_script(find_script(script), keep_going) if script else None
     if steps is None and not wiring.file.wifi:
         wiring.file.bluetooth.enabled = True  # the page is the simulated robot's phone
@@ -118,7 +143,7 @@ def sim(
         if steps is None:
             from hexapod_tools.sim.live import interact
 
-            return interact(simulator, http, pty)
+            return interact(simulator, http, pty, wires)
         client = stack.enter_context(Client(simulator.usb))
         finished = run_script(client, steps, keep_going)
         client.sleep(0.04)  # the last command's effect reaches the pins

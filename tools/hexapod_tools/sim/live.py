@@ -7,6 +7,7 @@ import os
 import queue
 import threading
 import time
+from collections.abc import Sequence
 from concurrent.futures import Future
 
 from hexapod.kinematics import LEGS
@@ -16,7 +17,10 @@ from hexapod_tools.client import Client, LinkError
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import SEGMENTS
 from hexapod_tools.sim import server
-from hexapod_tools.sim.simulator import FRAME, Simulator
+from hexapod_tools.sim.simulator import FRAME, Port, Simulator
+
+# The most that crosses in a frame: at 115200 baud, and at a CRSF receiver's 420000.
+_USB_BYTES, _WIRE_BYTES = 230, 840
 
 
 def view(simulator: Simulator) -> str:
@@ -29,18 +33,28 @@ def view(simulator: Simulator) -> str:
     return "\n".join("{:15}{:>18}{:>18}{:>18}".format(*row) for row in rows)
 
 
+def _exchange(pty: int, port: Port, most: int) -> None:
+    with contextlib.suppress(BlockingIOError):  # as on a wire, what nobody reads is lost
+        os.write(pty, port.take())
+    with contextlib.suppress(BlockingIOError):
+        port.write(os.read(pty, most))
+
+
 class Live:
     """Also a Client's transport, to the USB link."""
 
     now = staticmethod(time.monotonic)
 
-    def __init__(self, simulator: Simulator, http: int | None, pty: bool = False) -> None:
+    def __init__(
+        self, simulator: Simulator, http: int | None, pty: bool = False, wires: Sequence[int] = ()
+    ) -> None:
         self._simulator = simulator
         self._to_board: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._from_board: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._closing = False
         self._why_stopped = "the simulator has stopped"
-        self._pty, self.pty_name = self._open_pty() if pty else (None, "")
+        self._pty, self.pty_name = self._open_pty("--pty") if pty else (None, "")
+        self.wires = {pin: self._open_pty("--wire") for pin in wires}  # each one's end, and name
         started: Future[str] = Future()
         self._thread = threading.Thread(
             target=lambda: asyncio.run(self._run(http, started)), daemon=True
@@ -49,9 +63,9 @@ class Live:
         self.url = started.result()
 
     @staticmethod
-    def _open_pty() -> tuple[int, str]:
+    def _open_pty(option: str) -> tuple[int, str]:
         if not hasattr(os, "openpty"):
-            raise ToolError("--pty needs Linux or macOS")
+            raise ToolError(f"{option} needs Linux or macOS")
         import tty
 
         ours, theirs = os.openpty()  # theirs stays open, so that terminals can come and go
@@ -81,6 +95,8 @@ class Live:
         usb = self._simulator.usb
         while not self._to_board.empty():
             usb.write(self._to_board.get())
+        for pin, (pty, _) in self.wires.items():
+            _exchange(pty, self._simulator.wire(pin), _WIRE_BYTES)
         was_running = self._simulator.running
         self._simulator.step()
         if was_running and not self._simulator.running and self._pty is not None:
@@ -89,10 +105,7 @@ class Live:
             if usb.from_board:
                 self._from_board.put(usb.take())
             return
-        with contextlib.suppress(BlockingIOError):  # as on a wire, what nobody reads is lost
-            os.write(self._pty, usb.take())
-        with contextlib.suppress(BlockingIOError):
-            usb.write(os.read(self._pty, 230))
+        _exchange(self._pty, usb, _USB_BYTES)
 
     def write(self, data: bytes) -> None:
         self._to_board.put(data)
@@ -110,13 +123,15 @@ class Live:
         self._thread.join()
 
 
-def interact(simulator: Simulator, http: int | None, pty: bool) -> None:
+def interact(simulator: Simulator, http: int | None, pty: bool, wires: Sequence[int] = ()) -> None:
     """Run until the user leaves the prompt; or, with none to leave, until Ctrl-C."""
-    with interrupts.caught(), Client(live := Live(simulator, http, pty)) as client:
+    with interrupts.caught(), Client(live := Live(simulator, http, pty, wires)) as client:
         print(f"# The phone page is at {live.url}", flush=True)
         if pty:
             print(f"# The robot's serial port is {live.pty_name}", flush=True)
-        else:
+        for pin, (_, name) in live.wires.items():
+            print(f"# The serial port of GPIO {pin} is {name}", flush=True)
+        if not pty:
             console = Console(client, {"view": lambda: print(view(simulator), flush=True)})
             if not console.run(lambda: view(simulator), stays=True):
                 return
