@@ -101,11 +101,20 @@ def _write_probe(tree: Path, name: str) -> None:
     compile_module((_PROBES / f"{name}.py").read_text(), f"{name}.py", tree / f"{name}.mpy")
 
 
-def write_ballast(tree: Path, kb: int = BLUETOOTH_KB) -> None:
+def write_ballast(tree: Path, kb: int = BLUETOOTH_KB, uart: int = 1) -> None:
     """With these files on it, the chip has a `bluetooth` that takes so much of its RAM."""
     _write_probe(tree, "ballast")
     _write_probe(tree, "bluetooth")
-    (tree / "ballast.txt").write_text(str(kb))
+    (tree / "ballast.txt").write_text(f"{kb} {uart}")
+
+
+def _ballast_s_uart(wiring: Wiring) -> int:
+    """A link that opened the same UART would free the ballast, and all would seem to fit."""
+    file = wiring.file
+    if file.receiver and file.uart and (file.wifi or file.bluetooth.enabled):
+        cure = "remove [uart], or turn the radio off"
+        raise parts.EmulatorError(f"the radio's ballast needs a UART, and none is free; {cure}")
+    return 2 if file.receiver else 1
 
 
 def with_firmware(
@@ -128,7 +137,7 @@ def with_firmware(
         tree = Path(scratch)
         build(robot, wiring, tree, mpy.ESP32 if native else None, packed, programs, frozen)
         usual_kb = WIFI_KB if wiring.file.wifi else BLUETOOTH_KB
-        write_ballast(tree, usual_kb if radio_kb is None else radio_kb)
+        write_ballast(tree, usual_kb if radio_kb is None else radio_kb, _ballast_s_uart(wiring))
         if main == SOLVE_PROBE:
             write_peer(tree)
         if main == MODULES_PROBE:

@@ -1,4 +1,7 @@
-"""The RAM that a radio would take from ESP-IDF's pool. ballast.txt says how many KB."""
+"""The RAM that a radio would take from ESP-IDF's pool.
+
+ballast.txt says how many KB, and the number of the UART whose buffers hold most of them.
+"""
 
 import _thread
 
@@ -17,7 +20,8 @@ def free(index: int = _LEAST) -> int:
 def take(network: bool) -> None:
     """In pieces that fill the small regions first, as the radio's small ones do."""
     with open("ballast.txt") as file:
-        left = free(_NOW) - 1024 * int(file.read())
+        kb, uart = map(int, file.read().split())
+        left = free(_NOW) - 1024 * kb
     if network:
         __import__("network")  # starts lwIP, which counts as a part of Wi-Fi
     never = _thread.allocate_lock()
@@ -25,5 +29,5 @@ def take(network: bool) -> None:
     _thread.stack_size(7000 if network else 6144)  # as each radio's task has
     _thread.start_new_thread(never.acquire, ())
     driver, small = 3700, 13500  # bytes: a UART's own, and what fits the largest small region
-    UART(1, tx=0, rx=39, rxbuf=small, txbuf=free(_NOW) - left - driver - small)
+    UART(uart, tx=0, rx=39, rxbuf=small, txbuf=free(_NOW) - left - driver - small)
     del globals()["take"]  # a radio would not keep this code on the heap
