@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from emulator import bench, body, chip, flash, ram_bench, wifi_bench
+from emulator import bench, body, chip, flash, ram_bench, receiver_bench, wifi_bench
 from hexapod_tools import interrupts, paths
 from hexapod_tools.errors import ToolError
 from hexapod_tools.files.robot import read_robot
@@ -120,6 +120,9 @@ def _parser() -> argparse.ArgumentParser:
 
     ram = commands.add_parser("ram", help="what each wiring leaves the system, beside its radio")
     ram.set_defaults(action=lambda _: _console.print(ram_bench.table()))
+
+    receiver = commands.add_parser("receiver", help="the times while a radio drives it")
+    receiver.set_defaults(action=lambda _: _console.print(receiver_bench.table()))
     return parser
 
 

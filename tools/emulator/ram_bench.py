@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rich.table import Table
 
-from emulator import bench, body, chip, flash, wifi_bench
+from emulator import bench, body, chip, flash, receiver_bench, wifi_bench
 from emulator.parts import EmulatorError
 from emulator.script import CTRL_C, do, expect, phone, send, sleep
 from hexapod_tools import paths
@@ -27,12 +27,14 @@ class Case(NamedTuple):
     frozen: bool = False
     packed: bool = True
     native: bool = True
+    receiver: bool = False  # it hears CRSF all along
 
 
 def _script(case: Case) -> str:
     """A first evening: calibrate, drive as the page does, and play."""
     script, wifi = wifi_bench.CONNECTED, case.radio == fit.WIFI
     script = bench.with_senses_on(script) if case.parts == fit.Parts.SENSES else script
+    script += receiver_bench.hold(arm=1000) * case.receiver
     script += send("info", "frozen=") + do("cal hold") + send("cal set rf femur trim=2")
     script += send("cal save") + send("off") + do("stand") + send("watch hz=10 points=1")
     script += send("walk vy=80 turn=10 t=9", "ok vx=") + sleep(1000) + send("status", "free=")
@@ -49,6 +51,8 @@ def measure(case: Case) -> wifi_bench.Ram | None:
         wiring = wifi_bench.wifi_wiring(case.parts.value)
         probe, ballast = flash.WIFI_PROBE, case.radio_kb - _PHONE_KB
     wiring.file.bluetooth.enabled = case.radio == fit.BLUETOOTH
+    if case.receiver:
+        wiring = receiver_bench.with_receiver(wiring)
     programs = read_programs(paths.EXAMPLES)
     content = flash.with_firmware(
         robot, wiring, case.native, probe, programs, ballast, case.frozen, case.packed
@@ -75,6 +79,11 @@ def table() -> Table:
     cases.append(Case(fit.Parts.SENSES, fit.NO_RADIO, 0))
     for parts in (fit.Parts.DIRECT, fit.Parts.SENSES):
         cases += [Case(parts, fit.BLUETOOTH, 55, True), Case(parts, fit.WIFI, 66, True)]
+    cases += [
+        Case(fit.Parts.DIRECT, fit.BLUETOOTH, 40, receiver=True),
+        Case(fit.Parts.PCA9685, fit.BLUETOOTH, 35, receiver=True),
+        Case(fit.Parts.SENSES, fit.WIFI, 66, frozen=True, receiver=True),
+    ]
     rows = Table(
         "Image", "Wiring", "Radio, KB", "Live heap, KB", "Left to the system, KB", box=None
     )
@@ -82,5 +91,6 @@ def table() -> Table:
         for case, ram in zip(cases, pool.map(measure, cases), strict=True):
             figures = [f"{size / 1024:.1f}" for size in ram] if ram else ["MISSED"]
             radio = f"{case.radio.name} {case.radio_kb}"
-            rows.add_row("frozen" if case.frozen else "stock", case.parts.value, radio, *figures)
+            wiring = case.parts.value + " and a receiver" * case.receiver
+            rows.add_row("frozen" if case.frozen else "stock", wiring, radio, *figures)
     return rows
