@@ -10,6 +10,7 @@ from rig import BATTERY, _read, no_radio_text, read_wiring, wifi_wiring_text, wi
 SENSES = "esp32-pca9685-senses"
 NO_RADIO = no_radio_text(SENSES)
 HEAD = "[extras.head]\noutput = 13\n"
+RECEIVER = '[receiver]\nprotocol = "crsf"\nrx = 0\n'
 CLASSIC = "Generic ESP32 module with ESP32"
 
 
@@ -22,6 +23,9 @@ CLASSIC = "Generic ESP32 module with ESP32"
         (wiring_text("esp32-pca9685"), (1, 27, 0), {}, "wiring fits"),
         (wiring_text("esp32-pca9685", HEAD), (1, 27, 0), {}, "there is room for 45"),
         (wifi_wiring_text("esp32-pca9685", HEAD), (1, 27, 0), {}, "does not fit"),
+        (wiring_text(extra=RECEIVER), (1, 27, 0), {}, "may not fit: Bluetooth takes 32 to 45"),
+        (no_radio_text() + RECEIVER, (1, 27, 0), {}, "wiring fits"),
+        (NO_RADIO + RECEIVER, (1, 27, 0), {}, "does not fit: the senses leave room for"),
         (wiring_text(SENSES), (1, 27, 0), {}, "does not fit"),
         (wiring_text(SENSES), (1, 27, 0), {"frozen": True, "packed": False}, "wiring fits"),
         (NO_RADIO, (1, 26, 1), {}, "wiring fits, with so little to spare"),

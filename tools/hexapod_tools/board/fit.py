@@ -20,6 +20,7 @@ _RECOMMENDED = (1, 27)
 _WIFI_GREW = (1, 29)  # this MicroPython turns on channel state information
 _WIFI_GROWTH_KB = 10
 _EXTRAS_KB = 5  # what extra servos take of the room below, as measured with two
+_RECEIVER_KB = 15  # the same for a receiver, as measured with PCA9685s and no [uart]
 
 
 class Parts(enum.Enum):
@@ -64,6 +65,8 @@ def _on_stock(wiring: Wiring, version: tuple[int, ...], packed: bool = True) -> 
     radio = _radio(wiring)
     if not packed and (radio != NO_RADIO or wiring.has_senses):
         return Verdict(False, "does not fit with --no-pack")
+    if radio == NO_RADIO and wiring.has_senses and wiring.file.receiver and wiring.file.uart:
+        return Verdict(False, "does not fit: the senses leave room for [receiver] or [uart] only")
     if radio == NO_RADIO and wiring.has_senses:
         return Verdict(True, "fits, with so little to spare that some ticks are late")
     if radio == NO_RADIO:
@@ -71,6 +74,8 @@ def _on_stock(wiring: Wiring, version: tuple[int, ...], packed: bool = True) -> 
     room = STOCK_ROOM_KB[_parts(wiring), radio]
     if room and wiring.extras:
         room -= _EXTRAS_KB
+    if room and wiring.file.receiver:
+        room -= _RECEIVER_KB
     growth = _WIFI_GROWTH_KB if radio == WIFI and version >= _WIFI_GREW else 0
     least, most = radio.least_kb + growth, radio.most_kb + growth
     figures = f"{radio.name} takes {least} to {most} KB, and there is room for {room or 'less'}"
