@@ -66,6 +66,10 @@ def test_no_import_goes_in_a_circle_or_takes_a_private_name(package):
     names = {name for each in imports.values() for _, name in each}
     assert len(names) > len(imports) and not [name for name in names if re.match("_[^_]", name)]
     needs = {name: {module for module, _ in each} for name, each in imports.items()}
+    for name, modules in needs.items():  # importing from another package runs its __init__ first
+        packages = {module.rpartition(".")[0] for module in modules}
+        packages -= {"", "hexapod_tools.cli"}  # whose commands import what they need as they run
+        modules |= {each for each in packages if not f"{name}.".startswith(f"{each}.")}
     graphlib.TopologicalSorter(needs).prepare()
 
 

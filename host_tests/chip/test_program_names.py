@@ -6,7 +6,8 @@ import re
 import pytest
 
 from emulator import chip, flash
-from hexapod_tools.programs import names, pins
+from hexapod_tools.board import module_names
+from hexapod_tools.programs import pins
 from rig import read_robot, read_wiring
 
 PROBE = """
@@ -31,7 +32,7 @@ print("again", machine.I2C(0), "finished")
 
 @pytest.mark.parametrize("frozen", [False, True], ids=["stock", "frozen"])
 def test_the_image_has_these_modules_and_default_pins(tmp_path, frozen):
-    known = names.HIDES_A_FILE | names.HIDDEN_BY_A_FILE
+    known = module_names.HIDES_A_FILE | module_names.HIDDEN_BY_A_FILE
     # This probe is not the firmware, so it has loaded no `hexapod`.
     tried = known - {"hexapod"} - (set() if frozen else {"_stock_boot"})
     (main := tmp_path / "main.py").write_text(PROBE % sorted(tried))
@@ -43,7 +44,7 @@ def test_the_image_has_these_modules_and_default_pins(tmp_path, frozen):
     listed = {word.partition("/")[0] for word in table.split()} - {"hexapod"}
     assert listed <= tried and all(name[0] == "u" and name[1:] in listed for name in tried - listed)
     ours = ast.literal_eval(re.findall(r"ours (\[.*\])", console)[0])
-    assert set(ours) == names.HIDDEN_BY_A_FILE
+    assert set(ours) == module_names.HIDDEN_BY_A_FILE
 
     for (kind, number), defaults in pins.DEFAULT_PINS["esp32"].items():
         if (kind, number) != ("UART", 1):  # which would take the flash's pins

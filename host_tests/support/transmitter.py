@@ -1,7 +1,7 @@
 """A radio-control transmitter for a rig, and the firmware's parsers on their own."""
 
 from emulator.radio import RADIOS, sticks
-from hexapod_tools import paths, programs  # noqa: F401 (the importer cannot be imported first)
+from hexapod_tools import paths
 from hexapod_tools.sim.importer import Importer
 from rig import wiring_text
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, TextIO
 
-from hexapod_tools.programs.names import HIDDEN_BY_A_FILE
+from hexapod_tools.board.module_names import HIDDEN_BY_A_FILE
 from hexapod_tools.sim import fakes
 
 _SAME_ON_BOTH = "array binascii cmath collections errno hashlib heapq io json math random re struct"
