@@ -49,12 +49,12 @@ def seconds_since(space: "Workspace") -> float:
 
 
 def _length(space: "Workspace", start: "Posture", end: "Posture") -> float:
-    lever = abs(start.stance.homes[1]) / 57.3  # mm at a foot, for each degree of the body
     square = 0.0
-    for axis in range(6):
-        way = end.pose[axis] - start.pose[axis]
-        if way:
-            square += (way if axis < 3 else way * lever) ** 2
+    if start.pose != end.pose:
+        lever = abs(start.stance.homes[1]) / 57.3  # mm at a foot, for each degree of the body
+        for axis in range(6):
+            if way := end.pose[axis] - start.pose[axis]:
+                square += (way if axis < 3 else way * lever) ** 2
     if start.offsets != end.offsets:
         for old, new in zip(start.offsets, end.offsets):
             if old is not new:
@@ -158,8 +158,9 @@ class Path:
             self._note_envelope()
         while self.part < 1.0:
             step = min(_CLOSEST_STEP + _STEP_A_DEGREE * solver.margin() / DEGREE, _WIDEST_STEP)
-            # Half of that way, as a shift and a turn can add up to more than `_length` says.
-            step = min(step, max(solver.way_to_axis() / (2 * MM * space.length), _FINEST_STEP))
+            if way := solver.way_to_axis():
+                # Half of it, as a shift and a turn can add up to more than `_length` says.
+                step = min(step, max(way / (2 * MM * space.length), _FINEST_STEP))
             part = min(self.part + step / self._length, 1.0)
             self.obstacle = self._try(part)
             if self.obstacle:

@@ -361,15 +361,16 @@ class Solver:
     def way_to_axis(self) -> int:
         """After `solve`: a foot that goes less far than this cannot pass its axis too closely.
 
-        It is the shortest tangent from a foot to the circle that its offset keeps it out of.
+        It is the shortest tangent from a foot to the circle that its offset keeps it out of,
+        or 0 if no leg has an offset.
         """
-        least = _BEYOND
+        least = 0
         for n in range(6):
             nearest = ptr32(self._legs)[n * _ROW + _NEAREST]
             if nearest:
                 away = ptr32(self.spots)[2 * n]
-                way = int(other_side(away, nearest)) if away > nearest else 0
-                if way < least:
+                way = int(other_side(away, nearest)) if away > nearest else 1
+                if not least or way < least:
                     least = way
         return least
 
