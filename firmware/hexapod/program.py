@@ -56,6 +56,8 @@ class Robot:
         if "\n" in command or "\r" in command:
             raise ValueError("send one line at a time")
         reply = await _Pause(command.encode())
+        if reply == "ok":  # as most moves answer, and a stream of them must be quick
+            return {}
         if reply.startswith("err"):
             raise CommandError(reply)
         pairs = [word.split("=", 1) for word in reply.split() if "=" in word]

@@ -26,6 +26,7 @@ class Link:
     """A subclass adds `receive(ms)`, and `transmit(ms)` for `unsent`. Neither may block."""
 
     name = ""
+    shows_its_moves = True  # one that is still queued makes `moving=1`
 
     def __init__(self) -> None:
         self.news = 0  # what the core has yet to act on
@@ -118,7 +119,7 @@ class Link:
         if line is ACTED:  # the moves before it in its own link are cancelled too
             self.cancelled = len(lines)
         if self._waiting < _MOST_WAITING + (_KEPT_FOR_STOP if line is ACTED else 0) and not damaged:
-            moves = may_move(line)
+            moves = self.shows_its_moves and may_move(line)
             lines.append(line)
             self._waiting += _LINE_COST + len(line)
             self._to_last_move = len(lines) if moves else self._to_last_move

@@ -64,10 +64,6 @@ class BackgroundLink(Player):
         elif not isinstance(link, BackgroundLink) and command != "play":
             self._is_held = command in ("stop", "off")
 
-    def has_a_move(self) -> bool:
-        """A move that may yet be refused must not show as `moving=1`."""
-        return False
-
     def _queue(self, line: bytes, damaged: bool) -> None:
         """Its `stop` and `off` act out of turn, as a person's do."""
         heard = scan(0, line + b"\n", len(line) + 1) & HEARD

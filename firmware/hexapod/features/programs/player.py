@@ -27,6 +27,8 @@ class Player(Link):
     """For the program that `play` starts. A background program's link differs in a few rules."""
 
     name = "program"
+    # The played one counts as moving anyway, and a background one's move may yet be refused.
+    shows_its_moves = False
 
     def __init__(self, core: "Core") -> None:
         super().__init__()

@@ -45,6 +45,7 @@ class Python:
     def __init__(self, folder: str, file: str, links: "list[Link]") -> None:
         self._folder, self._file, self._links = folder, file, links
         self._working_folder, self._module_count = _home, 0
+        self._path: "list[str] | None" = None  # as its last turn found it: comparing is quicker
         self._is_ending = False
         alloc_emergency_exception_buf(_ERROR_BYTES)
 
@@ -57,10 +58,12 @@ class Python:
         self._module_count = len(sys.modules)
         if not (_reserve or self._is_ending):
             _reserve.append(bytearray(_RESERVE_BYTES))
-        if self._folder not in sys.path:
-            sys.path.insert(0, self._folder)
-            # The real one would block the loop, and could land in the middle of a reply.
-            builtins.print = self._print
+        if sys.path != self._path:
+            if self._folder not in sys.path:
+                sys.path.insert(0, self._folder)
+                # The real one would block the loop, and could land in the middle of a reply.
+                builtins.print = self._print
+            self._path = sys.path[:]
         if self._working_folder != _home:
             os.chdir(self._working_folder)
 
@@ -70,9 +73,8 @@ class Python:
         self._working_folder = os.getcwd()
         if self._working_folder != _home:
             os.chdir(_home)
-        for folder in _path:
-            if folder not in sys.path:
-                sys.path.append(folder)
+        if sys.path != self._path:
+            sys.path.extend([folder for folder in _path if folder not in sys.path])
         if len(sys.modules) != self._module_count and not self._is_ending:
             _in_use[self] = _other_modules()
 
