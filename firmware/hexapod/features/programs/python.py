@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from hexapod.program import Robot
 
 _MISTAKES = "features.programs.mistakes"
-_RESERVE_BYTES = const(896)  # room to end a program that has taken all the rest, and to say so
+_RESERVE_BYTES = const(1408)  # to end a program that has taken all the rest, say so, and hear `off`
 _ERROR_BYTES = const(128)  # and for MicroPython to note the line at which it did
 
 
