@@ -242,7 +242,7 @@ class BodyController:
 
     def _keep_walking(self, walk_plan: "WalkPlan", shifting: bool) -> None:
         # While a stage waits, `_start` sees to the envelope.
-        if not (self._waiting or self._changing_stance() or self.homing):
+        if not (self._waiting or self.homing or (self._stage and self._changing_stance())):
             if not shifting:  # the feet may now take all of the target's envelope
                 self._envelope = walk_plan.envelope
             if self._envelope:

@@ -256,7 +256,10 @@ class Servos:
                 driver.write(self.all_pulses)
             except OSError as error:
                 failure = error
-        self.errors = self.errors + 1 if failure else 0
+        if not failure:
+            self.errors = 0
+            return
+        self.errors += 1
         if self.errors > _GLITCHES:
             if any(self.all_pulses):
                 raise Refusal("hardware", str(failure))
