@@ -54,12 +54,12 @@ class Swing:
         share = (gone - self._gone) / (1.0 - self._gone) if gone < 1.0 else 1.0
         self._gone = gone
         height *= lift
-        aiming = phase < _LAST_AIM
-        left = 1.0 - phase
-        to_come, spin = shift * left, 1.0 + 1j * turn * left
-        for foot in self.feet:
-            if aiming:  # at the spot of floor that will be under its landing when it gets there
+        if phase < _LAST_AIM:  # at the spot of floor that will be under its landing by then
+            left = 1.0 - phase
+            to_come, spin = shift * left, 1.0 + 1j * turn * left
+            for foot in self.feet:
                 foot.to_go = foot.landing * spin + to_come - foot.at
+        for foot in self.feet:
             step = foot.to_go * share
             foot.at += step
             foot.to_go -= step
