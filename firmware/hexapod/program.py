@@ -45,7 +45,7 @@ def _value(text: str) -> "float | str | list[float]":
 class Robot:
     """The argument of a program's `main`."""
 
-    def __init__(self, events: "list[str]", peek: "Callable[[], dict[str, Any]]") -> None:
+    def __init__(self, events: "list[str]", peek: "Callable[[], dict[str, Any]]" = dict) -> None:
         self._events = events
         self.peek = peek
         """Gives `state`, `moving`, `vx`, `vy`, `turn` and `fault`, far quicker than `status`."""
