@@ -10,6 +10,7 @@ from rig import SHIPPED, programs_from, random_robot, wiring_text
 
 
 @pytest.mark.parametrize("robot", [*SHIPPED, *range(6)])
+@pytest.mark.long
 def test_each_runs_to_its_end_and_is_seen_to_move(make_rig, robot):
     text = robot if isinstance(robot, str) else random_robot(robot)
     rig = make_rig(text, programs=read_programs(paths.EXAMPLES))

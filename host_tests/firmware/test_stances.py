@@ -127,6 +127,7 @@ def test_it_wakes_and_rests_on_its_belly_and_never_drags_a_foot(make_rig, robot)
 
 @pytest.mark.parametrize("seconds", np.arange(0.1, 3, 0.4))
 @pytest.mark.parametrize("then", ["stand", "stop;stand", "stop;sit;stand", "stand;stance hip=5"])
+@pytest.mark.long
 def test_sitting_down_with_steps_can_be_broken_off_at_any_moment(make_rig, seconds, then):
     rig = make_rig(STIFF)
     rig.do("stand")

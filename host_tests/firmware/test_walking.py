@@ -40,6 +40,7 @@ def random_command(rng, size):
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.long
 def test_random_commands_on_random_robots(make_rig, seed):
     rig, rng = make_rig(SHIPPED[seed] if seed < 5 else random_robot(seed)), random.Random(seed)
     rig.do("stand")
@@ -63,6 +64,7 @@ def test_random_commands_on_random_robots(make_rig, seed):
 
 @pytest.mark.parametrize("gait", GAITS)
 @pytest.mark.parametrize("seed", [101, 102, 103])
+@pytest.mark.long
 def test_steady_speed_is_as_granted_and_keeps_the_direction(make_rig, gait, seed):
     rig, rng = make_rig(random_robot(seed)), random.Random(f"{gait}{seed}")
     rig.do("stand")

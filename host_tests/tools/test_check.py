@@ -80,6 +80,7 @@ def highest_step(rig):
 
 
 @pytest.mark.parametrize("name", ROOMY | HEMMED_IN)
+@pytest.mark.long
 def test_the_pasted_stance_stands_walks_as_promised_and_sits(check, make_rig, name):
     text = (ROOMY | HEMMED_IN)[name]
     offered = check(text)[1]

@@ -46,6 +46,7 @@ def test_the_verdict_on_a_board_names_the_cure_only_where_one_is_needed(
     assert ("`hexapod image " in verdict.text) == ("not fit" in words) == (not verdict.fits)
 
 
+@pytest.mark.long
 def test_check_gives_each_kind_of_board_and_build_warns(hexapod):
     Path("wifi.toml").write_text(wifi_wiring_text())
     status, out, _ = hexapod("check", "--board", "wifi.toml")
