@@ -2,12 +2,11 @@
 
 from machine import RTC
 
-from hexapod.commands.peek import peek
 from hexapod.core.link import Link
 from hexapod.core.loop import SPARE, Job
 from hexapod.core.parse import MAX_LINE
 from hexapod.features.programs.output import FOR_AN_ENDING, say, tell_losses
-from hexapod.native import const, forget_module
+from hexapod.native import const, forget_module, import_module
 from hexapod.program import Robot as ProgramRobot
 
 TYPE_CHECKING = False
@@ -29,6 +28,7 @@ class Player(Link):
     name = "program"
     # The played one counts as moving anyway, and a background one's move may yet be refused.
     shows_its_moves = False
+    _peeking: "Any" = None  # that module, once a program has needed it
 
     def __init__(self, core: "Core") -> None:
         super().__init__()
@@ -71,9 +71,13 @@ class Player(Link):
             from hexapod.features.programs.python import Python
 
             program = Python(_FOLDER, file, self._core.links)
-        self._coroutine = program.run(ProgramRobot(self._events, lambda: peek(self._core, self)))
+        self._coroutine = program.run(ProgramRobot(self._events, self._peek))
         self._blame(file.encode())
         self._program, self.playing, self._until, self._sleep_ms = program, name, 0, 0
+
+    def _peek(self) -> dict:
+        self._peeking = self._peeking or import_module("commands.peek")
+        return self._peeking.peek(self._core, self)
 
     def _blame(self, file: bytes) -> None:
         """For the fault to name, if the watchdog restarts the board."""

@@ -11,6 +11,7 @@ import sys
 
 from micropython import alloc_emergency_exception_buf
 
+from hexapod import __frozen__
 from hexapod.features.programs.output import FOR_A_PRINT, say
 from hexapod.native import const, forget_module, import_module
 
@@ -22,8 +23,10 @@ if TYPE_CHECKING:
     from hexapod.program import Robot
 
 _MISTAKES = "features.programs.mistakes"
-_RESERVE_BYTES = const(1408)  # to end a program that has taken all the rest, say so, and hear `off`
-_ERROR_BYTES = const(128)  # and for MicroPython to note the line at which it did
+# To end a program that has taken all the rest, and say so. The frozen image can spare more, which
+# keeps `off` quick even if what the program took outlives it.
+_RESERVE_BYTES = 1408 if __frozen__ else 896
+_ERROR_BYTES = const(128)  # for MicroPython to note the line at which the heap ran out
 
 
 def _other_modules() -> "list[str]":
