@@ -10,8 +10,8 @@ from hexapod_tools.image.qstrs import read_names
 # A module that takes the place of one of MicroPython's own can still import it, under this prefix.
 STOCK_PREFIX = "_stock"
 # The official heap would double as the firmware starts, and leave too little RAM beside Wi-Fi. This
-# one holds all of it with 24 KB to spare. docs/memory.md has the measurements.
-_HEAP_SIZE = 90 * 1024
+# one holds all of it with 24 KB to spare, background programs too. See docs/memory.md.
+_HEAP_SIZE = 94 * 1024
 
 
 def freeze(file: bytes, compiled: dict[str, bytes]) -> bytes:
