@@ -58,10 +58,11 @@ class App(Core):
         link_fault = self._start_links(settings, greeting)
         is_tight = any([settings.get(key) for key in ("imu", "feet", "wifi")])
         has_radio = bool(settings.get("bluetooth") or settings.get("wifi"))
+        has_pins = any([device in ("pwm", "rmt") for device, _ in settings["outputs"]])
         settings.clear()  # read again below: loading the code needs all the room that there is
         self.keep_heap_compact(False)  # no collection may fall within `claim`
         if not __frozen__:  # that image starts with a heap that is large enough
-            self._placeholder = heap.claim(is_tight, has_radio)
+            self._placeholder = heap.claim(is_tight, has_radio, has_pins)
         self.keep_heap_compact(True)
         from hexapod.assembly import assemble
 

@@ -9,13 +9,17 @@ import gc
 
 import esp32
 
+from hexapod import __packed__
 from hexapod.native import const
 
 _LEFT_FOR_THE_SYSTEM = const(32 * 1024)  # the firmware's machine code takes up to 17 KB of this
+# The system's drivers for servos on pins take this. Without them, it goes to the PCA9685s' code.
+_FOR_PINS = const(1536)
+_FOR_NO_PACKING = const(4096)  # more heap for a build with --no-pack, which can have no radio
 _LEFT_WHEN_TIGHT = const(20 * 1024)  # senses or Wi-Fi need the rest, or would set off that doubling
 # With senses and no radio, the system only needs RAM that can hold code. The machine code takes
 # 29 KB, and the heap's own tables 3. How much there is differs with MicroPython's version.
-_LEFT_FOR_CODE = const(34 * 1024)
+_LEFT_FOR_CODE = const(34 * 1024 + 256)
 _LEAST_LEFT = const(8 * 1024)  # of the largest block
 _MOST = const(100 * 1024)  # a larger heap only makes each collection slower
 _FIRST_DOUBLING = const(56 * 1024)
@@ -39,10 +43,14 @@ def free_bytes() -> int:
 
 
 # once
-def claim(tight: bool, has_radio: bool) -> list:
+def claim(tight: bool, has_radio: bool, has_pins: bool) -> list:
     """Keep what this returns: MicroPython gives back a part of its heap that is empty."""
     largest = _largest_block()
     size = largest - (_LEFT_WHEN_TIGHT if tight else _LEFT_FOR_THE_SYSTEM)
+    if not (tight or has_pins):
+        size = max(size, _FIRST_DOUBLING) + _FOR_PINS
+    if not (tight or __packed__):
+        size += _FOR_NO_PACKING
     if tight and not has_radio:
         spare = -_LEFT_FOR_CODE
         for region in esp32.idf_heap_info(esp32.HEAP_EXEC):
