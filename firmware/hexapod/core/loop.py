@@ -33,11 +33,10 @@ TRANSMIT = const(7)
 _TICK_US = const(20000)
 _LATE_US = const(30000)  # an `off` that came early in a tick this long must not wait for two more
 _MARGIN_US = const(2000)  # of a tick, kept for sending and for a job that takes longer than before
-_TASKS_IN_THE_MARGIN = const(8)  # it covers so many; a robot with many features has more
-_IDLE_TASK_US = const(250)  # what each of those takes, even with nothing to do
+_CHANGE_US = const(2000)  # more is kept for the move once a job has run, which may have changed it
 _SETTING_OFF_US = const(5000)  # about what the first tick of a move takes
 _SLACK_US = const(600)  # the same at its end, for a collection, whose time hardly varies
-_LEAST_SLACK_US = const(200)  # the same, once all else in the tick has run
+_LEAST_SLACK_US = const(300)  # the same, once all else in the tick has run
 _UNKNOWN_US = const(12000)  # the cost of a job that has yet to run
 # The same for one with no patience, such as a command: enough to plan a move.
 _UNKNOWN_URGENT_US = const(16000)
@@ -75,7 +74,7 @@ class Loop:
         self._total_us = self._ticks = 0
         self._tasks: list[tuple] = []
         self._began: "Ticks" = ticks_us()
-        self._move_us = self._reserved_us = self._crowd_us = 0
+        self._move_us = self._reserved_us = 0
         self._was_moving = self._is_short_of_ram = False
         self._work_us = 0  # since the last collection
         self._room_us = _LEAST_ROOM_US  # the work that would fill the heap
@@ -89,7 +88,6 @@ class Loop:
         """Call `run` at every tick, with the ms since the last. `part` names it if it raises."""
         place = len([0 for its_stage, _, _ in self._tasks if its_stage <= stage])
         self._tasks = self._tasks[:place] + [(stage, part, run)] + self._tasks[place:]
-        self._crowd_us = max(0, len(self._tasks) - _TASKS_IN_THE_MARGIN) * _IDLE_TASK_US
 
     def keep_heap_compact(self, on: bool) -> None:
         """While this is on, collections come early, so what lasts lies together.
@@ -169,7 +167,7 @@ class Loop:
         self._collection_us = ticks_diff(ticks_us(), started)
         self._work_us, self._is_collection_due, self._has_run_a_job = 0, False, True
         self._look_in -= 1
-        if self._look_in <= 0 and left_us > 2 * _MARGIN_US:
+        if self._look_in <= 0 and left_us > max(2 * _MARGIN_US, self._reserved_us + _SLACK_US):
             self._look_in = _COLLECTIONS_BETWEEN_LOOKS
             room = free_bytes()
             if self._is_short_of_ram:  # the other half stays in one piece
@@ -181,8 +179,7 @@ class Loop:
         if self._is_collection_due and not self._has_run_a_job:
             self._collect_if_time(0)
         started = ticks_us()
-        left_us = _TICK_US - self._reserved_us - ticks_diff(started, self._began)
-        if not self._admits(job, left_us - self._crowd_us):
+        if not self._admits(job, _TICK_US - self._reserved_us - ticks_diff(started, self._began)):
             job.waited += 1
             other = self._next_overdue
             if job.waited - job.patience >= (other.waited - other.patience if other else 0):
@@ -209,6 +206,8 @@ class Loop:
     def _admits(self, job: Job, left_us: int) -> bool:
         overdue = self._overdue
         left_us -= job.cost_us + (overdue.cost_us if overdue and overdue is not job else 0)
+        if job.patience and self._has_run_a_job and self._reserved_us > _MARGIN_US:
+            left_us -= _CHANGE_US
         may_fill_the_heap = (
             self._work_us > _MARGIN_US and self._work_us + job.cost_us > self._room_us
         )
