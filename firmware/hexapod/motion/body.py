@@ -70,8 +70,10 @@ class BodyController:
         return self._walker.stepping
 
     def shifting(self) -> bool:
-        if self._offsets and any([move.moving() for move in self._offsets.values()]):
-            return True
+        if self._offsets:  # as even an empty loop takes time
+            for leg in self._offsets:
+                if self._offsets[leg].moving():
+                    return True
         return self._pose.moving()
 
     def moving(self) -> bool:

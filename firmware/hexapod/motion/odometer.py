@@ -34,10 +34,12 @@ class Odometer:
         """Before feet lift, `standing` gives those that will stay down."""
         if self._marks:
             one, one_was, other, other_was = self._marks
-            shift = one_was - one.at
-            spin = (other_was - other.at - shift) / (other.at - one.at)  # the rotation, less 1
-            self.place += (shift - spin * one.at) * complex(cos(self.heading), sin(self.heading))
-            turn = self.by_gyro = self._gyro and self._gyro()
-            self.heading += atan2(spin.imag, spin.real + 1) if turn is None else turn
+            if self._gyro or one.at != one_was or other.at != other_was:  # else all is as it was
+                shift = one_was - one.at
+                spin = (other_was - other.at - shift) / (other.at - one.at)  # the rotation, less 1
+                facing = complex(cos(self.heading), sin(self.heading))
+                self.place += (shift - spin * one.at) * facing
+                turn = self.by_gyro = self._gyro and self._gyro()
+                self.heading += atan2(spin.imag, spin.real + 1) if turn is None else turn
             standing = standing or (one, other)
         self._marks = standing[0], standing[0].at, standing[-1], standing[-1].at

@@ -135,8 +135,8 @@ class Ground:
         heights = self._own_heights()
         if not self.slope:
             return heights
-        x, y, feet = self.slope.real, self.slope.imag, self._feet
-        return [heights[n] + x * feet[n].at.real + y * feet[n].at.imag for n in range(6)]
+        mirrored, feet = complex(self.slope.real, -self.slope.imag), self._feet
+        return [heights[n] + (mirrored * feet[n].at).real for n in range(6)]  # a dot product
 
     def switch_walker(self) -> "Any":
         feet = self._feet

@@ -67,9 +67,9 @@ class Terrain:
             routine.interrupt()
 
     def fields(self) -> str:
-        closed = tuple([ms < _RELEASE_MS for ms in self._switches.open_ms])
-        terrain = "off" if not self._is_on else "blind" if self._doubt else "on"
-        return "contacts=%d,%d,%d,%d,%d,%d terrain=" % closed + terrain
+        values: list = [ms < _RELEASE_MS for ms in self._switches.open_ms]
+        values.append("off" if not self._is_on else "blind" if self._doubt else "on")
+        return "contacts=%d,%d,%d,%d,%d,%d terrain=%s" % tuple(values)
 
     def tick(self, ms: int) -> None:
         robot, ground = self._robot, self._ground
