@@ -11,7 +11,10 @@ if TYPE_CHECKING:
     from hexapod.core.core import Core
     from hexapod.core.link import Link
 
-_FILE = "hexapod/commands/help.txt"  # each command has a line, and indented details under it
+# It starts with the size of the list of commands, and that list as it is sent. Then each command
+# has a line, and indented details under it.
+_FILE = "hexapod/commands/help.txt"
+_SIZE_DIGITS = const(4)
 _PIECE = const(1024)  # bytes: fewer reads are quicker, and the list of commands needs a larger gap
 _SPACE = const(32)
 
@@ -19,6 +22,7 @@ _SPACE = const(32)
 def _pieces() -> "Iterator[list[bytes]]":
     """Some lines at a time: a full heap has no gap for the whole file."""
     with open(_FILE, "rb") as file:
+        file.seek(_SIZE_DIGITS + int(file.read(_SIZE_DIGITS)))
         rest = b""
         while piece := file.read(_PIECE):
             lines = (rest + piece).split(b"\n")
@@ -30,11 +34,11 @@ def _pieces() -> "Iterator[list[bytes]]":
 def help(core: "Core", link: "Link", values: dict) -> None:
     """List the commands, or say more of one."""
     words = values["[COMMAND]"]
+    if not words:  # in one read, as an `off` waits for this tick
+        with open(_FILE, "rb") as file:
+            return link.send(file.read(int(file.read(_SIZE_DIGITS))).decode())
     found, wanted = [], False
     for lines in _pieces():
-        if not words:  # kept quick, as an `off` waits for this tick
-            found += [line for line in lines if line[0] != _SPACE]
-            continue
         for line in lines:
             if line[0] != _SPACE:
                 wanted = line.startswith(words[0].encode() + b" ")

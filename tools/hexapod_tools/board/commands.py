@@ -71,13 +71,15 @@ def usages() -> dict[str, list[str]]:
 
 
 def help_text() -> bytes:
-    """A line for each command, with its details and its actions indented under it."""
+    """As the firmware's core/help.py reads it."""
     _, commands = _firmware()
     groups: dict[str, list[str]] = {}
     for name, usage in usages().items():
-        summary, *details = (inspect.getdoc(commands[name].run) or "").splitlines() or [""]
+        summary, *more = (inspect.getdoc(commands[name].run) or "").splitlines() or [""]
         first, _, action = name.partition(" ")
         heading = f"{'  ' * bool(action)}{' '.join([name, *usage])} - {summary}"
-        lines = [heading, *(f"  {line}" for line in details if line)]
+        lines = [heading, *(f"  {line}" for line in more if line)]
         groups.setdefault(first, []).extend(lines)
-    return "".join(f"{line}\n" for lines in groups.values() for line in lines).encode()
+    listing = "\r\n".join(f"# {lines[0]}" for lines in groups.values()).encode()
+    details = "".join(f"{line}\n" for lines in groups.values() for line in lines).encode()
+    return b"%4d" % len(listing) + listing + details
