@@ -11,7 +11,7 @@ from hexapod_tools.image.qstrs import read_names
 STOCK_PREFIX = "_stock"
 # The official heap would double as the firmware starts, and leave too little RAM beside Wi-Fi. This
 # one holds all of it with 24 KB to spare, background programs too. See docs/memory.md.
-_HEAP_SIZE = 94 * 1024
+_HEAP_SIZE = 95 * 1024
 
 
 def freeze(file: bytes, compiled: dict[str, bytes]) -> bytes:
