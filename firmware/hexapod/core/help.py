@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # has a line, and indented details under it.
 _FILE = "hexapod/commands/help.txt"
 _SIZE_DIGITS = const(4)
-_PIECE = const(1024)  # bytes: fewer reads are quicker, and the list of commands needs a larger gap
+_PIECE = const(320)  # bytes: fewer reads are quicker, but larger ones break up a tight heap
 _SPACE = const(32)
 
 
