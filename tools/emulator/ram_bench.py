@@ -80,7 +80,7 @@ def table() -> Table:
     for parts in (fit.Parts.DIRECT, fit.Parts.SENSES):
         cases += [Case(parts, fit.BLUETOOTH, 55, True), Case(parts, fit.WIFI, 66, True)]
     cases += [
-        Case(fit.Parts.DIRECT, fit.BLUETOOTH, 40, receiver=True),
+        Case(fit.Parts.DIRECT, fit.BLUETOOTH, 35, receiver=True),
         Case(fit.Parts.PCA9685, fit.BLUETOOTH, 35, receiver=True),
         Case(fit.Parts.SENSES, fit.WIFI, 66, frozen=True, receiver=True),
     ]
